@@ -1,0 +1,1 @@
+"""Plain typed data, with units in the names."""

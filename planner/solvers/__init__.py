@@ -1,0 +1,1 @@
+"""Matrices and rules in, sorties out."""

@@ -1,0 +1,75 @@
+"""Case files: problems whose travel is already worked out, on a flat plane."""
+
+import json
+import math
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from scipy.spatial.distance import cdist
+
+from planner.errors import InputError, first_fault
+from planner.model.record import Record
+from planner.solvers.problem import Problem, Routes, Rules
+
+Seconds = Annotated[float, Field(ge=0)]
+
+
+class CaseRules(Record):
+    uav_speed_ms: float = Field(gt=0)
+    endurance_s: float = Field(gt=0)
+    takeoff_landing_s: Seconds = 0
+    turnaround_s: Seconds = 0
+    shift_s: Seconds | None = None
+    max_range_m: float | None = Field(None, ge=0)
+    same_spot: bool = False
+    carry: bool = True
+
+
+class Case(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    name: str = "case"
+    towers: list[tuple[float, float, Seconds]] = Field(max_length=10_000)
+    spots: list[tuple[float, float]] = Field(min_length=1, max_length=10_000)
+    drive_s: list[list[Seconds]] | None = None
+    rules: CaseRules
+
+    @model_validator(mode="after")
+    def _drives_cover_the_stops(self) -> Self:
+        stops = len(self.spots) + 1
+        if self.drive_s and {len(self.drive_s), *map(len, self.drive_s)} != {stops}:
+            raise ValueError(f"drive_s must be {stops} by {stops}: the spots, then the depot")
+        return self
+
+    def problem(self) -> Problem:
+        towers, rules = np.array(self.towers).reshape(-1, 3), self.rules
+        places_m = np.vstack([towers[:, :2], self.spots])
+        distance_m = cdist(places_m, places_m)
+        depot = len(self.spots)
+        stops = [*range(depot), depot, depot]
+        drive_s = np.array(self.drive_s or np.zeros((depot + 1, depot + 1)), dtype=np.float32)
+        return Problem(
+            inspect_s=towers[:, 2].copy(),
+            flight_s=(distance_m / rules.uav_speed_ms).astype(np.float32),
+            drive_s=drive_s[np.ix_(stops, stops)],
+            in_range=distance_m[: len(towers), len(towers) :] <= (rules.max_range_m or math.inf),
+            rules=Rules(
+                shift_s=rules.shift_s or math.inf,
+                **rules.model_dump(exclude={"uav_speed_ms", "max_range_m", "shift_s"}),
+            ),
+        )
+
+
+def read_case(content: bytes, name: str) -> Case:
+    remedy = "A case is a JSON file with towers, spots, drive_s and rules."
+    try:
+        return Case.model_validate(json.loads(content))
+    except ValidationError as error:
+        raise InputError(f"{name} is not a valid case ({first_fault(error)}). {remedy}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name} is not JSON ({error}). {remedy}") from error
+
+
+def routes_as_json(routes: Routes) -> list[list[dict[str, object]]]:
+    return [[flight._asdict() for flight in route] for route in routes]

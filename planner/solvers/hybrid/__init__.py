@@ -1,0 +1,1 @@
+"""The hybrid genetic search. docs/model.md explains the method."""

@@ -1,0 +1,156 @@
+"""Moves on long stretches: reverse one, or trade two, so that a tower meets a neighbour."""
+
+import numpy as np
+
+from planner.compiled import inlined, subroutine
+from planner.solvers.hybrid.reinsertion import link_s
+from planner.solvers.hybrid.tables import Tables
+from planner.solvers.hybrid.tour import Tour, join
+from planner.solvers.hybrid.tuning import Tuning
+from planner.solvers.randomness import Random, below, uniform
+
+_LONGEST_STRETCH = 150
+
+
+@subroutine
+def rewire(tables: Tables, tour: Tour, tuning: Tuning, random: Random, allowance_s: float) -> bool:
+    """Make one such move, unless its new joints alone look dearer than the allowance."""
+    towers, forward = tables.tower_count, uniform(random) < 0.5
+    tower = below(random, towers)
+    if uniform(random) < tuning.boundary_rate:
+        tower = _stretch_end(tables, tour, tower, forward, 1)
+    if uniform(random) < 0.05:
+        neighbour = tower
+        tower = towers + (below(random, len(tour.day_s)))
+    else:
+        neighbour = np.int64(
+            tables.near_towers[
+                tower, below(random, min(tuning.rewire_neighbours, tables.near_towers.shape[1]))
+            ]
+        )
+    # One stretch begins just past `tower`; the other begins at `neighbour` and takes its place.
+    first = _step(tour, tower, forward)
+    if neighbour in (tower, first):
+        return False
+    if uniform(random) < tuning.reversal_rate:
+        return _reverse(tables, tour, tower, neighbour, forward, allowance_s)
+    onward = uniform(random) < 0.5
+    whole_days = len(tour.day_s) > 1 and uniform(random) < tuning.tail_rate
+    sorties = (
+        _LONGEST_STRETCH if whole_days else below(random, tuning.block_sorties) * below(random, 2)
+    )
+    last = (
+        _stretch_end(tables, tour, first, forward, sorties) if sorties and first < towers else tower
+    )
+    sorties = _LONGEST_STRETCH if whole_days else 1 + below(random, tuning.block_sorties)
+    far_end = _stretch_end(tables, tour, neighbour, onward, sorties)
+    return _trade(tables, tour, tower, last, forward, neighbour, far_end, onward, allowance_s)
+
+
+@inlined
+def _step(tour: Tour, index: int, forward: bool) -> int:
+    return np.int64(tour.nodes[index].next if forward else tour.nodes[index].previous)  # type: ignore[return-value]
+
+
+@inlined
+def _stretch_end(tables: Tables, tour: Tour, tower: int, forward: bool, sorties: int) -> int:
+    """Walk to the end of so many sorties, or of the day."""
+    for _ in range(_LONGEST_STRETCH):
+        following = _step(tour, tower, forward)
+        sorties -= tour.nodes[following].sortie != tour.nodes[tower].sortie
+        if sorties == 0 or following >= tables.tower_count:
+            break
+        tower = following
+    return tower
+
+
+@inlined
+def _hold(tour: Tour, count: int, before: int, last: int, forward: bool) -> int:
+    """Add the towers after `before`, up to `last`, to those held. Return their new number."""
+    while before != last:
+        before = _step(tour, before, forward)
+        tour.held[count], count = before, count + 1
+    return count
+
+
+@subroutine
+def _lay(tour: Tour, before: int, begin: int, end: int, after: int, forward: bool) -> None:
+    """Link held towers, from `begin` towards `end`, between two nodes."""
+    step = 1 if end >= begin else -1
+    for index in range(begin, end + step, step):
+        tower = after if index == end else np.int64(tour.held[index])
+        join(tour, before if forward else tower, tower if forward else before)
+        before = tower
+
+
+@inlined
+def _joint_s(tables: Tables, one: int, other: int, forward: bool) -> float:
+    before, after = (one, other) if forward else (other, one)
+    if max(before, after) >= tables.tower_count:
+        return link_s(tables, before, after)
+    return min(link_s(tables, before, after), tables.flight_s[before, after])
+
+
+@inlined
+def _reverse(
+    tables: Tables, tour: Tour, tower: int, neighbour: int, forward: bool, allowance_s: float
+) -> bool:
+    first, beyond = _step(tour, tower, forward), _step(tour, neighbour, forward)
+    change_s = _joint_s(tables, tower, neighbour, forward) + _joint_s(
+        tables, first, beyond, forward
+    )
+    change_s -= _joint_s(tables, tower, first, forward) + _joint_s(
+        tables, neighbour, beyond, forward
+    )
+    if change_s > allowance_s:
+        return False
+    index, length = first, 1
+    while index != neighbour:
+        if index >= tables.tower_count or length == _LONGEST_STRETCH:
+            return False
+        index, length = _step(tour, index, forward), length + 1
+    _hold(tour, 0, tower, neighbour, forward)
+    _lay(tour, tower, length - 1, np.int64(-1), beyond, forward)
+    return True
+
+
+@inlined
+def _trade(
+    tables: Tables,
+    tour: Tour,
+    tower: int,
+    last: int,
+    forward: bool,
+    neighbour: int,
+    far_end: int,
+    onward: bool,
+    allowance_s: float,
+) -> bool:
+    """Swap the stretch after `tower` up to `last`, which may be empty, with the neighbour's."""
+    first, beyond = _step(tour, tower, forward), _step(tour, last, forward)
+    behind, past = _step(tour, neighbour, not onward), _step(tour, far_end, onward)
+    change_s = _joint_s(tables, tower, neighbour, forward) + _joint_s(
+        tables, far_end, beyond, forward
+    )
+    change_s -= _joint_s(tables, behind, neighbour, onward) + _joint_s(
+        tables, far_end, past, onward
+    )
+    change_s -= _joint_s(tables, tower, first, forward)
+    if last == tower:
+        change_s += _joint_s(tables, behind, past, onward)
+    else:
+        change_s += _joint_s(tables, behind, first, onward) + _joint_s(tables, last, past, onward)
+        change_s -= _joint_s(tables, last, beyond, forward)
+    if change_s > allowance_s:
+        return False
+    middle = _hold(tour, 0, behind, far_end, onward)
+    for index in range(middle):  # the stretches may neither overlap nor touch
+        if tour.held[index] in (tower, first, last, beyond):
+            return False
+    end = _hold(tour, middle, tower, last, forward)
+    for index in range(middle, end):
+        if tour.held[index] == neighbour:
+            return False
+    _lay(tour, tower, np.int64(0), middle, beyond, forward)
+    _lay(tour, behind, middle, end, past, onward)
+    return True

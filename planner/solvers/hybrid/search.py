@@ -1,0 +1,72 @@
+"""The main loop: breed tower orders, park them, anneal them, keep the best."""
+
+from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
+
+from planner.errors import InputError
+from planner.model.search import Search
+from planner.progress import Progress
+from planner.solvers.budget import Budget, Scoreboard
+from planner.solvers.hybrid.breeder import Breeder, Individual
+from planner.solvers.hybrid.orders import to_routes
+from planner.solvers.hybrid.tables import FORBIDDEN_S, build_tables
+from planner.solvers.hybrid.tuning import TUNING, Tuning
+from planner.solvers.problem import Problem, Routes, Solution
+
+# Only sets the number of generations: measuring the real rate would spoil repeatability.
+_TYPICAL_MOVES_PER_S = 200_000
+
+
+def default_seconds(tower_count: int) -> float:
+    return min(1 + tower_count / 40, 45)
+
+
+def solve_hybrid(
+    problem: Problem,
+    search: Search,
+    progress: Progress,
+    earlier: Routes | None = None,
+    tuning: Tuning = TUNING,
+) -> Solution:
+    """Search from scratch, or on from `earlier` routes, which may lack towers or break rules."""
+    may_end_early = not (search.seconds or search.iterations)
+    seconds = default_seconds(problem.tower_count) if may_end_early else search.seconds
+    budget = Budget(seconds, search.iterations, progress)
+    board = Scoreboard(budget, float(problem.inspect_s.sum()))
+    tables = build_tables(problem)
+    breeders = [Breeder(tables, tuning, board, search.seed, n) for n in range(search.thread_count)]
+    generations = _generations(budget, tuning, problem.tower_count)
+    founders = min(tuning.population, generations * len(breeders) // 3)
+
+    population = [breeders[0].repaired(earlier)] if earlier else []
+    idle = 0
+    with ThreadPoolExecutor(len(breeders)) as pool:
+        for generation in range(1, generations + 1):
+            goes_on = generation == 1 or len(population) >= founders
+            parents, until = population if goes_on else [], generation / generations
+            children = pool.map(Breeder.breed, breeders, repeat(parents), repeat(until))
+            survivors = _fittest([*population, *children], tuning.population)
+            improved = not population or survivors[0].cost_s < population[0].cost_s - 1
+            population, idle = survivors, 0 if improved else idle + 1
+            if budget.share_used(breeders[0].moves) >= 1:
+                break
+            if may_end_early and idle >= tuning.patience:
+                break
+
+    if not problem.rules.carry and population[0].cost_s >= FORBIDDEN_S:
+        raise InputError(
+            "No chain of sorties was found that does without carrying the UAV. "
+            "Allow carrying, or raise the endurance."
+        )
+    return Solution(to_routes(tables, population[0].visits), board.history)
+
+
+def _generations(budget: Budget, tuning: Tuning, tower_count: int) -> int:
+    moves = budget.iterations or (budget.seconds or 0) * _TYPICAL_MOVES_PER_S
+    return max(1, int(moves / (tuning.anneal_moves * max(tower_count, 10) ** 1.5)))
+
+
+def _fittest(individuals: list[Individual], count: int) -> list[Individual]:
+    """The best few, one of each cost, so that clones do not take over."""
+    distinct = {round(individual.cost_s, 1): individual for individual in reversed(individuals)}
+    return sorted(distinct.values(), key=lambda individual: individual.cost_s)[:count]

@@ -1,0 +1,114 @@
+"""What every solver is given, and what it returns."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    endurance_s: float
+    takeoff_landing_s: float = 0.0
+    turnaround_s: float = 0.0
+    shift_s: float = math.inf
+    same_spot: bool = False
+    carry: bool = True
+    day_price_s: float = 0.0
+    """What the search charges for each route. It is no part of the mission time."""
+    shift_left_s: float | None = None
+    """Set when the first route is already under way: it begins at `Problem.start`."""
+
+    @property
+    def resumed(self) -> bool:
+        return self.shift_left_s is not None
+
+    def limit_s(self, route: int) -> float:
+        return self.shift_left_s if route == 0 and self.shift_left_s is not None else self.shift_s
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Problem:
+    inspect_s: NDArray[np.float64]
+    flight_s: NDArray[np.float32]
+    """Square, over the towers and then the spots."""
+    drive_s: NDArray[np.float32]
+    """Square, over the spots, the depot, and the start of the first route."""
+    in_range: NDArray[np.bool_]
+    """Towers by spots: whether the tower lies within max range of the spot."""
+    rules: Rules
+
+    @property
+    def tower_count(self) -> int:
+        return len(self.inspect_s)
+
+    @property
+    def spot_count(self) -> int:
+        return len(self.drive_s) - 2
+
+    @property
+    def depot(self) -> int:
+        return self.spot_count
+
+    @property
+    def start(self) -> int:
+        return self.spot_count + 1
+
+    @property
+    def outbound_s(self) -> NDArray[np.float32]:
+        """Towers by spots: the flight from the spot to the tower."""
+        return self.flight_s[self.tower_count :, : self.tower_count].T
+
+    @property
+    def inbound_s(self) -> NDArray[np.float32]:
+        """Towers by spots: the flight from the tower to the spot."""
+        return self.flight_s[: self.tower_count, self.tower_count :]
+
+    def origin(self, route: int) -> int:
+        return self.start if route == 0 and self.rules.resumed else self.depot
+
+    def with_towers(self, towers: Sequence[int]) -> Self:
+        """Keep only these towers, numbered in the order given."""
+        if list(towers) == list(range(self.tower_count)):
+            return self
+        kept = np.array(towers, dtype=int)
+        places = np.concatenate([kept, self.tower_count + np.arange(self.spot_count)])
+        return replace(
+            self,
+            inspect_s=self.inspect_s[kept],
+            flight_s=self.flight_s[np.ix_(places, places)],
+            in_range=self.in_range[kept],
+        )
+
+
+class Flight(NamedTuple):
+    """A sortie as solvers see it: indices of spots and towers."""
+
+    launch: int
+    towers: tuple[int, ...]
+    land: int
+
+
+Routes = list[list[Flight]]
+"""Only a first route that is already under way may be empty: the van then just drives home."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    routes: Routes
+    history: Sequence[tuple[float, float]] = ()
+    """Seconds into the search, and the best overhead in seconds by then."""
+    bound_s: float | None = None
+    """A proven lower bound on the overhead, from the exact solvers."""
+    optimal: bool = False
+
+
+def renumbered(routes: Routes, towers: Sequence[int]) -> Routes:
+    """Undo the numbering of `Problem.with_towers`."""
+    return [
+        [flight._replace(towers=tuple(towers[t] for t in flight.towers)) for flight in route]
+        for route in routes
+    ]

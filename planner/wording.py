@@ -1,0 +1,36 @@
+"""Figures as people read them."""
+
+import datetime
+
+
+def duration(seconds: float) -> str:
+    if abs(seconds) < 59.5:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(abs(seconds) / 60), 60)
+    sign = "-" if seconds < 0 else ""
+    return f"{sign}{hours} h {minutes:02d} min" if hours else f"{sign}{minutes} min"
+
+
+def distance(metres: float) -> str:
+    return f"{metres:,.0f} m" if metres < 999.5 else f"{metres / 1000:,.1f} km"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(names: list[str], most: int = 5) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def moment(start: datetime.time, seconds: float) -> datetime.datetime:
+    """The clock so long after a day's start, on a nominal date."""
+    began = datetime.datetime.combine(datetime.date(2000, 1, 1), start)
+    return began + datetime.timedelta(seconds=round(seconds))
+
+
+def clock(start: datetime.time, seconds: float) -> str:
+    time = moment(start, seconds + 30)
+    days_later = (time.date() - moment(start, 0).date()).days
+    return f"{time:%H:%M}" + (f" (+{days_later} d)" if days_later else "")
