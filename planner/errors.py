@@ -1,6 +1,11 @@
 """The failures that a user can act on. Anything else is a bug of ours."""
 
-from pydantic import ValidationError
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # --help should not wait for it
+    from pydantic import ValidationError
 
 
 class InputError(ValueError):
@@ -15,9 +20,18 @@ class CancelledError(Exception):
     """The user stopped the work before it had a result."""
 
 
-def first_fault(error: ValidationError) -> str:
+def first_fault(error: "ValidationError") -> str:
     """Say in one phrase which field is wrong, and how."""
     fault = error.errors()[0]
     field = ".".join(str(part) for part in fault["loc"])
     message = fault["msg"].removeprefix("Value error, ")
     return f"{field}: {message}" if field else message
+
+
+@contextmanager
+def about_file(name: str) -> Iterator[None]:
+    """Put the file's name before any message about what is in it."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{name}: {error}") from error

@@ -17,13 +17,15 @@ ASSETS_FOLDER = APP_FOLDER / "assets"
 def home_folder(*parts: str) -> Path:
     """Return a folder under TOWERHOP_HOME, made if need be."""
     home = os.environ.get("TOWERHOP_HOME") or platformdirs.user_data_dir("towerhop", False)
-    folder = Path(home, *parts).expanduser().absolute()
+    return make_folder(Path(home, *parts).expanduser().absolute(), "Set TOWERHOP_HOME to")
+
+
+def make_folder(folder: Path, remedy: str = "Choose") -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            f"Cannot create {folder} ({error.strerror}). "
-            "Set TOWERHOP_HOME to a folder that you may write to."
+            f"Cannot create {folder} ({error.strerror}). {remedy} a folder that you may write to."
         ) from error
     return folder
 

@@ -27,9 +27,12 @@ class Progress:
 
     def step(self, message: str, share: float = 0.0) -> None:
         """Report on work that has nothing to keep, and abandon it if it was stopped."""
+        self.raise_if_stopped()
+        self.report(message, share)
+
+    def raise_if_stopped(self) -> None:
         if self.stopped:
             raise CancelledError
-        self.report(message, share)
 
     def pause(self, seconds: float) -> None:
         if self._stop.wait(seconds):

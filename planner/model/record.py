@@ -2,7 +2,9 @@
 
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from planner.errors import InputError, first_fault
 
 
 class Record(BaseModel):
@@ -10,8 +12,15 @@ class Record(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+    @classmethod
+    def checked(cls, **fields: Any) -> Self:
+        """Build one from what a user gave."""
+        try:
+            return cls(**fields)
+        except ValidationError as error:
+            raise InputError(f"A value is not valid ({first_fault(error)}). Change it.") from error
+
     def but(self, **changes: Any) -> Self:
-        """Return a copy with these fields changed, checked like a new one."""
-        return type(self)(
-            **{**{name: getattr(self, name) for name in type(self).model_fields}, **changes}
-        )
+        """Return a copy with these fields changed."""
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        return self.checked(**fields | changes)

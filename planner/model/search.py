@@ -8,6 +8,12 @@ from pydantic import Field
 from planner.model.record import Record
 
 SolverName = Literal["hybrid", "oelga", "rbpp", "exact"]
+SOLVER_LABELS: dict[SolverName, str] = {
+    "hybrid": "Hybrid",
+    "oelga": "O-ELGA",
+    "rbpp": "RBPP",
+    "exact": "Exact",
+}
 
 
 class Search(Record):

@@ -2,7 +2,7 @@
 
 import json
 import math
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -10,9 +10,21 @@ from scipy.spatial.distance import cdist
 
 from planner.errors import InputError, first_fault
 from planner.model.record import Record
-from planner.solvers.problem import Problem, Routes, Rules
+from planner.model.search import Search
+from planner.progress import Progress
+from planner.solvers.evaluator import evaluate
+from planner.solvers.problem import Problem, Rules, renumbered
+from planner.solvers.reach import obstacles
+from planner.solvers.solve import solve
 
-Seconds = Annotated[float, Field(ge=0)]
+MAX_FILE_MB = 500
+Seconds = Annotated[float, Field(ge=0, le=1e12)]
+_REASONS = {
+    "no way": "No flight reaches it. Add a nearer spot.",
+    "range": "No spot is within range. Raise max_range_m, or add a spot.",
+    "battery": "Its sortie takes {:.0f} s. Raise endurance_s, or add a nearer spot.",
+    "shift": "A route for it alone takes {:.0f} s. Raise shift_s.",
+}
 
 
 class CaseRules(Record):
@@ -71,5 +83,20 @@ def read_case(content: bytes, name: str) -> Case:
         raise InputError(f"{name} is not JSON ({error}). {remedy}") from error
 
 
-def routes_as_json(routes: Routes) -> list[list[dict[str, object]]]:
-    return [[flight._asdict() for flight in route] for route in routes]
+def solve_case(case: Case, search: Search, progress: Progress) -> dict[str, Any]:
+    """Return the content of the solution file."""
+    whole = case.problem()
+    blocked = obstacles(whole)
+    served = [tower for tower in range(whole.tower_count) if tower not in blocked]
+    problem = whole.with_towers(served)
+    solution = solve(problem, search, progress)
+    return {
+        "routes": [[f._asdict() for f in route] for route in renumbered(solution.routes, served)],
+        "overhead_s": round(evaluate(problem, solution.routes).overhead_s, 3),
+        "optimal": solution.optimal,
+        "bound_s": solution.bound_s and round(solution.bound_s, 3),
+        "skipped": [
+            {"tower": tower, "reason": _REASONS[obstacle.rule].format(obstacle.needed_s)}
+            for tower, obstacle in blocked.items()
+        ],
+    }

@@ -1,7 +1,7 @@
 """What every solver is given, and what it returns."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -106,8 +106,8 @@ class Solution:
     optimal: bool = False
 
 
-def renumbered(routes: Routes, towers: Sequence[int]) -> Routes:
-    """Undo the numbering of `Problem.with_towers`."""
+def renumbered(routes: Routes, towers: Sequence[int] | Mapping[int, int]) -> Routes:
+    """Give each tower `t` the number `towers[t]`, as when undoing `Problem.with_towers`."""
     return [
         [flight._replace(towers=tuple(towers[t] for t in flight.towers)) for flight in route]
         for route in routes

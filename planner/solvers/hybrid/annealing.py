@@ -26,7 +26,7 @@ def anneal(
     best_s: float,
     moves: int,
     temperature_s: float,
-    slack_s: float,
+    scale_s: float,
     overtime_weight: float,
 ) -> tuple[float, float, float]:
     """Walk on from `current`, and copy any valid plan below `best_s` to `best`.
@@ -38,15 +38,14 @@ def anneal(
     for _ in range(moves):
         allowance_s = -temperature_s * math.log(1.0 - uniform(random))
         # Estimates miss what new cuts and spots can save, so they get the benefit of the doubt.
-        doubt_s = slack_s * uniform(random) + overtime_weight * overtime_s
+        hope_s, doubt = allowance_s + overtime_weight * overtime_s, uniform(random)
         if uniform(random) < tuning.rewire_rate:
-            moved = rewire(
-                tables, tour, tuning, random, allowance_s + doubt_s * tuning.rewire_slack
-            )
+            # Now and then a great deal of it, or the order of whole districts would never change.
+            hope_s += scale_s * tuning.rewire_doubt * doubt**6
+            moved = rewire(tables, tour, tuning, random, hope_s)
         else:
-            moved = reinsert(
-                tables, tour, tuning, random, allowance_s + doubt_s * tuning.slack, overtime_weight
-            )
+            hope_s += scale_s * tuning.reinsert_doubt * doubt
+            moved = reinsert(tables, tour, tuning, random, hope_s, overtime_weight)
         new_s = new_overtime_s = np.inf
         if moved and not is_unchanged(tour) and settle(tables, tour, parking, tuning.move_width):
             new_s, new_overtime_s = cost(tables, tour)

@@ -65,7 +65,7 @@ class Breeder:
         best, current = Individual(start.cost_s, start.visits.copy()), start.visits.copy()
         began = budget.share_used(self.moves)
         self._post(best, began)
-        if start.days > 1 and began < until and tuning.stretch:
+        if start.days > 1 and began < until:
             current = self._park(current, 1 + tuning.stretch * self.random.random()).visits
         days = 1 if tables.shift_s == math.inf else start.days + 1
         tour, scale_s = new_tour(tables, days), self._overhead_per_tower_s(start)

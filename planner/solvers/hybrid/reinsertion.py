@@ -28,9 +28,8 @@ def reinsert(
     seed = below(random, tables.tower_count)
     count, change_s = _remove_strings(tables, tour, tuning, random, seed)
     _sort_held(tables, tour, random, seed, count)
-    split_share = 1.0 if uniform(random) > tuning.overfill_rate else uniform(random)
     for index in range(count):
-        change_s += _insert(tables, tour, tuning, random, index, split_share, overtime_weight)
+        change_s += _insert(tables, tour, tuning, random, index, overtime_weight)
         if change_s > allowance_s:
             return False
     return True
@@ -107,13 +106,11 @@ def _insert(
     tuning: Tuning,
     random: Random,
     index: int,
-    split_share: float,
     overtime_weight: float,
 ) -> float:
     nodes, towers, tower = tour.nodes, tables.tower_count, tour.held[index]
     least_s, best_s, best_before, best_fit = np.inf, 0.0, towers + nodes[tower].day, ALONE
     neighbours = min(tuning.neighbours, tables.near_towers.shape[1])
-    blink = below(random, tuning.blink)
     # Both sides of each neighbour, and of the markers of the tower's own day and of another.
     for rank in range(neighbours + 2):
         if rank < neighbours:
@@ -122,10 +119,10 @@ def _insert(
             anchor = towers + (
                 nodes[tower].day if rank == neighbours else below(random, len(tour.day_s))
             )
-        if nodes[anchor].sortie == REMOVED or rank == blink:
+        if nodes[anchor].sortie == REMOVED:
             continue
         for before in (nodes[anchor].previous, np.int32(anchor)):
-            time_s, fit = _price_gap(tables, tour, before, tower, split_share)
+            time_s, fit = _price_gap(tables, tour, before, tower)
             if time_s < least_s:
                 day = nodes[before].day
                 over_s = (
@@ -167,30 +164,26 @@ def _place(
 
 
 @inlined
-def _price_gap(
-    tables: Tables, tour: Tour, before: int, tower: int, split_share: float
-) -> tuple[float, int]:
+def _price_gap(tables: Tables, tour: Tour, before: int, tower: int) -> tuple[float, int]:
     """The cheapest way to put the tower after `before`."""
     nodes, after = tour.nodes, tour.nodes[before].next
     if before < tables.tower_count and nodes[before].sortie == nodes[after].sortie:
-        return _price(tables, tour, before, tower, after, INSIDE, split_share), INSIDE
+        return _price(tables, tour, before, tower, after, INSIDE), INSIDE
     least_s, best = _detour(tables, tour, before, tower, after, ALONE)[0], ALONE
     if before < tables.tower_count:
-        time_s = _price(tables, tour, before, tower, after, APPENDED, split_share)
+        time_s = _price(tables, tour, before, tower, after, APPENDED)
         if time_s < least_s:
             least_s, best = time_s, APPENDED
     if after < tables.tower_count:
-        time_s = _price(tables, tour, before, tower, after, PREPENDED, split_share)
+        time_s = _price(tables, tour, before, tower, after, PREPENDED)
         if time_s < least_s:
             least_s, best = time_s, PREPENDED
     return least_s, best
 
 
 @inlined
-def _price(
-    tables: Tables, tour: Tour, before: int, tower: int, after: int, fit: int, split_share: float
-) -> float:
-    """The detour, and a share of the price of a new cut if the sortie cannot take the tower."""
+def _price(tables: Tables, tour: Tour, before: int, tower: int, after: int, fit: int) -> float:
+    """The detour, and the price of a new cut if the sortie cannot take the tower."""
     time_s, load_s = _detour(tables, tour, before, tower, after, fit)
     host = tour.nodes[before if fit & APPENDED else after]
     fits = tour.nodes[host.sortie].load_s + load_s <= tables.endurance_s
@@ -203,11 +196,7 @@ def _price(
         split_s = tables.link_s[before, tower] - tables.flight_s[before, tower]
     if fit & PREPENDED:
         split_s = min(split_s, tables.link_s[tower, after] - tables.flight_s[tower, after])
-    return (
-        time_s
-        + split_share * (max(split_s, 0.0) + tables.turnaround_s + tables.takeoff_landing_s)
-        + 1e-3
-    )
+    return time_s + (max(split_s, 0.0) + tables.turnaround_s + tables.takeoff_landing_s) + 1e-3
 
 
 @inlined

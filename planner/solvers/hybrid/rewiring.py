@@ -10,6 +10,7 @@ from planner.solvers.hybrid.tuning import Tuning
 from planner.solvers.randomness import Random, below, uniform
 
 _LONGEST_STRETCH = 150
+_DEPOT_RATE = 0.05  # the share of moves that bring a tower next to the depot
 
 
 @subroutine
@@ -19,7 +20,7 @@ def rewire(tables: Tables, tour: Tour, tuning: Tuning, random: Random, allowance
     tower = below(random, towers)
     if uniform(random) < tuning.boundary_rate:
         tower = _stretch_end(tables, tour, tower, forward, 1)
-    if uniform(random) < 0.05:
+    if uniform(random) < _DEPOT_RATE:
         neighbour = tower
         tower = towers + (below(random, len(tour.day_s)))
     else:

@@ -1,32 +1,36 @@
-"""Every tuning value of the hybrid search. docs/benchmarks.md says how a change is judged."""
+"""Every tuning value of the hybrid search. docs/benchmarks.md says how a change is judged.
+
+Heats and doubts are multiples of the overhead for each tower, so they suit any size and speed.
+"""
 
 from typing import NamedTuple
 
 
 class Tuning(NamedTuple):
-    strings: int = 3
-    string_length: int = 8
-    neighbours: int = 14
-    blink: int = 40
-    overfill_rate: float = 0.2
-    rewire_rate: float = 0.5
-    rewire_neighbours: int = 24
-    boundary_rate: float = 0.5
-    reversal_rate: float = 0.4
-    tail_rate: float = 0.3
-    block_sorties: int = 3
-    move_width: int = 3
-    polish_width: int = 12
-    slack: float = 0.5
-    rewire_slack: float = 0.5
-    founder_heat: float = 0.5
-    final_heat: float = 0.01
-    child_heat: float = 0.3
-    anneal_moves: float = 50.0
     population: int = 4
-    patience: int = 5
-    stretch: float = 0.0
-    weight_step: float = 1.2
+    anneal_moves: float = 50.0  # a child gets this many moves, times towers^1.5
+    patience: int = 5  # generations without gain, after which a default budget ends
+    founder_heat: float = 0.35
+    child_heat: float = 0.2
+    final_heat: float = 0.01
+    stretch: float = 0.12  # a child's days start up to this much too long, to try for one fewer
+    weight_step: float = 1.2  # how fast the price of overtime adapts
+
+    strings: int = 2  # at most so many strings of towers are taken out at once
+    string_length: int = 10
+    neighbours: int = 10  # a tower goes back in beside one of these
+    reinsert_doubt: float = 0.4  # a move that looks this much too dear may still be priced in full
+
+    rewire_rate: float = 0.7  # the share of moves on long stretches
+    rewire_neighbours: int = 40
+    rewire_doubt: float = 15.0  # rarely granted in full: see `anneal`
+    boundary_rate: float = 0.7  # of those, the share that start at the end of a sortie
+    reversal_rate: float = 0.2  # the share that reverse a stretch; the others trade two
+    tail_rate: float = 0.3  # the share of trades that take the rest of the day
+    block_sorties: int = 3
+
+    move_width: int = 3  # near spots tried for each tower when a move is priced
+    polish_width: int = 12  # and when a whole plan is parked
 
 
 TUNING = Tuning()

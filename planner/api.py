@@ -1,0 +1,76 @@
+"""What a script needs: load a site, plan, export."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from planner.errors import about_file
+from planner.exports import formats
+from planner.exports.geojson import read_geojson
+from planner.exports.missions.options import MissionOptions
+from planner.folders import read_file
+from planner.loading import File, Sources, load
+from planner.model.plan import Plan
+from planner.model.search import Search
+from planner.model.settings import Settings
+from planner.model.site import Site
+from planner.planning import plan_site
+from planner.progress import Progress
+from planner.sources.files import MAX_UNPACKED_MB
+from planner.sources.points.reader import Choices
+
+__all__ = ["Search", "Settings", "export", "load_plan", "load_site", "make_plan"]
+
+
+def load_site(
+    *,
+    osm: File | None = None,
+    place: str | None = None,
+    bbox: Sequence[float] | None = None,
+    demo: bool = False,
+    towers: File | None = None,
+    spots: File | None = None,
+    zones: File | None = None,
+    crs: str | None = None,
+    skip_bad_rows: bool = False,
+) -> Site:
+    """Load roads, towers, spots and zones, as the flags of the same names do.
+
+    Notices about the files are issued as warnings. Bad input raises `InputError`.
+    """
+    choices, notices = Choices(crs=crs, skip_bad_rows=skip_bad_rows), list[str]()
+    sources = Sources(osm, place, bbox, demo, towers, spots, zones, choices=choices)
+    site = load(sources, Progress(), notices)
+    for notice in notices:
+        warnings.warn(notice, stacklevel=2)
+    return site
+
+
+def make_plan(site: Site, settings: Settings | None = None, search: Search | None = None) -> Plan:
+    """Find the quickest plan. Its `summary` has the fields of the plan file's summary."""
+    return plan_site(site, settings or Settings(), search or Search(), Progress())
+
+
+def load_plan(path: File) -> Plan:
+    """Read a plan file."""
+    content = read_file(path, MAX_UNPACKED_MB)
+    with about_file(Path(path).name):
+        return read_geojson(content)
+
+
+def export(
+    plan: Plan,
+    path: File,
+    *,
+    to: str = "geojson",
+    day: int | None = None,
+    crew: int | None = None,
+    terrain: File | None = None,
+    flat_ground: bool = False,
+    aircraft: str = "m3e",
+) -> list[str]:
+    """Write the plan as `towerhop export` does. Return what the crew has to be told."""
+    options = MissionOptions.checked(terrain=terrain, flat_ground=flat_ground, aircraft=aircraft)
+    made = formats.render(plan, to, formats.chosen_days(plan, day, crew), options, Progress())
+    formats.save(made, to, path)
+    return made.notices

@@ -1,0 +1,26 @@
+import socket
+from typing import Annotated
+
+from planner.cli.flags import flag
+from planner.errors import InputError
+
+
+def app(
+    port: Annotated[int | None, flag("[default: the first free one from 8501]", "N")] = None,
+    host: Annotated[
+        str, flag("Address to listen on. There is no login. [default: 127.0.0.1]", "ADDRESS")
+    ] = "127.0.0.1",
+    no_browser: Annotated[bool, flag("Do not open a browser.", None, "--no-browser")] = False,
+) -> None:
+    """Open the app."""
+    from planner.ui.server import serve
+
+    if port is not None:
+        try:
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            socket.create_server((host, port), family=family).close()
+        except (OSError, OverflowError) as error:
+            raise InputError(
+                f"Cannot listen on {host}:{port} ({error}). Choose another --port."
+            ) from error
+    serve(host, port, open_browser=not no_browser)

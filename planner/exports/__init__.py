@@ -1,0 +1,1 @@
+"""Files for crews and their tools, each made from the plan alone."""

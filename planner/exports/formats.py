@@ -1,0 +1,121 @@
+"""Every export by name, for the whole job or some of its crew-days."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from planner.errors import InputError
+from planner.exports.briefing import write_briefing
+from planner.exports.geojson import write_geojson
+from planner.exports.gpx import write_gpx
+from planner.exports.kml import write_kml
+from planner.exports.markup import zipped
+from planner.exports.missions import dji, qgc
+from planner.exports.missions.mission import build_missions
+from planner.exports.missions.options import DJI_AIRCRAFT, NOT_FLOWN, MissionOptions
+from planner.exports.timetable import write_csv, write_xlsx
+from planner.folders import make_folder, write_file
+from planner.model.plan import CrewDay, Plan
+from planner.progress import Progress
+
+DOCUMENTS = {
+    "briefing": ("briefing.html", write_briefing),
+    "geojson": ("plan.geojson", lambda plan, days: write_geojson(_part(plan, days))),
+    "csv": ("timetable.csv", write_csv),
+    "xlsx": ("timetable.xlsx", write_xlsx),
+    "gpx": ("van.gpx", write_gpx),
+    "kml": ("plan.kml", write_kml),
+}
+MISSIONS = ("qgc", "dji")
+FORMATS = (*DOCUMENTS, *MISSIONS, "zip")
+
+
+@dataclass(frozen=True)
+class Export:
+    files: dict[str, bytes]
+    notices: list[str] = field(default_factory=list)
+
+
+def chosen_days(plan: Plan, day: int | None, crew: int | None) -> list[CrewDay]:
+    days = [d for d in plan.crew_days if day in (None, d.day) and crew in (None, d.crew)]
+    if not days and (day, crew) != (None, None):
+        known = "; ".join(d.label for d in plan.crew_days) or "none"
+        raise InputError(f"The plan has no such day or crew. It has: {known}.")
+    return days
+
+
+def render(
+    plan: Plan, to: str, days: list[CrewDay], options: MissionOptions, progress: Progress
+) -> Export:
+    if to in DOCUMENTS:
+        name, write = DOCUMENTS[to]
+        progress.step(f"Writing {name}")
+        return Export({name: write(plan, days)})
+    if to == "qgc":
+        missions, notices = build_missions(plan, days, options, progress)
+        return Export(
+            {f"{m.name}.plan": qgc.write_qgc(plan, m) for m in missions}, [*notices, NOT_FLOWN]
+        )
+    if to == "dji":
+        missions, notices = build_missions(plan, days, options, progress, dji.TOP_SPEED_MS)
+        notices += [f"The DJI files are for the {DJI_AIRCRAFT[options.aircraft][0]}.", NOT_FLOWN]
+        return Export(
+            {f"{m.name}.kmz": dji.write_dji(m, options.aircraft) for m in missions}, notices
+        )
+    if to == "zip":
+        return _everything(plan, days, options, progress)
+    raise InputError(f"“{to}” is no export format. Choose one of {', '.join(FORMATS)}.")
+
+
+def save(export: Export, to: str, path: str | Path) -> None:
+    """Mission files go into a folder, or into one zip if the path ends in .zip."""
+    if to not in MISSIONS:
+        write_file(path, *export.files.values())
+    elif Path(path).suffix == ".zip":
+        write_file(path, zipped(export.files))
+    else:
+        folder, suffix = make_folder(Path(path)), Path(next(iter(export.files))).suffix
+        # Flown by mistake, a leftover of an older plan would send the aircraft the wrong way.
+        for stale in sorted(folder.glob(f"day*-sortie*{suffix}")):
+            if stale.name not in export.files:
+                export.notices.append(
+                    f"{stale} is from another export. Remove it if it is out of date."
+                )
+        for name, content in export.files.items():
+            write_file(folder / name, content)
+
+
+def _everything(
+    plan: Plan, days: list[CrewDay], options: MissionOptions, progress: Progress
+) -> Export:
+    files, notices = {}, []
+    has_ground = options.terrain or options.flat_ground
+    for to in (*DOCUMENTS, *(MISSIONS if has_ground and plan.sorties else ())):
+        part = render(plan, to, days, options, progress)
+        files |= {
+            f"{to}/{name}" if to in MISSIONS else name: data for name, data in part.files.items()
+        }
+        notices += [notice for notice in part.notices if notice not in notices]
+    if not has_ground:
+        notices.append("Mission files are left out: they need --terrain or --flat-ground.")
+    elif notices:
+        files["read-before-flight.txt"] = "\n\n".join(notices).encode()
+    return Export({"towerhop.zip": zipped(files)}, notices)
+
+
+def _part(plan: Plan, days: list[CrewDay]) -> Plan:
+    """A plan of these days alone. The other days' towers stay in it as obstacles."""
+    if len(days) == len(plan.crew_days):
+        return plan
+    sorties = {sortie.sortie: sortie for day in days for sortie in day.sorties}
+    others = [t for t in plan.with_status("planned") if t.sortie not in sorties]
+    return plan.but(
+        sorties=tuple(sorties.values()),
+        drives=tuple(drive for day in days for drive in day.drives),
+        towers=tuple(t for t in plan.towers if t.status != "planned" or t.sortie in sorties),
+        obstacles=(
+            *plan.obstacles,
+            *(t.model_dump(include={"id", "lat", "lon", "height_m"}) for t in others),
+        ),
+        start=plan.start if days[0].route == 1 else None,
+        proof={"solver": plan.proof.solver},
+    )

@@ -1,0 +1,56 @@
+"""Long work in the background, bounded in number over all users."""
+
+import logging
+import threading
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from planner.errors import CancelledError, InputError
+from planner.progress import Progress
+
+MAX_RUNNING = 4
+_slots = threading.BoundedSemaphore(MAX_RUNNING)
+Outcome = TypeVar("Outcome")
+
+
+class Job(Generic[Outcome]):
+    """Ends with a `result`, an `error` for the user, or neither if it was stopped in time."""
+
+    def __init__(
+        self, work: Callable[[Progress], Outcome], is_wanted: Callable[[], bool] = lambda: True
+    ) -> None:
+        self.progress = Progress()
+        self.result: Outcome | None = None
+        self.error: str | None = None
+        self._ended = threading.Event()
+        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+        threading.Thread(target=self._watch, args=(is_wanted,), daemon=True).start()
+
+    def wait(self, seconds: float | None = 0) -> bool:
+        """Return whether the job has ended."""
+        return self._ended.wait(seconds)
+
+    def _run(self, work: Callable[[Progress], Outcome]) -> None:
+        try:
+            while not _slots.acquire(timeout=0.1):
+                self.progress.step("Waiting for other people's work to finish")
+            try:
+                self.result = work(self.progress)
+            finally:
+                _slots.release()
+        except CancelledError:
+            pass
+        except InputError as error:
+            self.error = str(error)
+        except Exception:
+            logging.getLogger("towerhop").exception("A job failed")
+            self.error = (
+                "Towerhop hit a fault of its own. Your work is safe; the details are in its log."
+            )
+        finally:
+            self._ended.set()
+
+    def _watch(self, is_wanted: Callable[[], bool]) -> None:
+        while not self.wait(0.5):
+            if not is_wanted():
+                self.progress.stop()

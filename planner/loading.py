@@ -1,0 +1,111 @@
+"""Put a site together from its sources, without asking the user anything."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from planner.errors import InputError, about_file
+from planner.folders import read_file
+from planner.model.geo import Bounds
+from planner.model.site import Area, Site, Spot, Tower
+from planner.progress import Progress
+from planner.sources.files import MAX_FILE_MB
+from planner.sources.osm.demo import demo_area
+from planner.sources.osm.extract import read_extract
+from planner.sources.placement import misplacement
+from planner.sources.points.reader import Choices, read_points
+from planner.sources.zones import read_zones
+
+File = str | Path
+
+
+@dataclass(frozen=True)
+class Sources:
+    osm: File | None = None
+    place: str | None = None
+    bbox: Sequence[float] | None = None
+    demo: bool = False
+    towers: File | None = None
+    spots: File | None = None
+    zones: File | None = None
+    poles: bool = False
+    choices: Choices = field(default_factory=Choices)
+
+
+def load(
+    sources: Sources, progress: Progress, notices: list[str], saved: Site | None = None
+) -> Site:
+    """Files replace the towers and spots of a saved site, and add to its zones."""
+    bounds = _checked(sources.bbox) if sources.bbox is not None else None
+    choices, towers, spots = sources.choices, None, None
+    # Files come first: a slip in one should not wait for a download.
+    if sources.towers is not None:
+        reading = read_points(sources.towers, choices)
+        towers, choices = reading.towers, replace(choices, sheet=None, columns={}, swap=False)
+        notices += [f"{Path(sources.towers).name}: {notice}" for notice in reading.notices]
+    if sources.spots is not None:
+        reading = read_points(sources.spots, choices, "spot")
+        spots = reading.spots
+        notices += [f"{Path(sources.spots).name}: {notice}" for notice in reading.notices]
+
+    area = _area(sources, bounds, towers, saved, progress)
+    _check_placement(towers, sources.towers, area, notices)
+    _check_placement(spots, sources.spots, area, notices)
+    site = saved or Site(area=area, towers=area.towers + (area.poles if sources.poles else ()))
+    site = site.but(towers=towers or site.towers, spots=spots or site.spots)
+    if bounds:
+        site = site.but(towers=[tower for tower in site.towers if bounds.holds(tower.position)])
+    if not site.towers:
+        raise InputError(
+            f"{'That part of ' if bounds and sources.osm else ''}{area.name} has no towers. "
+            "Give your own (--towers), take poles too (--poles), or choose another area."
+        )
+    if sources.zones is not None:
+        content = read_file(sources.zones, MAX_FILE_MB)
+        with about_file(Path(sources.zones).name):
+            zones, zone_notices = read_zones(content, site.bounds or area.bounds)
+        site = site.but(zones=(*site.zones, *zones))
+        notices += zone_notices
+    return site
+
+
+def _checked(bbox: Sequence[float]) -> Bounds:
+    if len(bbox) != 4 or not (-180 <= bbox[0] < bbox[2] <= 180 and -90 <= bbox[1] < bbox[3] <= 90):
+        raise InputError("A bounding box is west, south, east, north, in degrees, in that order.")
+    return Bounds(*map(float, bbox))
+
+
+def _area(
+    sources: Sources,
+    bounds: Bounds | None,
+    towers: list[Tower] | None,
+    saved: Site | None,
+    progress: Progress,
+) -> Area:
+    given = [sources.osm is not None, sources.place is not None, sources.demo, saved is not None]
+    if sum(given) > 1 or not (any(given) or bounds or towers):
+        raise InputError("Give one source of roads: --osm, --place, --bbox, --project or --demo.")
+    if saved is not None:
+        if saved.area is None:
+            raise InputError("The project has no roads yet. Load an area for it in the app.")
+        return saved.area
+    if sources.demo:
+        return demo_area()
+    if sources.osm is not None:
+        return read_extract(sources.osm, progress, bounds)
+    from planner.sources.osm import download  # OSMnx is slow to import
+
+    if sources.place is not None:
+        return download.download_place(sources.place, progress)
+    if bounds:
+        return download.download_rectangle(bounds, progress)
+    return download.download_corridor([tower.position for tower in towers or ()], progress)
+
+
+def _check_placement(
+    places: Sequence[Tower | Spot] | None, file: File | None, area: Area, notices: list[str]
+) -> None:
+    if places and file and (fault := misplacement(places, area)):
+        if fault.is_total:
+            raise InputError(f"{Path(file).name}: {fault.message}")
+        notices.append(f"{Path(file).name}: {fault.message}")

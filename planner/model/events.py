@@ -1,0 +1,136 @@
+"""A plan as a list of what happens when, for timetables, timelines and playback."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.model.geo import EARTH, Position
+from planner.model.plan import CrewDay, Drive, Plan, PlanTower, Sortie
+
+Activity = Literal["Drive", "Turnaround", "Fly", "Inspect", "Hover"]
+_SAME_PLACE_M = 2.0
+
+
+class Visit(NamedTuple):
+    tower: PlanTower
+    vertex: int
+    """Its place in the sortie's line."""
+    arrive_s: float
+
+    @property
+    def leave_s(self) -> float:
+        return self.arrive_s + self.tower.inspect_s
+
+
+class Event(NamedTuple):
+    start_s: float
+    end_s: float
+    activity: Activity
+    place: str
+    """The id of the spot or tower where it ends, or “Depot”."""
+    position: Position
+    sortie: Sortie | None = None
+    length_m: float | None = None
+
+    @property
+    def actor(self) -> str:
+        return "Van" if self.activity in ("Drive", "Turnaround") else "UAV"
+
+
+def steps_m(line: tuple[Position, ...]) -> list[float]:
+    return list(EARTH.line_lengths(*zip(*line, strict=True)))
+
+
+def visits(plan: Plan, sortie: Sortie) -> list[Visit]:
+    lons, lats = np.array(sortie.line).T
+    along_m = np.cumsum([0, *steps_m(sortie.line)])
+    found: list[Visit] = []
+    vertex, fixed_s = 0, sortie.start_s + plan.settings.takeoff_landing_s / 2
+    for tower in plan.towers_of(sortie):
+        away_m = EARTH.inv(
+            lons, lats, np.full_like(lons, tower.lon), np.full_like(lats, tower.lat)
+        )[2]
+        hits = np.flatnonzero(away_m[vertex:] < _SAME_PLACE_M)
+        if not len(hits):
+            raise InputError(f"Sortie {sortie.sortie} does not pass tower {tower.id}. Plan again.")
+        vertex += int(hits[0])
+        in_calm_air_s = fixed_s + along_m[vertex] / plan.settings.uav_speed_ms
+        found.append(
+            Visit(tower, vertex, in_calm_air_s if tower.arrive_s is None else tower.arrive_s)
+        )
+        fixed_s += tower.inspect_s
+    return found
+
+
+def events(plan: Plan, day: CrewDay) -> list[Event]:
+    found = [_drive(drive, day) for drive in day.drives]
+    for sortie in day.sorties:
+        found += _sortie_events(plan, sortie)
+    lasting = [
+        event for event in found if event.end_s > event.start_s or event.activity == "Inspect"
+    ]
+    return sorted(lasting, key=lambda event: event.start_s)
+
+
+def _drive(drive: Drive, day: CrewDay) -> Event:
+    following = next((sortie for sortie in day.sorties if sortie.end_s >= drive.end_s - 0.02), None)
+    place = (
+        "Depot"
+        if not following
+        else following.launch_spot
+        if drive.carrying
+        else following.land_spot
+    )
+    during = None if drive.carrying else following
+    return Event(drive.start_s, drive.end_s, "Drive", place, drive.line[-1], during, drive.length_m)
+
+
+def _sortie_events(plan: Plan, sortie: Sortie) -> Iterator[Event]:
+    parked_s = max(sortie.start_s - plan.settings.turnaround_s, 0)
+    yield Event(parked_s, sortie.start_s, "Turnaround", sortie.launch_spot, sortie.line[0], sortie)
+    stops, steps, clock_s = visits(plan, sortie), steps_m(sortie.line), sortie.start_s
+    vertices = [0, *(visit.vertex for visit in stops), len(steps)]
+    legs_m = [sum(steps[begin:end]) for begin, end in pairwise(vertices)]
+    for visit, leg_m in zip(stops, legs_m, strict=False):
+        where = visit.tower.id, visit.tower.position, sortie
+        yield Event(clock_s, visit.arrive_s, "Fly", *where, leg_m)
+        yield Event(visit.arrive_s, visit.leave_s, "Inspect", *where)
+        clock_s = visit.leave_s
+    arrive_s, where = sortie.end_s - sortie.hover_s, (sortie.land_spot, sortie.line[-1], sortie)
+    yield Event(clock_s, arrive_s, "Fly", *where, legs_m[-1])
+    yield Event(arrive_s, sortie.end_s, "Hover", *where)
+
+
+class Halt(NamedTuple):
+    """The van standing at one place, and the sorties that take off there."""
+
+    place: str
+    position: Position
+    arrive_s: float
+    launches: list[Sortie]
+
+
+def stops(plan: Plan, day: CrewDay) -> list[Halt]:
+    """Where the van stands, in order, from the start of its day to the end."""
+    origin = plan.start if plan.start and day.route == 1 else plan.depot
+    halts = (
+        [Halt("Start" if origin is plan.start else "Depot", origin.position, 0, [])]
+        if origin
+        else []
+    )
+
+    def reach(place: str, position: Position, by_s: float) -> None:
+        if not halts or halts[-1][:2] != (place, position):
+            arrivals_s = [drive.end_s for drive in day.drives if drive.end_s <= by_s + 0.02]
+            halts.append(Halt(place, position, max(arrivals_s, default=0), []))
+
+    for sortie in day.sorties:
+        reach(sortie.launch_spot, sortie.line[0], sortie.start_s)
+        halts[-1].launches.append(sortie)
+        reach(sortie.land_spot, sortie.line[-1], sortie.end_s)
+    if plan.depot:
+        halts.append(Halt("Depot", plan.depot.position, day.duration_s, []))
+    return halts

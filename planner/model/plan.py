@@ -1,0 +1,261 @@
+"""A finished plan: all that the map and the exports need. Times count from the route's start."""
+
+import datetime
+import heapq
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from planner.model.geo import Line, Place, Position, length_m
+from planner.model.record import Record
+from planner.model.site import Spot, Van, Zone
+from planner.wording import clock, duration, moment
+
+OSM_CREDIT = "© OpenStreetMap contributors, ODbL 1.0 (openstreetmap.org/copyright)"
+LINK_LOSS_WARNING = (
+    "If the link is lost, the aircraft returns to where it took off, and the van will have left. "
+    "Move the home point to the landing spot after take-off."
+)
+# The Okabe-Ito colours, less the yellow and black that vanish on light and dark maps.
+SORTIE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_LONGEST_S = 1e8
+
+
+class PlanSettings(Record):
+    uav_speed_ms: float = Field(gt=0)
+    endurance_s: float = Field(gt=0)
+    """After the reserve."""
+    reserve_percent: float = Field(0, ge=0, lt=100)
+    takeoff_landing_s: float = Field(ge=0)
+    turnaround_s: float = Field(ge=0, le=_LONGEST_S)
+    shift_s: float | None = Field(None, le=_LONGEST_S)
+    max_range_m: float | None = None
+    same_spot: bool | None = False
+    carry: bool = True
+    wind_speed_ms: float | None = Field(None, ge=0)
+    wind_from_deg: float | None = None
+    van_speed_kph: float | None = None
+    zone_margin_m: float = 0
+    crews: int = 1
+    start_time: datetime.time = datetime.time(8)
+    charge_s: float = 3600
+    chargers: int = Field(0, ge=0, le=100)
+
+    def battery_percent(self, airborne_s: float) -> float:
+        return 100 - airborne_s / self.endurance_s * (100 - self.reserve_percent)
+
+
+class Obstacle(Place):
+    """A known tower near a flight that is no part of the job."""
+
+    id: str
+    height_m: float | None = Field(None, gt=0, le=1000)
+
+
+class PlanTower(Obstacle):
+    inspect_s: float = Field(ge=0, le=_LONGEST_S)
+    status: Literal["planned", "skipped", "done"]
+    sortie: int | None = None
+    visit: int | None = None
+    arrive_s: float | None = Field(None, ge=0, le=_LONGEST_S)
+    reason: str | None = None
+
+
+class Leg(Record):
+    route: int = Field(ge=1)
+    crew: int = 1
+    day: int | None = None
+    start_s: float = Field(ge=0, le=_LONGEST_S)
+    end_s: float = Field(ge=0, le=_LONGEST_S)
+    line: Line
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    @cached_property
+    def length_m(self) -> float:
+        return length_m(self.line)
+
+
+class Drive(Leg):
+    carrying: bool
+
+
+class Sortie(Leg):
+    sortie: int
+    launch_spot: str
+    land_spot: str
+    hover_s: float = Field(0, ge=0)
+
+    @property
+    def lands_elsewhere(self) -> bool:
+        return self.launch_spot != self.land_spot
+
+    @property
+    def colour(self) -> str:
+        return SORTIE_COLOURS[(self.sortie - 1) % len(SORTIE_COLOURS)]
+
+
+class Proof(Record):
+    """How the plan was found, and how good it is known to be."""
+
+    solver: str = "hybrid"
+    baseline_s: float | None = None
+    """The mission time of the rule-based plan (RBPP) under the same rules."""
+    optimal: bool = False
+    bound_s: float | None = None
+    """No plan has a shorter mission time."""
+
+
+@dataclass(frozen=True)
+class CrewDay:
+    route: int
+    crew: int
+    day: int
+    label: str
+    start_time: datetime.time
+    sorties: list[Sortie]
+    drives: list[Drive]
+    batteries: int
+
+    @property
+    def duration_s(self) -> float:
+        return max(leg.end_s for leg in (*self.sorties, *self.drives))
+
+    def clock(self, seconds: float) -> str:
+        return clock(self.start_time, seconds)
+
+
+class Summary(Record):
+    mission_s: float
+    overhead_s: float
+    days: int
+    routes: int
+    sorties: int
+    towers_planned: int
+    towers_skipped: int
+    towers_done: int
+    driven_m: float
+    flown_m: float
+    lowest_battery_percent: float | None
+    saved_against_rbpp_s: float | None
+
+
+class Plan(Record):
+    name: str = "Plan"
+    made_up: bool = False
+    settings: PlanSettings
+    depot: Place | None = None
+    start: Van | None = None
+    """Set when route 1 begins away from the depot."""
+    spots: tuple[Spot, ...] = ()
+    towers: tuple[PlanTower, ...] = ()
+    sorties: tuple[Sortie, ...] = ()
+    drives: tuple[Drive, ...] = ()
+    zones: tuple[Zone, ...] = ()
+    obstacles: tuple[Obstacle, ...] = ()
+    notices: tuple[str, ...] = ()
+    proof: Proof = Proof()
+
+    @model_validator(mode="after")
+    def _parts_match(self) -> Self:
+        spots, numbers = {spot.id for spot in self.spots}, [s.sortie for s in self.sorties]
+        if any({sortie.launch_spot, sortie.land_spot} - spots for sortie in self.sorties):
+            raise ValueError("a sortie names a spot that is missing")
+        if sorted(numbers, key=str) != sorted(self._visits, key=str):
+            raise ValueError("the planned towers and the sorties do not match")
+        return self
+
+    @cached_property
+    def _visits(self) -> dict[int | None, list[PlanTower]]:
+        visits = defaultdict(list)
+        for tower in sorted(self.with_status("planned"), key=lambda tower: tower.visit or 0):
+            visits[tower.sortie].append(tower)
+        return visits
+
+    def towers_of(self, sortie: Sortie) -> list[PlanTower]:
+        return self._visits[sortie.sortie]
+
+    def with_status(self, status: str) -> list[PlanTower]:
+        return [tower for tower in self.towers if tower.status == status]
+
+    @cached_property
+    def spot_positions(self) -> dict[str, Position]:
+        return {spot.id: spot.position for spot in self.spots}
+
+    def battery_left_percent(self, sortie: Sortie) -> float:
+        return self.settings.battery_percent(sortie.duration_s)
+
+    @cached_property
+    def crew_days(self) -> list[CrewDay]:
+        legs = sorted((*self.sorties, *self.drives), key=lambda leg: leg.start_s)
+        by_route = defaultdict(list)
+        for leg in legs:
+            by_route[leg.route].append(leg)
+        return [self._crew_day(by_route[route]) for route in sorted(by_route)]
+
+    def _crew_day(self, legs: list[Leg]) -> CrewDay:
+        settings, route, crew = self.settings, legs[0].route, legs[0].crew
+        day, start_time = legs[0].day or route, settings.start_time
+        if route == 1 and self.start and self.start.shift_left_h is not None and settings.shift_s:
+            worked_s = max(settings.shift_s - self.start.shift_left_h * 3600, 0)
+            start_time = moment(start_time, worked_s).time()
+        label = f"Day {day}, crew {crew}" if settings.crews > 1 else f"Day {day}"
+        sorties = [leg for leg in legs if isinstance(leg, Sortie)]
+        drives = [leg for leg in legs if isinstance(leg, Drive)]
+        batteries = batteries_needed(sorties, settings)
+        return CrewDay(route, crew, day, label, start_time, sorties, drives, batteries)
+
+    @property
+    def verdict(self) -> str:
+        """How the plan stands against the baseline and the optimum, in a sentence or two."""
+        proof, saved_s, lines = self.proof, self.summary.saved_against_rbpp_s, []
+        if saved_s is not None and proof.solver != "rbpp":
+            change = "quicker" if saved_s >= 0 else "slower"
+            lines.append(
+                f"{duration(abs(saved_s))} {change} than flying one tower at a time (RBPP)."
+            )
+        if proof.optimal:
+            lines.append("Proven optimal.")
+        elif proof.bound_s is not None:
+            lines.append(f"Not proven optimal; no plan takes under {duration(proof.bound_s)}.")
+        return " ".join(lines)
+
+    @cached_property
+    def summary(self) -> Summary:
+        planned, mission_s = self.with_status("planned"), sum(d.duration_s for d in self.crew_days)
+        lowest = min(map(self.battery_left_percent, self.sorties), default=None)
+        baseline_s = self.proof.baseline_s
+        return Summary(
+            mission_s=round(mission_s, 2),
+            overhead_s=round(mission_s - sum(tower.inspect_s for tower in planned), 2),
+            days=len({day.day for day in self.crew_days}),
+            routes=len(self.crew_days),
+            sorties=len(self.sorties),
+            towers_planned=len(planned),
+            towers_skipped=len(self.with_status("skipped")),
+            towers_done=len(self.with_status("done")),
+            driven_m=round(sum(drive.length_m for drive in self.drives)),
+            flown_m=round(sum(sortie.length_m for sortie in self.sorties)),
+            lowest_battery_percent=None if lowest is None else round(lowest, 1),
+            saved_against_rbpp_s=baseline_s and round(baseline_s - mission_s, 1),
+        )
+
+
+def batteries_needed(sorties: list[Sortie], settings: PlanSettings) -> int:
+    """Each sortie takes a full battery. A used one queues for a charger, and takes a full charge."""
+    chargers_free_s, charged_s, count = [0.0] * settings.chargers, list[float](), 0
+    for sortie in sorties:
+        if charged_s and charged_s[0] <= sortie.start_s - settings.turnaround_s:
+            heapq.heappop(charged_s)
+        else:
+            count += 1
+        if chargers_free_s:
+            full_s = max(chargers_free_s[0], sortie.end_s) + settings.charge_s
+            heapq.heapreplace(chargers_free_s, full_s)
+            heapq.heappush(charged_s, full_s)
+    return count

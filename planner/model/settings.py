@@ -1,0 +1,73 @@
+"""What planners tune, in the units that they think in."""
+
+import datetime
+
+from pydantic import Field
+
+from planner.model.record import Record
+from planner.model.site import MAX_INSPECT_MIN, Tower
+
+
+class Settings(Record):
+    endurance_min: float = Field(35, gt=0, le=1440)
+    reserve_percent: float = Field(20, ge=0, lt=100)
+    uav_speed_ms: float = Field(10, ge=0.1, le=100)
+    van_speed_kph: float = Field(80, ge=1, le=130)
+    """The top speed. Each road has its own below that."""
+    inspect_min: float = Field(5, ge=0, le=MAX_INSPECT_MIN)
+    suspension_min: float = Field(5, ge=0, le=MAX_INSPECT_MIN)
+    tension_min: float = Field(8, ge=0, le=MAX_INSPECT_MIN)
+    terminal_min: float = Field(10, ge=0, le=MAX_INSPECT_MIN)
+    takeoff_landing_s: float = Field(60, ge=0, le=3600)
+    turnaround_min: float = Field(4, ge=0, le=600)
+    shift_h: float | None = Field(8, gt=0, le=1000)
+    start_time: datetime.time = datetime.time(8)
+    crews: int = Field(1, ge=1, le=100)
+    day_price_min: float = Field(60, ge=0, le=10_000)
+    same_spot: bool = False
+    max_range_m: float | None = Field(None, gt=0)
+    carry: bool = True
+    use_tracks: bool = False
+    wind_speed_ms: float = Field(0, ge=0)
+    wind_from_deg: float = Field(0, ge=0, le=360)
+    wind_rating_ms: float = Field(12, gt=0)
+    zone_margin_m: float = Field(20, ge=0, le=5000)
+    charge_min: float = Field(60, gt=0)
+    chargers: int = Field(2, ge=0, le=100)
+
+    @property
+    def endurance_s(self) -> float:
+        """What is left after the reserve."""
+        return self.endurance_min * 60 * (100 - self.reserve_percent) / 100
+
+    def inspect_s(self, tower: Tower) -> float:
+        if tower.inspect_min is not None:
+            return tower.inspect_min * 60
+        return getattr(self, f"{tower.type or 'inspect'}_min") * 60
+
+    def as_in_the_paper(self) -> "Settings":
+        """Table 1 of Wang et al. (2020), and its assumptions as far as real roads allow."""
+        return self.but(
+            endurance_min=30,
+            reserve_percent=0,
+            uav_speed_ms=5,
+            van_speed_kph=36,
+            takeoff_landing_s=0,
+            turnaround_min=0,
+            shift_h=None,
+            crews=1,
+            carry=False,
+            same_spot=False,
+            max_range_m=None,
+            wind_speed_ms=0,
+        )
+
+
+# Starting values, not makers' data: about the rated hover time, and less where a payload is extra.
+AIRCRAFT: dict[str, dict[str, float]] = {
+    "DJI Mavic 3E": {"endurance_min": 38, "uav_speed_ms": 10, "wind_rating_ms": 12},
+    "DJI Matrice 30": {"endurance_min": 36, "uav_speed_ms": 12, "wind_rating_ms": 12},
+    "DJI Matrice 350 RTK": {"endurance_min": 40, "uav_speed_ms": 12, "wind_rating_ms": 12},
+    "DJI Matrice 4E": {"endurance_min": 42, "uav_speed_ms": 12, "wind_rating_ms": 12},
+    "Skydio X10": {"endurance_min": 35, "uav_speed_ms": 12, "wind_rating_ms": 12},
+}

@@ -1,0 +1,157 @@
+"""What is to be inspected, and where."""
+
+import hashlib
+from collections import Counter
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+import shapely
+from pydantic import Field, model_validator
+
+from planner.model.geo import Bounds, Line, Place, Position, as_positions
+from planner.model.record import Record
+
+MAX_TOWERS = 10_000
+MAX_SPOTS = 5_000
+MAX_INSPECT_MIN = 600
+MAX_HEIGHT_M = 500
+TowerType = Literal["suspension", "tension", "terminal"]
+Id = Annotated[str, Field(min_length=1)]
+Ring = Annotated[tuple[Position, ...], Field(min_length=4)]
+
+
+class Tower(Place):
+    id: Id
+    inspect_min: float | None = Field(None, ge=0, le=MAX_INSPECT_MIN)
+    """None takes the time of its type, or else the general one."""
+    height_m: float | None = Field(None, gt=0, le=MAX_HEIGHT_M)
+    type: TowerType | None = None
+    included: bool = True
+    """Whether this job covers it."""
+    done: bool = False
+
+
+class Spot(Place):
+    id: Id
+    confirmed: bool = True
+    closed: bool = False
+
+
+class Van(Place):
+    """Where a crew stands that is partway through its day."""
+
+    shift_left_h: float | None = Field(None, ge=0)
+
+
+class Zone(Record):
+    name: str
+    polygons: tuple[Annotated[tuple[Ring, ...], Field(min_length=1)], ...] = Field(min_length=1)
+    avoid: bool = True
+    heights: str = ""
+    times: str = ""
+
+    @classmethod
+    def from_shape(cls, shape: shapely.Geometry, name: str, **details: str) -> Self | None:
+        """Keep the ground that the shape covers, mended if need be. None if it covers none."""
+        polygons = tuple(
+            tuple(as_positions(ring.coords) for ring in shapely.get_rings(polygon))
+            for polygon in shapely.get_parts(shapely.orient_polygons(_ground(shape)))
+            if polygon.area > 1e-12
+        )
+        return (
+            cls.model_validate({"name": name, "polygons": polygons, **details})
+            if polygons
+            else None
+        )
+
+    @cached_property
+    def shape(self) -> shapely.Geometry:
+        return _ground(shapely.MultiPolygon([(rings[0], rings[1:]) for rings in self.polygons]))
+
+
+def _ground(shape: shapely.Geometry) -> shapely.Geometry:
+    """Unite the parts. All that a self-crossing outline encloses counts as inside."""
+    if shape.geom_type == "Polygon":
+        return shapely.make_valid(shapely.force_2d(shape), method="structure", keep_collapsed=False)
+    if shape.geom_type in ("MultiPolygon", "GeometryCollection"):
+        return shapely.union_all([_ground(part) for part in shape.geoms])
+    return shapely.Polygon()
+
+
+class Road(Record):
+    """A stretch between junctions. Roads meet where their ends have the same position."""
+
+    line: Line
+    kind: str
+    speed_kph: float = Field(gt=0)
+    oneway: bool = False
+    may_stop: bool = True
+
+
+class PowerLine(Record):
+    name: str
+    line: Line
+
+
+class Area(Record):
+    """What OpenStreetMap knows of a place."""
+
+    name: str
+    roads: tuple[Road, ...] = Field(min_length=1)
+    power_lines: tuple[PowerLine, ...] = ()
+    rivers: tuple[Line, ...] = ()
+    car_parks: tuple[Position, ...] = ()
+    towers: tuple[Tower, ...] = ()
+    poles: tuple[Tower, ...] = ()
+    made_up: bool = False
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:32]
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        return Bounds.around([road.line[end] for road in self.roads for end in (0, -1)])
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Area) and self.fingerprint == other.fingerprint
+
+
+class Site(Record):
+    area: Area | None = None
+    towers: tuple[Tower, ...] = ()
+    spots: tuple[Spot, ...] = ()
+    zones: tuple[Zone, ...] = ()
+    depot: Place | None = None
+    van: Van | None = None
+
+    @model_validator(mode="after")
+    def _ids_are_unique(self) -> Self:
+        for noun, places in (("towers", self.towers), ("spots", self.spots)):
+            for name, count in Counter(place.id for place in places).most_common(1):
+                if count > 1:
+                    raise ValueError(f"two {noun} have the id {name}; give each its own")
+        return self
+
+    @property
+    def job(self) -> list[Tower]:
+        return [tower for tower in self.towers if tower.included]
+
+    @property
+    def bounds(self) -> Bounds | None:
+        positions = [place.position for place in (*self.towers, *self.spots)]
+        if self.area:
+            positions += [self.area.bounds[:2], self.area.bounds[2:]]
+        return Bounds.around(positions) if positions else None
+
+
+def unused_id(prefix: str, taken: set[str]) -> str:
+    """Take the first free id of the form T1, T2…, counting on from the number in use."""
+    number = len(taken) + 1
+    while f"{prefix}{number}" in taken:
+        number += 1
+    taken.add(f"{prefix}{number}")
+    return f"{prefix}{number}"

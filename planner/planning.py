@@ -1,0 +1,53 @@
+"""Site and settings in, plan out."""
+
+from planner.errors import InputError
+from planner.model.plan import Plan, Proof
+from planner.model.search import Search
+from planner.model.settings import Settings
+from planner.model.site import Site
+from planner.progress import Progress
+from planner.solvers.evaluator import evaluate
+from planner.solvers.problem import Flight, Problem, Routes
+from planner.solvers.rbpp import solve_rbpp
+from planner.stages.crews import solve_for_crews
+from planner.stages.survey import Survey, survey
+from planner.stages.timetable import write_up
+
+
+def plan_site(
+    site: Site, settings: Settings, search: Search, progress: Progress, earlier: Plan | None = None
+) -> Plan:
+    """Find the quickest plan, going on from an earlier one if given. Stop keeps the best so far."""
+    found = survey(site, settings, progress)
+    start = _as_routes(earlier, found) if earlier else None
+    solution = solve_for_crews(found.problem, settings.crews, search, progress, start)
+    timed = evaluate(found.problem, solution.routes)
+    inspection_s = timed.mission_s - timed.overhead_s
+    proof = Proof(
+        solver=search.solver,
+        baseline_s=_baseline_s(found.problem),
+        optimal=solution.optimal,
+        bound_s=None if solution.bound_s is None else round(solution.bound_s + inspection_s, 2),
+    )
+    return write_up(found, timed, proof, progress)
+
+
+def _as_routes(plan: Plan, found: Survey) -> Routes | None:
+    """The plan's order of the towers that are still to do. A spot that has gone is -1."""
+    towers = {tower.id: index for index, tower in enumerate(found.towers)}
+    spots = {spot.id: index for index, spot in enumerate(found.spots)}
+    flights = [
+        Flight(spots.get(sortie.launch_spot, -1), kept, spots.get(sortie.land_spot, -1))
+        for sortie in plan.sorties
+        if (kept := tuple(towers[t.id] for t in plan.towers_of(sortie) if t.id in towers))
+    ]
+    return [flights] if flights else None
+
+
+def _baseline_s(problem: Problem) -> float | None:
+    if not problem.tower_count:
+        return None
+    try:
+        return round(evaluate(problem, solve_rbpp(problem).routes).mission_s, 2)
+    except InputError:
+        return None

@@ -1,0 +1,84 @@
+"""A project, and the file that it travels in."""
+
+import hashlib
+import json
+from functools import cached_property
+
+from pydantic import Field, ValidationError
+
+from planner.errors import InputError, first_fault
+from planner.model.plan import Plan
+from planner.model.record import Record
+from planner.model.search import Search
+from planner.model.settings import Settings
+from planner.model.site import Site
+from planner.sources.files import decode
+
+FORMAT = 1
+MAX_FILE_MB = 500
+
+
+class Result(Record):
+    """A plan, with what it was made from."""
+
+    name: str = ""
+    plan: Plan
+    settings: Settings
+    basis: str
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:32]
+
+
+class Project(Record):
+    name: str = Field(min_length=1)
+    site: Site = Site()
+    settings: Settings = Settings()
+    search: Search = Search()
+    style_chosen: bool = False
+    """Whether the user has said how the crew flies."""
+    result: Result | None = None
+    kept: tuple[Result, ...] = ()
+
+    @cached_property
+    def basis(self) -> str:
+        """A digest of all that a plan depends on.
+
+        Defaults are left out, so that a release which adds a field keeps stored plans current.
+        """
+        site = self.site.model_dump_json(exclude={"area"}, exclude_defaults=True)
+        settings = self.settings.model_dump_json(exclude_defaults=True)
+        area = self.site.area and self.site.area.fingerprint
+        return hashlib.sha256(f"{area}{site}{settings}".encode()).hexdigest()[:32]
+
+    @property
+    def current_plan(self) -> Plan | None:
+        """The plan, unless the site or settings have changed since it was made."""
+        return self.result.plan if self.result and self.result.basis == self.basis else None
+
+
+def write_project(project: Project) -> bytes:
+    return f'{{"towerhop_project":{FORMAT},"project":{project.model_dump_json()}}}\n'.encode()
+
+
+def read_project(content: bytes) -> Project:
+    try:
+        document = json.loads(decode(content)[0])
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            "It is damaged, or is no Towerhop project. Use another copy of it."
+        ) from error
+    version = document.get("towerhop_project") if isinstance(document, dict) else None
+    if not isinstance(version, int):
+        raise InputError("It is not a Towerhop project. Download one from the app's Projects page.")
+    if version > FORMAT:
+        raise InputError(
+            f"It is a project of format {version}, from a newer Towerhop. Update Towerhop."
+        )
+    try:
+        return Project.model_validate(document.get("project"))
+    except ValidationError as error:
+        raise InputError(
+            f"The project is damaged ({first_fault(error)}). Use another copy of it."
+        ) from error

@@ -1,0 +1,1 @@
+"""Solvers that prove their result: the 0-1 model, and enumeration."""

@@ -1,0 +1,154 @@
+"""Lines 4 and 5 of Algorithm 1: mend each chromosome, and find its mission time."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.compiled import inlined, kernel, subroutine
+from planner.solvers.oelga.genes import FLY_ON, Genes, exchange, random_spot_gene
+from planner.solvers.problem import Problem
+from planner.solvers.randomness import Random, below
+
+UNMENDED_S = 1e9
+"""The fitness for each tower that a broken chain fails to reach."""
+_MENDING_SPOTS = 8
+
+
+class Chain(NamedTuple):
+    """The problem, and room to note one chromosome's sorties."""
+
+    inspect_s: NDArray[np.float64]
+    flight_s: NDArray[np.float32]
+    drive_s: NDArray[np.float32]
+    in_range: NDArray[np.bool_]
+    near_spots: NDArray[np.int64]
+    limits: NDArray[np.float64]
+    """Endurance, take-off and landing, turnaround, shift, first shift and day price, in seconds."""
+    origin: int
+    same_spot: bool
+    stops: NDArray[np.int64]
+    sortie_s: NDArray[np.float64]
+    cost_s: NDArray[np.float64]
+    day_began: NDArray[np.int64]
+
+
+def new_chain(problem: Problem) -> Chain:
+    rules, room = problem.rules, problem.tower_count + 1
+    round_trip_s = np.where(problem.in_range, problem.outbound_s + problem.inbound_s, np.inf)
+    limits = [rules.endurance_s, rules.takeoff_landing_s, rules.turnaround_s]
+    return Chain(
+        inspect_s=np.ascontiguousarray(problem.inspect_s),
+        flight_s=np.ascontiguousarray(problem.flight_s),
+        drive_s=np.ascontiguousarray(problem.drive_s),
+        in_range=np.ascontiguousarray(problem.in_range),
+        near_spots=np.ascontiguousarray(np.argsort(round_trip_s)[:, :_MENDING_SPOTS]),
+        limits=np.array([*limits, rules.shift_s, rules.limit_s(0), rules.day_price_s], float),
+        origin=problem.origin(0),
+        same_spot=rules.same_spot,
+        stops=np.zeros(room, np.int64),
+        sortie_s=np.zeros(room),
+        cost_s=np.zeros(room),
+        day_began=np.zeros(room, np.int64),
+    )
+
+
+@kernel
+def assess(chain: Chain, population: Genes, fitness_s: NDArray[np.float64], random: Random) -> None:
+    """The last chromosome's sorties and days are left in the chain."""
+    for member in range(len(population)):
+        sorties, genes_left = _correct(chain, population[member], random)
+        fitness_s[member] = UNMENDED_S * genes_left if genes_left else _cut_days(chain, sorties)
+
+
+@inlined
+def _airborne_s(chain: Chain, chromosome: Genes, begin: int, end: int) -> float:
+    """Time the fragment between two spot genes. It is infinite if a rule is broken."""
+    endurance_s, own_s, turnaround_s = chain.limits[0], chain.limits[1], chain.limits[2]
+    towers, depot = len(chain.inspect_s), len(chain.drive_s) - 2
+    launch, land = chromosome[begin] >> 1, chromosome[end] >> 1
+    at = towers + launch
+    for place in range(begin + 1, end, 2):
+        tower = (chromosome[place] >> 1) - 1
+        own_s += chain.flight_s[at, tower] + chain.inspect_s[tower]
+        if own_s > endurance_s or not (
+            chain.in_range[tower, launch] or chain.in_range[tower, land]
+        ):
+            return np.inf
+        at = tower
+    airborne_s = max(own_s + chain.flight_s[at, towers + land], chain.drive_s[launch, land])
+    day_s = turnaround_s + airborne_s + chain.drive_s[depot, launch] + chain.drive_s[land, depot]
+    if airborne_s > endurance_s or day_s > chain.limits[3] or (chain.same_spot and launch != land):
+        return np.inf
+    return airborne_s
+
+
+@inlined
+def _correct(chain: Chain, chromosome: Genes, random: Random) -> tuple[int, int]:
+    """Section 4.5. Return the number of sorties, and of towers beyond an unmendable break."""
+    begin = sorties = 0
+    while begin < len(chromosome) - 1:
+        end = begin + 2
+        while chromosome[end] == FLY_ON:
+            end += 2
+        airborne_s = _airborne_s(chain, chromosome, begin, end)
+        if airborne_s == np.inf and end > begin + 2:
+            end = begin + 2
+            chromosome[end] = random_spot_gene(random, len(chain.drive_s) - 2)
+            airborne_s = _airborne_s(chain, chromosome, begin, end)
+        if airborne_s == np.inf:
+            airborne_s = _mend_lone_sortie(chain, chromosome, begin, random)
+        if airborne_s == np.inf:
+            return sorties, (len(chromosome) - begin) // 2
+        chain.stops[sorties], chain.stops[sorties + 1] = (
+            chromosome[begin] >> 1,
+            chromosome[end] >> 1,
+        )
+        chain.sortie_s[sorties] = chain.limits[2] + airborne_s
+        begin, sorties = end, sorties + 1
+    return sorties, 0
+
+
+@subroutine
+def _mend_lone_sortie(chain: Chain, chromosome: Genes, begin: int, random: Random) -> float:
+    """Beyond the paper: land near the tower, and if it is too far off, take the next that is not."""
+    choices = chain.near_spots.shape[1] + 1
+    first_choice = below(random, choices)
+    for place in range(begin + 1, len(chromosome), 2):
+        exchange(chromosome, begin + 1, place)
+        tower = (chromosome[begin + 1] >> 1) - 1
+        if begin == 0 and not chain.same_spot:
+            chromosome[0] = 2 * chain.near_spots[tower, 0] + 1
+        for turn in range(choices):
+            choice = (first_choice + turn) % choices - 1
+            gene = chromosome[begin] if choice < 0 else 2 * chain.near_spots[tower, choice] + 1
+            chromosome[begin + 2] = gene
+            airborne_s = _airborne_s(chain, chromosome, begin, begin + 2)
+            if airborne_s < np.inf:
+                return airborne_s
+        exchange(chromosome, begin + 1, place)
+    return np.inf
+
+
+@inlined
+def _cut_days(chain: Chain, sorties: int) -> float:
+    """Split the chain into the cheapest days. The first day is told apart as beginning at -1."""
+    shift_s, first_shift_s, price_s = chain.limits[3], chain.limits[4], chain.limits[5]
+    depot = len(chain.drive_s) - 2
+    resumed = chain.origin != depot
+    for done in range(sorties + 1):
+        chain.cost_s[done] = np.inf
+    if resumed:
+        chain.cost_s[0], chain.day_began[0] = chain.drive_s[chain.origin, depot], -1
+    for began in range(-1, sorties if shift_s < np.inf else 0):
+        first, limit_s = max(began, 0), first_shift_s if began < 0 else shift_s
+        before_s = chain.cost_s[began] + price_s if began >= 0 else 0.0 if resumed else price_s
+        clock_s = float(chain.drive_s[chain.origin if began < 0 else depot, chain.stops[first]])
+        for done in range(first + 1, sorties + 1):
+            clock_s += chain.sortie_s[done - 1]
+            if clock_s > limit_s:
+                break
+            day_s = clock_s + chain.drive_s[chain.stops[done], depot]
+            if day_s <= limit_s and before_s + day_s < chain.cost_s[done]:
+                chain.cost_s[done], chain.day_began[done] = before_s + day_s, began
+    return min(chain.cost_s[sorties], UNMENDED_S)

@@ -1,0 +1,54 @@
+"""The paper's baseline, section 5.2: one tower a sortie, always on to the nearest one left."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.solvers.evaluator import BrokenRuleError, time_flight, time_route
+from planner.solvers.problem import Flight, Problem, Routes, Solution
+from planner.solvers.reach import lone_flights
+
+
+def solve_rbpp(problem: Problem) -> Solution:
+    lone = lone_flights(problem)
+    flights = [lone[tower] for tower in _nearest_first(problem, lone)]
+    if not problem.rules.carry:
+        # As published it carries the UAV. Where it may not, the UAV lands at the next launch spot.
+        onward = (one._replace(land=following.launch) for one, following in pairwise(flights))
+        flights = [*onward, flights[-1]]
+    try:
+        return Solution(_fill_days(problem, flights))
+    except BrokenRuleError as broken:
+        raise InputError(
+            "RBPP has to carry the UAV between these spots, and carrying is not allowed. "
+            "Allow it, or use the default solver (hybrid)."
+        ) from broken
+
+
+def _nearest_first(problem: Problem, lone: list[Flight]) -> list[int]:
+    launches, towers = [flight.launch for flight in lone], np.arange(problem.tower_count)
+    times_s = problem.drive_s[problem.origin(0), launches] + problem.outbound_s[towers, launches]
+    order = []
+    while len(towers):
+        order.append(int(towers[times_s.argmin()]))
+        towers = towers[towers != order[-1]]
+        times_s = problem.flight_s[order[-1], towers]
+    return order
+
+
+def _fill_days(problem: Problem, flights: list[Flight]) -> Routes:
+    routes: Routes = [[]]
+    van, clock_s = problem.origin(0), 0.0
+    for flight in flights:
+        end_s = time_flight(
+            problem, flight, clock_s + problem.drive_s[van, flight.launch].item()
+        ).end_s
+        home_s = end_s + float(problem.drive_s[flight.land, problem.depot])
+        if home_s > problem.rules.limit_s(len(routes) - 1) and van != problem.depot:
+            routes.append([])
+            end_s = time_route(problem, [flight], len(routes) - 1).flights[0].end_s
+        routes[-1].append(flight)
+        van, clock_s = flight.land, end_s
+    time_route(problem, routes[0], 0)
+    return routes

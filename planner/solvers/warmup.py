@@ -1,0 +1,47 @@
+"""Compile the kernels, or load them from the cache, before any search's clock starts."""
+
+import threading
+from concurrent.futures import Future, wait
+
+import numpy as np
+
+from planner.model.search import Search, SolverName
+from planner.progress import Progress
+from planner.solvers.hybrid.search import solve_hybrid
+from planner.solvers.oelga.search import solve_oelga
+from planner.solvers.problem import Problem, Rules
+
+_COMPILED = {"hybrid": solve_hybrid, "oelga": solve_oelga}
+_started: dict[str, Future[None]] = {}
+_lock = threading.Lock()
+
+
+def start_compiling(solver: SolverName = "hybrid") -> Future[None]:
+    with _lock:
+        if solver not in _started:
+            _started[solver] = Future()
+            threading.Thread(target=_solve_a_toy, args=(solver,), daemon=True).start()
+        return _started[solver]
+
+
+def wait_until_compiled(solver: SolverName, progress: Progress) -> None:
+    if solver in _COMPILED:
+        while not wait([compiling := start_compiling(solver)], timeout=0.2).done:
+            progress.step("Preparing the search. The first time after an install takes 10 to 20 s")
+        compiling.result()
+
+
+def _solve_a_toy(solver: SolverName) -> None:
+    problem = Problem(
+        inspect_s=np.ones(2),
+        flight_s=np.ones((4, 4), np.float32),
+        drive_s=np.zeros((4, 4), np.float32),
+        in_range=np.ones((2, 2), bool),
+        rules=Rules(endurance_s=100),
+    )
+    try:
+        _COMPILED[solver](problem, Search(iterations=1, threads=1, population=4), Progress())  # type: ignore[operator]
+    except Exception as error:
+        _started[solver].set_exception(error)
+    else:
+        _started[solver].set_result(None)

@@ -1,0 +1,1 @@
+"""Where sites come from: OpenStreetMap, tower files and zone files."""

@@ -1,0 +1,128 @@
+"""Shapes with properties, from GeoJSON, KML and GPX. Tower files and zone files share them."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
+
+import pyproj
+import shapely
+
+from planner.errors import InputError
+
+SHAPE_ERRORS = (
+    ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError,
+    shapely.errors.ShapelyError,
+)  # fmt: skip
+
+
+class Feature(NamedTuple):
+    properties: dict[str, Any]
+    shape: shapely.Geometry | None
+    """None where the file gives a shape that cannot be read; empty where it gives none."""
+
+
+def named_crs(name: str) -> pyproj.CRS:
+    """Only a code is accepted: PROJ's other forms can name files."""
+    code = re.fullmatch(r"(?:.*EPSG\D+(?:[\d.]+[:/])?)?(\d{4,6})", name.strip(), re.IGNORECASE)
+    try:
+        crs = pyproj.CRS.from_epsg(4326 if name.endswith("CRS84") else code[1] if code else 0)
+    except pyproj.exceptions.CRSError:
+        crs = None
+    if crs is None or not (crs.is_projected or crs.is_geographic):
+        raise InputError(f"“{name}” is no known coordinate system. Give a code such as EPSG:32633.")
+    return crs
+
+
+def geojson_crs(document: Any) -> pyproj.CRS | None:
+    match document:
+        case {"crs": {"properties": {"name": str(name)}}}:
+            return named_crs(name)
+        case {"crs": {"properties": {"code": code}}}:
+            return named_crs(str(code))
+    return None
+
+
+def geojson_members(document: Any) -> list[dict[str, Any]]:
+    members = document.get("features", [document]) if isinstance(document, dict) else document
+    if not isinstance(members, list) or not all(isinstance(member, dict) for member in members):
+        raise InputError("It is JSON, but not a list of features. Export it as GeoJSON.")
+    return members
+
+
+def geojson_feature(member: dict[str, Any]) -> Feature:
+    geometry = member if "coordinates" in member and "type" in member else member.get("geometry")
+    properties = member.get("properties") if "geometry" in member else member
+    properties = (
+        {k: v for k, v in properties.items() if not isinstance(v, dict)}
+        if isinstance(properties, dict)
+        else {}
+    )
+    if geometry is member:
+        properties = {}
+    if member.get("id") is not None:
+        properties.setdefault("fid", member["id"])
+    return Feature(properties, geojson_shape(geometry) if geometry else shapely.Point())
+
+
+def geojson_shape(geometry: Any) -> shapely.Geometry | None:
+    try:
+        return shapely.force_2d(shapely.geometry.shape(geometry))
+    except (*SHAPE_ERRORS, RecursionError):
+        return None
+
+
+def kml_features(root: Element) -> Iterator[Feature]:
+    folders = {
+        mark: f.findtext("name") for f in root.iter("Folder") for mark in f.findall("Placemark")
+    }
+    for mark in root.iter("Placemark"):
+        properties = {"name": mark.findtext("name"), "folder": folders.get(mark)}
+        properties |= {data.get("name", ""): data.findtext("value") for data in mark.iter("Data")}
+        properties |= {data.get("name", ""): data.text for data in mark.iter("SimpleData")}
+        try:
+            parts = [shapely.Point(*_kml_positions(point)) for point in mark.iter("Point")]
+            parts += [shapely.LineString(_kml_positions(line)) for line in mark.iter("LineString")]
+            parts += [
+                shapely.LineString(_kml_positions(ring)) for ring in mark.findall("LinearRing")
+            ]
+            for polygon in mark.iter("Polygon"):
+                holes = map(_kml_positions, polygon.findall("innerBoundaryIs/LinearRing"))
+                (outline,) = polygon.findall("outerBoundaryIs/LinearRing")
+                parts.append(shapely.Polygon(_kml_positions(outline), list(holes)))
+        except SHAPE_ERRORS:
+            yield Feature(properties, None)
+        else:
+            yield Feature(properties, shapely.GeometryCollection(parts))
+
+
+def _kml_positions(element: Element) -> list[tuple[float, float]]:
+    tuples = [
+        part.split(",")
+        for part in re.sub(r"\s*,\s*", ",", element.findtext("coordinates") or "").split()
+    ]
+    if any(len(numbers) > 3 for numbers in tuples):
+        raise ValueError("decimal commas")
+    return [(float(numbers[0]), float(numbers[1])) for numbers in tuples]
+
+
+def gpx_features(root: Element) -> Iterator[Feature]:
+    """Waypoints, or else route points. A track is a line."""
+    groups = [[point] for point in root.findall("wpt") or root.iter("rtept")]
+    for points in groups + [s.findall("trkpt") for s in root.iter("trkseg") if len(s) > 1]:
+        try:
+            positions = [
+                (float(point.attrib["lon"]), float(point.attrib["lat"])) for point in points
+            ]
+            shape = (
+                shapely.Point(positions[0]) if len(points) == 1 else shapely.LineString(positions)
+            )
+        except SHAPE_ERRORS:
+            shape = None
+        yield Feature({"name": points[0].findtext("name")} if len(points) == 1 else {}, shape)
+
+
+def simple_parts(shape: shapely.Geometry) -> list[shapely.Geometry]:
+    if hasattr(shape, "geoms"):
+        return [part for member in shape.geoms for part in simple_parts(member)]
+    return [] if shape.is_empty else [shape]

@@ -1,0 +1,114 @@
+"""Open the containers that users' files come in, within limits, and never reaching outside them."""
+
+import codecs
+import contextlib
+import io
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import PurePosixPath
+from typing import Any
+from xml.etree.ElementTree import Element, ParseError
+
+import charset_normalizer
+from defusedxml import DefusedXmlException, ElementTree
+
+from planner.errors import InputError
+
+MAX_FILE_MB = 100
+MAX_UNPACKED_MB = 300
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
+)  # fmt: skip
+_LATIN = ("cp1252", "cp1250", "mac_roman", "cp850")
+_OTHER_SCRIPTS = ("gb18030", "cp932", "cp1251", "cp949", "cp950", "cp1253", "cp1256", "cp866")
+
+
+def decode(
+    content: bytes, encoding: str | None = None, looks_right: Callable[[str], bool] | None = None
+) -> tuple[str, str | None]:
+    """Return the text, and the code page if it had to be inferred."""
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if not marked and content[:400].count(0) > len(content[:400]) / 5:
+        marked = (
+            "utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"
+        )
+    try:
+        return content.decode(marked or encoding or "utf-8").lstrip("\ufeff"), None
+    except (UnicodeError, LookupError) as error:
+        if marked or encoding:
+            raise InputError(
+                f"It cannot be read as {marked or encoding} text. Save it as UTF-8."
+            ) from error
+    readings = {}
+    for name in (*_LATIN, *_OTHER_SCRIPTS):
+        with contextlib.suppress(UnicodeError):
+            readings[name] = content.decode(name)
+    names = [name for name in readings if looks_right and looks_right(readings[name])] or list(
+        readings
+    )
+    latin = [name for name in names if name in _LATIN]
+    # Latin scripts have an accent here and there; the others have whole words of high bytes.
+    if latin and not re.search(rb"[\x80-\xff]{4}", content):
+        name = min(latin, key=lambda name: _oddities(readings[name][:100_000]))
+    else:
+        match = charset_normalizer.from_bytes(content[:100_000], cp_isolation=names).best()
+        name = match.encoding if match and match.encoding in names else names[0]
+    return readings[name], name
+
+
+def _oddities(text: str) -> int:
+    signs = sum(not (c.isalpha() or c in "°’”´–\xa0€") for c in re.findall(r"[^\x00-\x7f]", text))
+    return signs + len(re.findall(r"[a-z][À-ÞŠŽŒŸ]|\d[øř]\s?\d|[a-z][’”´–°][a-z]|[ƒˆ]", text))
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        with contextlib.suppress(ValueError, RecursionError):  # one feature a line
+            return [json.loads(line.strip("\x1e")) for line in text.split("\n") if line.strip()]
+        raise InputError(f"It is not valid JSON ({error}). Export it again.") from error
+
+
+def parse_xml(content: bytes) -> Element:
+    """Parse with entities refused and namespaces dropped."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", content)
+    encoding = declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
+    text = re.sub(r"^<\?xml[^>]*>", "", decode(content, encoding)[0].lstrip())
+    try:
+        root: Element = ElementTree.fromstring(text)
+    except (ParseError, DefusedXmlException, ValueError) as error:
+        raise InputError(f"It is not plain, well-formed XML ({error}). Export it again.") from error
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
+
+
+def unzip(content: bytes) -> dict[PurePosixPath, bytes]:
+    """Unpack into memory. Members' names are only ever keys, never paths to write to."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = archive.infolist()
+            if sum(member.file_size for member in members) > MAX_UNPACKED_MB * 2**20:
+                raise InputError(
+                    f"It unpacks to over {MAX_UNPACKED_MB} MB. Cut it down to this job."
+                )
+            unpacked = {}
+            for member in members:
+                path = PurePosixPath(member.filename.replace("\\", "/"))
+                if not (member.is_dir() or path.name.startswith(".") or "__MACOSX" in path.parts):
+                    with archive.open(member) as file:
+                        unpacked[path] = file.read(member.file_size)
+            return unpacked
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError) as error:
+        raise InputError("It is damaged or has a password. Save it again without one.") from error

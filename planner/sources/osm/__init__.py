@@ -1,0 +1,1 @@
+"""Roads, towers and car parks from OpenStreetMap."""

@@ -1,0 +1,122 @@
+"""A made-up town, written as an extract and read like any other."""
+
+import tempfile
+from functools import cache
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, SubElement
+
+import numpy as np
+import shapely
+
+from planner.model.geo import Frame
+from planner.model.site import Area
+from planner.progress import Progress
+from planner.sources.osm.extract import read_extract
+
+NAME = "Demo town (made up)"
+_FRAME = Frame((-30.0, 45.0))  # in the open Atlantic, so that nobody takes it for a real place
+_POWER_LINES = {
+    "N": ("North line 220 kV", 42, [(-3300, 1500), (-1100, 1750), (900, 1560), (2350, 800)]),
+    "S": ("South line 110 kV", 31, [(2420, 640), (2050, -1050), (300, -1700), (-1500, -1600)]),
+    "W": ("West spur 110 kV", 26, [(-2950, 1150), (-2450, -350), (-1750, -1400)]),
+}
+_CAR_PARKS = [(-1190, 1040), (1830, 520), (110, -1430), (-2150, 560), (330, 480), (1500, -1020)]
+Street = tuple[shapely.LineString, dict[str, str]]
+
+
+@cache
+def demo_area() -> Area:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "demo.osm")
+        ElementTree(_town()).write(path, encoding="utf-8", xml_declaration=True)
+        return read_extract(path, Progress()).but(name=NAME, made_up=True)
+
+
+def _river() -> shapely.LineString:
+    east = np.linspace(-3800, 3400, 90)
+    return shapely.LineString(np.column_stack([east, 230 * np.sin(east / 620) - 0.06 * east - 120]))
+
+
+def _streets() -> list[Street]:
+    angles = np.linspace(0, 2 * np.pi, 72, endpoint=False)
+    radius = 1 + 0.05 * np.sin(3 * angles) + 0.03 * np.cos(5 * angles)
+    town = shapely.Polygon(
+        np.column_stack([1750 * np.cos(angles), 1250 * np.sin(angles)]) * radius[:, None]
+    )
+    streets: list[Street] = [
+        (shapely.LineString(town.exterior), {"highway": "primary", "maxspeed": "70"})
+    ]
+    for turned in (False, True):
+        for number in range(-9, 10):
+            along = np.linspace(-3500, 3200, 68) * (0.68 if turned else 1)
+            across = (
+                number * 205
+                + 45 * np.sin(along / 520 + number / 4)
+                + 0.1 * along * (1 - 2 * turned)
+            )
+            line = shapely.LineString(
+                np.column_stack([across, along] if turned else [along, across])
+            )
+            if number in ((-4, 3) if turned else (-4, 2)):
+                streets.append((line, {"highway": "secondary", "maxspeed": "50"}))
+                continue
+            tags = {"highway": "residential"}
+            if turned and abs(number) < 3:
+                tags["oneway"] = "yes" if number % 2 else "-1"
+            parts = shapely.get_parts(line.intersection(town.buffer(1)))
+            streets += [(part, tags) for part in parts if part.length > 300]
+    lanes = [
+        [(-2700, 100), (-2620, 900), (-2100, 1380), (-1300, 1900), (-500, 2000)],
+        [(700, 1900), (1500, 1620), (2200, 1250), (2600, 700), (2650, 600)],
+        [(-2300, -950), (-1900, -1650), (-1000, -1900), (400, -1950), (1700, -1450), (2200, -500)],
+    ]
+    return streets + [(shapely.LineString(lane), {"highway": "unclassified"}) for lane in lanes]
+
+
+def _roads() -> list[Street]:
+    """Cut the streets where they cross each other and the river. Only main roads get a bridge."""
+    streets, water = _streets(), _river().buffer(55)
+    originals = shapely.STRtree([line for line, _ in streets])
+    roads = []
+    for piece in shapely.union_all([*originals.geometries, water.boundary], grid_size=0.1).geoms:
+        middle = piece.interpolate(0.5, normalized=True)
+        street, tags = streets[originals.nearest(middle)]
+        if middle.distance(street) > 0.2 or piece.length < 0.01:
+            continue
+        if street.project(piece.interpolate(0.4, normalized=True)) > street.project(middle):
+            piece = piece.reverse()
+        if not water.contains(middle):
+            roads.append((piece, tags))
+        elif tags["highway"] in ("primary", "secondary"):
+            roads.append((piece, {**tags, "bridge": "yes"}))
+    return roads
+
+
+def _town() -> Element:
+    root, ids = Element("osm", version="0.6"), dict[tuple[float, float], str]()
+
+    def tag(element: Element, tags: dict[str, str]) -> None:
+        for key, value in tags.items():
+            SubElement(element, "tag", k=key, v=value)
+
+    def node(point: tuple[float, float], **tags: str) -> str:
+        if point not in ids:
+            ids[point], (lon, lat) = str(len(ids) + 1), _FRAME.to_degrees(point)[0]
+            tag(SubElement(root, "node", id=ids[point], lat=f"{lat:.7f}", lon=f"{lon:.7f}"), tags)
+        return ids[point]
+
+    ways = [*_roads(), (_river(), {"waterway": "river"})]
+    for letter, (name, height_m, corners) in _POWER_LINES.items():
+        line = shapely.segmentize(shapely.LineString(corners), 400)
+        for number, point in enumerate(line.coords, 1):
+            node(point, power="tower", ref=f"{letter}{number}", height=str(height_m + number % 4))
+        ways.append((line, {"power": "line", "name": name}))
+    for point in _CAR_PARKS:
+        node(point, amenity="parking")
+    for number, (line, tags) in enumerate(ways, 1):
+        refs = [node(point) for point in line.coords]
+        way = SubElement(root, "way", id=str(number))
+        for ref in refs:
+            SubElement(way, "nd", ref=ref)
+        tag(way, tags)
+    return root

@@ -1,0 +1,62 @@
+"""Tell a file's format from its content, and open it as tables."""
+
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from planner.errors import InputError
+from planner.sources import features, files
+from planner.sources.points import grid, layers
+from planner.sources.points.table import Table
+
+SUFFIXES = ("csv", "tsv", "txt", "xlsx", "geojson", "json", "kml", "kmz", "gpx", "gpkg", "zip")
+_REFUSED = {
+    b"\xd0\xcf\x11\xe0": "It is an old Excel file, or has a password. Save it as plain XLSX or CSV.",
+    b"\0\0\x27\x0a": "A shapefile is several files. Zip the .shp with its .shx, .dbf and .prj.",
+    b"%PDF": "It is a PDF. Copy its table into a spreadsheet, or paste it as text.",
+}
+
+
+def open_tables(content: bytes, encoding: str | None = None, kind: str = "tower") -> list[Table]:
+    """One table for each sheet or layer that has rows. `kind` picks from a plan file's features."""
+    tables = [table for table in _open(content, encoding, kind) if table.rows]
+    if not tables:
+        raise InputError("It holds no rows or points. Check that it is the right file.")
+    return tables
+
+
+def _open(content: bytes, encoding: str | None, kind: str) -> list[Table]:
+    for mark, message in _REFUSED.items():
+        if content.startswith(mark):
+            raise InputError(message)
+    if files.is_zip(content):
+        return _open_zip(content, encoding, kind)
+    if content.startswith(b"SQLite format 3\0"):
+        return layers.geopackage_tables(content)
+    start = content[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
+    if start.startswith((b"<?xml", b"<!", b"<kml", b"<gpx")):
+        root = files.parse_xml(content)
+        found = features.gpx_features(root) if root.tag == "gpx" else features.kml_features(root)
+        return [layers.layer_table("Points", found, features.named_crs("EPSG:4326"))]
+    if b"".join(start.split()).startswith((b'{"', b"[{", b"{}", b"[]")):
+        document = files.parse_json(files.decode(content, encoding)[0])
+        found = map(features.geojson_feature, features.geojson_members(document))
+        if isinstance(document, dict) and "towerhop" in document:
+            found = (feature for feature in found if feature.properties.get("kind") == kind)
+        return [layers.layer_table("Features", found, features.geojson_crs(document))]
+    return [grid.text_table(content, encoding)]
+
+
+def _open_zip(content: bytes, encoding: str | None, kind: str) -> list[Table]:
+    members = files.unzip(content)
+    if PurePosixPath("[Content_Types].xml") in members:
+        return grid.workbook_tables(content)
+    if PurePosixPath("content.xml") in members:
+        raise InputError("It is an OpenDocument file. Save it as XLSX or CSV.")
+    if tables := layers.shapefile_tables(members):
+        return tables
+    return [
+        replace(table, name=f"{path} ({table.name})")
+        for path, member in members.items()
+        if path.suffix[1:].lower() in SUFFIXES and not files.is_zip(member)
+        for table in _open(member, encoding, kind)
+    ]

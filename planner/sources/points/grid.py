@@ -1,0 +1,179 @@
+"""Find the table in a grid of cells, from delimited text or a workbook."""
+
+import csv
+import datetime
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice, zip_longest
+from typing import Any
+
+from planner.errors import InputError
+from planner.sources.files import decode
+from planner.sources.points.headers import meanings, names_a_position
+from planner.sources.points.table import Row, Table, as_text, within_limit
+
+_SEPARATORS = "\t;|, "
+_HEADER_ROWS = 60
+_MAX_COLUMNS = 500
+
+
+def text_table(content: bytes, encoding: str | None) -> Table:
+    text, inferred = decode(content, encoding, lambda text: _best_separator(text)[0] > 0)
+    if "\0" in text.rstrip("\0"):
+        raise InputError(
+            "It is not a kind of file that holds towers. Save it as CSV, XLSX or GeoJSON."
+        )
+    text = text.rstrip("\0\x1a")
+    stated = re.match(r'"?sep=(.)"?\s*?[\r\n]', text)
+    separator = stated[1] if stated and stated[1] not in '"\r' else _best_separator(text)[1]
+    try:
+        rows = within_limit(_split(text, separator, strict=True))
+    except csv.Error as error:
+        raise InputError(
+            f"A quotation mark is not closed ({error}). Mend it, or save it as XLSX."
+        ) from error
+    table = _find_table("Text", rows[bool(stated) :], "line")
+    if inferred:
+        table.notices.append(
+            f"The text is not Unicode, and was read as {inferred}. If names look wrong, name the "
+            "encoding (--encoding), or save it as UTF-8."
+        )
+    return table
+
+
+def _split(text: str, separator: str, strict: bool = False) -> Iterator[Row]:
+    # A mark of seconds in a quoted cell, as in "48°24'21"N", is not the end of the cell.
+    text = re.sub(r"""(?<=\d)(['′]\s?[\d.,]+)"(?=\s?[NSEWO]")""", r"\1″", text)
+    lines = io.StringIO(text, newline=None)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
+    line = 1
+    for cells in reader:
+        # An open quotation mark swallows the rows below it without a word.
+        if strict and reader.line_num > line and _swallows_rows(cells, separator):
+            raise csv.Error(f"line {line}")
+        cells = [re.sub(r'^="(.*)"$', r"\1", cell.strip()) for cell in cells[:_MAX_COLUMNS]]
+        if any(cells):
+            yield Row(line, cells)
+        line = reader.line_num + 1
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    position = rf"\d[.,]\d{{3,}}\s*{re.escape(separator)}\s*-?\d+[.,]\d{{3,}}"
+    return any("\n" in cell and re.search(position, cell) for cell in cells)
+
+
+def _best_separator(text: str) -> tuple[int, str]:
+    """Prefer the one that yields a header; then the one that splits most rows."""
+
+    def merit(separator: str) -> tuple[int, bool]:
+        try:
+            rows = list(islice(_split(text[:100_000], separator), 2 * _HEADER_ROWS))
+        except csv.Error:
+            return -1, False
+        header, quality = _header_row(rows)
+        body = rows[header + 1 :] or rows
+        splits = sum(len(row.cells) > 1 for row in body) > len(body) / 2
+        if (
+            separator == " "
+            and quality
+            and any(len(row.cells) != len(rows[header].cells) for row in body)
+        ):
+            quality = 0
+        return quality, splits
+
+    best = max(_SEPARATORS, key=merit)
+    if merit(best)[0] == 1 and len(next(_split(text[:100_000], best)).cells) == 1:
+        return 1, "\t"  # one column of combined coordinates
+    return merit(best)[0], best
+
+
+def _header_row(rows: list[Row]) -> tuple[int, int]:
+    """The header's index, and how sure: 2 with a column for each axis, 1 for one for both."""
+    best = -1, 0
+    for index, row in enumerate(rows[:_HEADER_ROWS]):
+        if names_a_position(row.cells):
+            axes = [meanings(cell) & {"lat", "lon", "x", "y"} for cell in row.cells]
+            if {"lat", "lon"} <= (alone := {a for axis in axes if len(axis) == 1 for a in axis}):
+                return index, 2
+            if {"x", "y"} <= alone or sum(map(bool, axes)) > 1:
+                return index, 2
+            best = index, 1
+        elif best[1] and len(re.findall(r"\d[.,]\d{3}", " ".join(row.cells))) > 1:
+            break
+    return best
+
+
+def _find_table(name: str, rows: list[Row], row_noun: str) -> Table:
+    index, _ = _header_row(rows)
+    if index < 0:
+        # With no known word, the header is whatever stands above the first row of numbers.
+        numeric = [
+            n for n, row in enumerate(rows) if re.search(r"\d[.,°]\s?\d|\d{5}", " ".join(row.cells))
+        ]
+        index = numeric[0] - 1 if numeric else 0 if rows else -1
+    if index < 0:
+        return Table(name, [""] * max((len(row.cells) for row in rows), default=0), rows, row_noun)
+    header, body = rows[index].cells, rows[index + 1 :]
+    if (
+        index
+        and sum(map(bool, rows[index - 1].cells)) > 1
+        and rows[index - 1].number + 1 == rows[index].number
+    ):
+        header = [
+            own or above for own, above in zip_longest(header, rows[index - 1].cells, fillvalue="")
+        ]
+    body = [row for row in body if row.cells != rows[index].cells]
+    if body and _holds_units(body[0].cells):
+        header = [
+            " ".join(pair).strip() for pair in zip_longest(header, body.pop(0).cells, fillvalue="")
+        ]
+    return Table(name, header, body, row_noun)
+
+
+def _holds_units(cells: list[str]) -> bool:
+    unit = r"[(\[]?(-|°\s?[NESW]?|deg\w*|dd|m|ft|feet|met\w+|min\w*|s|sec\w*|h|text)?[)\]]?"
+    return all(re.fullmatch(unit, cell, re.IGNORECASE) for cell in cells)
+
+
+def workbook_tables(content: bytes) -> list[Table]:
+    import openpyxl  # slow to import
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            grids = {sheet.title: within_limit(_sheet_rows(sheet)) for sheet in sheets}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets each of its parsers' own errors through
+        raise InputError(
+            "The workbook is damaged. Open it and save it again, or as CSV."
+        ) from error
+    tables = [_find_table(name, rows, "row") for name, rows in grids.items() if rows]
+    # A cell cannot spill into its neighbour as text can, so a note beside the table is harmless.
+    return [replace(t, header=t.header + [""] * _overhang(t)) for t in tables]
+
+
+def _overhang(table: Table) -> int:
+    return max((len(row.cells) for row in table.rows), default=0) - len(table.header)
+
+
+def _sheet_rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs write a wrong size
+    for number, cells in enumerate(islice(sheet.iter_rows(), 2**20), 1):
+        texts = [_as_shown(cell) for cell in cells[:_MAX_COLUMNS]]
+        if any(texts):
+            yield Row(number, texts)
+
+
+def _as_shown(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    if isinstance(value, int) and re.fullmatch("0+", cell.number_format or ""):
+        return f"{value:0{len(cell.number_format)}d}"
+    return as_text(value)

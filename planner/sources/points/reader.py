@@ -1,0 +1,220 @@
+"""From a table to towers: each row is read, or named with what is wrong."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from planner.errors import InputError, about_file
+from planner.folders import read_file
+from planner.model.site import MAX_HEIGHT_M, MAX_INSPECT_MIN, Spot, Tower, TowerType
+from planner.sources.features import named_crs
+from planner.sources.files import MAX_FILE_MB
+from planner.sources.points.columns import Columns, guess_columns, with_whole_angles
+from planner.sources.points.formats import open_tables
+from planner.sources.points.headers import words
+from planner.sources.points.positions import Locator
+from planner.sources.points.table import Row, Table
+from planner.sources.points.values import METRES, MINUTES, CellError, is_blank, parse_measure
+from planner.wording import counted, listed
+
+_TOTAL = re.compile(
+    r"((grand |sub)?totals?|totale|totaal|sum|summe|suma|gesamt|average|mean|итого|всего|合计|总计|合計)\W*",
+    re.IGNORECASE,
+)
+_TYPES: dict[TowerType, str] = {
+    "terminal": "termin|dead.?end|endmast|终端",
+    "suspension": "suspen|tangent|trag|直线",
+    "tension": "tension|strain|angle|anchor|abspann|amarre|ancoragem|耐张",
+}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The user's answers to what a file leaves open."""
+
+    crs: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    """A header, or a number from 1, for any field of `Columns`."""
+    swap: bool = False
+    skip_bad_rows: bool = False
+
+
+@dataclass(frozen=True)
+class Reading:
+    towers: list[Tower]
+    bad_rows: list[str]
+    notices: list[str]
+    account: str
+    """How many points were read, and from which columns."""
+
+    @property
+    def spots(self) -> list[Spot]:
+        return [Spot(id=tower.id, lat=tower.lat, lon=tower.lon) for tower in self.towers]
+
+
+def read_points(path: str | Path, choices: Choices, kind: str = "tower") -> Reading:
+    """Read a file without asking: what is unclear is an error that says which flag settles it."""
+    content = read_file(path, MAX_FILE_MB)
+    with about_file(Path(path).name):
+        table = _chosen_table(candidate_tables(content, choices.encoding, kind), choices.sheet)
+        chosen = {role: _column_number(table, name) for role, name in choices.columns.items()}
+        columns = replace(guess_columns(table), **chosen)
+        reading = read_rows(table, columns, choices.crs, choices.swap, kind)
+        if reading.bad_rows and not (choices.skip_bad_rows and reading.towers):
+            remedy = "Mend them, or go on without them (--skip-bad-rows)."
+            if not reading.towers:
+                remedy = "Check the columns (--lat-column, --lon-column, --swap-columns) and --crs."
+            faults = "".join(f"\n  {fault}" for fault in reading.bad_rows[:20])
+            raise InputError(
+                f"{counted(len(reading.bad_rows), 'row')} cannot be read. {remedy}{faults}"
+            )
+        if not reading.towers:
+            raise InputError("No row has coordinates. Check that it is the right file and sheet.")
+    left_out = [f"Left out {fault}" for fault in reading.bad_rows[:100]]
+    return replace(reading, notices=[*reading.notices, *left_out])
+
+
+def candidate_tables(content: bytes, encoding: str | None, kind: str) -> list[Table]:
+    """The sheets or layers, those with positions first."""
+    return sorted(
+        map(with_whole_angles, open_tables(content, encoding, kind)), key=_promise, reverse=True
+    )
+
+
+def likely_tables(tables: list[Table]) -> list[Table]:
+    return [table for table in tables if _promise(table) == _promise(tables[0])]
+
+
+def _promise(table: Table) -> int:
+    if table.has_shapes:
+        return 1 if table.is_derived else 2
+    return 2 * (guess_columns(table).north is not None)
+
+
+def _chosen_table(tables: list[Table], sheet: str | None) -> Table:
+    named = [table for table in tables if table.name == sheet]
+    fitting = named if sheet and len(tables) > 1 else likely_tables(tables)
+    if len(fitting) != 1:
+        names = listed([f"“{table.name}”" for table in tables], 20)
+        raise InputError(f"It has several sheets or layers: {names}. Name one (--sheet).")
+    return fitting[0]
+
+
+def _column_number(table: Table, name: str) -> int:
+    titles = [title.casefold() for title in table.header]
+    if titles.count(name.casefold()) == 1:
+        return titles.index(name.casefold())
+    if name.isdecimal() and 1 <= int(name) <= len(titles):
+        return int(name) - 1
+    raise InputError(
+        f"“{name}” is not one of its columns: {_titles(table)}. Give a header or a number."
+    )
+
+
+def _titles(table: Table) -> str:
+    return listed([table.title(column)[:40] for column in range(len(table.header))], 20)
+
+
+def _account(table: Table, columns: Columns, count: int) -> str:
+    roles = {"id": columns.id, "inspection time": columns.inspect, "height": columns.height}
+    if not table.has_shapes:
+        roles = {"north": columns.north, "east": columns.east, **roles}
+    sources = [f"{role} from “{table.title(n)}”" for role, n in roles.items() if n is not None]
+    return f"Read {counted(count, 'point')}" + f": {', '.join(sources)}" * bool(sources) + "."
+
+
+def read_rows(
+    table: Table, columns: Columns, crs: str | None, swap: bool, kind: str = "tower"
+) -> Reading:
+    if columns.north is None or columns.east is None:
+        raise InputError(
+            f"It is not clear which columns hold the coordinates, of: {_titles(table)}. "
+            "Name them (--lat-column, --lon-column), or head them lat and lon."
+        )
+    locator = Locator(table, columns, named_crs(crs) if crs else None, swap)
+    if kind == "spot":
+        columns = replace(columns, inspect=None, height=None)
+    ids, details, bad_rows, empty = [], [], [], []
+    for row in table.rows:
+        no_position = is_blank(row.cell(columns.north)) and is_blank(row.cell(columns.east))
+        if no_position or _is_total_or_note(row):
+            empty.append(str(row.number))
+            continue
+        try:
+            if any(row.cells[len(table.header) :]):
+                raise CellError(
+                    "it has more cells than the header; a decimal comma may need quotes"
+                )
+            lon, lat = locator.locate(row)
+            details.append({"lat": lat, "lon": lon, **_details(table, columns, row)})
+        except CellError as fault:
+            bad_rows.append(f"{table.row_noun} {row.number}: {fault}")
+            continue
+        own = row.cell(columns.id)
+        ids.append(own and f"{row.cell(columns.line)} {own}".strip())
+
+    notices = [*table.notices, *locator.notices]
+    if empty:
+        notices.append(
+            f"Left out {counted(len(empty), 'row')} with no coordinates ({table.row_noun} {listed(empty)})."
+        )
+    if columns.line is not None:
+        notices.append("Ids repeat from line to line, so each begins with its line's name.")
+    names = unique_ids(ids, kind[0].upper(), set(), notices)
+    towers = [
+        Tower.model_validate({"id": name, **rest})
+        for name, rest in zip(names, details, strict=True)
+    ]
+    return Reading(towers, bad_rows, notices, _account(table, columns, len(towers)))
+
+
+def _is_total_or_note(row: Row) -> bool:
+    cells = [cell for cell in row.cells if cell] or [""]
+    is_sentence = (
+        len(cells) == 1
+        and re.match(r"\W*[^\W\d]{3,}:? [^(]", cells[0])
+        and not re.search(r"\d\.\d{3}", cells[0])
+    )
+    return bool(is_sentence or _TOTAL.fullmatch(cells[0]))
+
+
+def _details(table: Table, columns: Columns, row: Row) -> dict[str, object]:
+    def measure(
+        column: int | None, units: dict[str, float], most: float, noun: str
+    ) -> float | None:
+        value = (
+            None
+            if column is None
+            else parse_measure(row.cell(column), units, words(table.header[column]))
+        )
+        if value is not None and value > most:
+            raise CellError(f"{row.cell(column)[:40]} is too much for {noun}")
+        return value
+
+    kind = row.cell(columns.type).lower()
+    return {
+        "inspect_min": measure(columns.inspect, MINUTES, MAX_INSPECT_MIN, "an inspection time"),
+        "height_m": measure(columns.height, METRES, MAX_HEIGHT_M, "a tower's height") or None,
+        "type": next(
+            (name for name, pattern in _TYPES.items() if kind and re.search(pattern, kind)), None
+        ),
+    }
+
+
+def unique_ids(ids: list[str], prefix: str, taken: set[str], notices: list[str]) -> list[str]:
+    """Keep each id as typed where it is free. Number the missing ones, and the repeats."""
+    reserved, used, repeats, names = {*ids, *taken}, set(taken), Counter[str](), []
+    for position, typed in enumerate(ids, 1):
+        name = typed or f"{prefix}{position}"
+        stem = name
+        while name in used or (name != typed and name in reserved):
+            repeats[stem] += 1
+            name = f"{stem} ({repeats[stem] + 1})"
+        used.add(name)
+        names.append(name)
+    if changed := [name for name, typed in zip(names, ids, strict=True) if name != typed]:
+        notices.append(f"Ids that were missing or repeated were made unique: {listed(changed)}.")
+    return names

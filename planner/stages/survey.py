@@ -1,0 +1,209 @@
+"""Turn a site and settings into matrices and rules, and set aside what cannot be used."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
+
+from planner.errors import InputError
+from planner.model.geo import Place, Points, as_positions
+from planner.model.settings import Settings
+from planner.model.site import MAX_SPOTS, MAX_TOWERS, Site, Spot, Tower
+from planner.progress import Progress
+from planner.solvers.problem import Problem, Rules
+from planner.solvers.reach import obstacles
+from planner.stages import reasons
+from planner.stages.proposals import propose_spots, walls_for
+from planner.travel.air import Flights
+from planner.travel.roads import MAX_OFF_ROAD_M, Drives, Network, Stop, network_for
+from planner.travel.zones import Walls
+from planner.wording import distance, duration, listed
+
+_NO_LIMIT_S = 1e9
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`problem` numbers its towers and spots as `towers` and `spots` do."""
+
+    site: Site
+    settings: Settings
+    problem: Problem
+    towers: list[Tower]
+    spots: list[Spot]
+    depot: Place
+    drives: Drives
+    flights: Flights
+    flight_places: list[int]
+    """For each row of the problem's flight matrix, its place in `flights`."""
+    walls: Walls
+    skipped: dict[str, str]
+    notices: list[str]
+
+
+def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
+    progress.step("Preparing the roads")
+    network, notices = network_for(site, settings.use_tracks), _check(site, settings)
+    if all(spot.closed for spot in site.spots):
+        progress.step("Proposing parking spots")
+        site = site.but(spots=site.spots + propose_spots(site, settings))
+    frame, walls = network.frame, walls_for(site, settings, network.frame)
+
+    to_do = [tower for tower in site.job if not tower.done]
+    skipped = reasons.inside_zones(to_do, frame, walls, settings)
+    towers = [tower for tower in to_do if tower.id not in skipped]
+    spots = _usable_spots(site, settings, network, walls, notices)
+    if towers and not spots:
+        raise InputError(
+            " ".join(
+                [
+                    *notices,
+                    "No parking spot can be used. Add one by a road, or have spots proposed.",
+                ]
+            )
+        )
+
+    flights = Flights(
+        frame, walls, [place.position for place in (*towers, *spots)], settings, progress
+    )
+    towers_m, spots_m = np.split(flights.places_m, [len(towers)])
+    problem = Problem(
+        inspect_s=np.array([settings.inspect_s(tower) for tower in towers], float),
+        flight_s=flights.matrix_s(progress),
+        drive_s=np.zeros((len(spots) + 2, len(spots) + 2), np.float32),
+        in_range=_in_range(towers_m, spots_m, settings.max_range_m),
+        rules=_rules(settings),
+    )
+    depot = site.depot or _central_depot(site, network, problem, towers)
+    stops = [*network.attach([spot.position for spot in spots]), _base(network, depot, "depot")]
+    stops.append(_base(network, site.van, "van") if site.van else stops[-1])
+    drives = Drives(network, stops, settings.van_speed_kph)
+    problem = replace(problem, drive_s=drives.matrix_s(progress))
+    if site.van:
+        problem = _resumed(problem, site.van.shift_left_h, notices)
+
+    progress.step("Checking which towers can be served")
+    blocked = obstacles(problem)
+    for index, obstacle in blocked.items():
+        tower, spot_m = towers[index], float(np.hypot(*(spots_m - towers_m[index]).T).min())
+        road_m = network.attach([tower.position])[0].off_road_m
+        skipped[tower.id] = reasons.explain(obstacle, tower, settings, spot_m, road_m)
+    served = [index for index in range(len(towers)) if index not in blocked]
+    return Survey(
+        site=site,
+        settings=settings,
+        problem=problem.with_towers(served),
+        towers=[towers[index] for index in served],
+        spots=spots,
+        depot=depot,
+        drives=drives,
+        flights=flights,
+        flight_places=[*served, *range(len(towers), len(towers) + len(spots))],
+        walls=walls,
+        skipped=skipped,
+        notices=notices,
+    )
+
+
+def _check(site: Site, settings: Settings) -> list[str]:
+    """Refuse what cannot be planned, and return warnings."""
+    if not site.job:
+        raise InputError("The job has no towers. Add some, or take some into the job.")
+    for count, most, noun in (
+        (len(site.job), MAX_TOWERS, "towers"),
+        (len(site.spots), MAX_SPOTS, "spots"),
+    ):
+        if count > most:
+            raise InputError(f"A plan takes {most:,} {noun} at most, not {count:,}. Split the job.")
+    wind_ms = settings.wind_speed_ms
+    if wind_ms >= settings.uav_speed_ms:
+        raise InputError(
+            f"A UAV at {settings.uav_speed_ms:g} m/s makes no headway against a wind of "
+            f"{wind_ms:g} m/s. Raise the UAV speed, or wait for less wind."
+        )
+    if wind_ms > settings.wind_rating_ms:
+        return [
+            f"The wind of {wind_ms:g} m/s is above the aircraft's rating of "
+            f"{settings.wind_rating_ms:g} m/s. Wait for less wind."
+        ]
+    return []
+
+
+def _usable_spots(
+    site: Site, settings: Settings, network: Network, walls: Walls, notices: list[str]
+) -> list[Spot]:
+    spots = [spot for spot in site.spots if not spot.closed]
+    stranded, in_zone = (
+        off_road(spots, network),
+        reasons.inside_zones(spots, network.frame, walls, settings),
+    )
+    if stranded:
+        notices.append(
+            f"Spots not used, being over {MAX_OFF_ROAD_M} m from a road that the van can reach "
+            f"and leave: {listed(list(stranded))}. Move them nearer, or allow tracks."
+        )
+    if in_zone:
+        notices.append(
+            f"Spots not used, being in a no-fly zone or its margin: {listed(list(in_zone))}."
+        )
+    return [spot for spot in spots if spot.id not in stranded and spot.id not in in_zone]
+
+
+def off_road(spots: list[Spot], network: Network) -> dict[str, float]:
+    """The spots that are too far from a road, and how far."""
+    stops = zip(spots, network.attach([spot.position for spot in spots]), strict=True)
+    return {spot.id: stop.off_road_m for spot, stop in stops if stop.off_road_m > MAX_OFF_ROAD_M}
+
+
+def _in_range(towers_m: Points, spots_m: Points, range_m: float | None) -> NDArray[np.bool_]:
+    if range_m is None:
+        return np.ones((len(towers_m), len(spots_m)), bool)
+    return cdist(towers_m, spots_m) <= range_m
+
+
+def _rules(settings: Settings) -> Rules:
+    # No shift means one route, but several crews need several.
+    unlimited_s = _NO_LIMIT_S if settings.crews > 1 else math.inf
+    return Rules(
+        endurance_s=settings.endurance_s,
+        takeoff_landing_s=settings.takeoff_landing_s,
+        turnaround_s=settings.turnaround_min * 60,
+        shift_s=settings.shift_h * 3600 if settings.shift_h else unlimited_s,
+        same_spot=settings.same_spot,
+        carry=settings.carry,
+        day_price_s=settings.day_price_min * 60,
+    )
+
+
+def _central_depot(site: Site, network: Network, problem: Problem, towers: list[Tower]) -> Place:
+    """Done towers count too, so that the depot stays put as the work goes on."""
+    round_trip_s = np.where(problem.in_range, problem.outbound_s + problem.inbound_s, np.inf)
+    needed_s = round_trip_s.min(axis=1, initial=np.inf) + problem.inspect_s
+    fits = needed_s + problem.rules.takeoff_landing_s <= problem.rules.endurance_s
+    served = [towers[index] for index in np.flatnonzero(fits)] + [t for t in site.job if t.done]
+    centre_m = network.frame.to_metres([tower.position for tower in served or site.job]).mean(
+        axis=0
+    )
+    lon, lat = network.on_road(network.attach(as_positions(network.frame.to_degrees(centre_m)))[0])
+    return Place(lat=lat, lon=lon)
+
+
+def _base(network: Network, place: Place, noun: str) -> Stop:
+    (stop,) = network.attach([place.position])
+    if stop.off_road_m > MAX_OFF_ROAD_M:
+        raise InputError(
+            f"The {noun} is {distance(stop.off_road_m)} from the nearest road that the van can "
+            f"reach and leave. Put it within {MAX_OFF_ROAD_M} m of one (latitude comes first)."
+        )
+    return stop
+
+
+def _resumed(problem: Problem, shift_left_h: float | None, notices: list[str]) -> Problem:
+    left_s, home_s = problem.rules.shift_s, float(problem.drive_s[problem.start, problem.depot])
+    if shift_left_h is not None and left_s < math.inf:
+        left_s = min(shift_left_h * 3600, left_s)
+    if home_s > left_s:
+        notices.append(f"The drive home takes {duration(home_s)}, more than is left of the shift.")
+    return replace(problem, rules=replace(problem.rules, shift_left_s=max(left_s, home_s)))

@@ -1,0 +1,139 @@
+"""Put names, shapes and times to a solver's routes."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from planner.model.geo import Bounds, Position
+from planner.model.plan import Drive, Obstacle, Plan, PlanSettings, PlanTower, Proof, Sortie
+from planner.model.settings import Settings
+from planner.progress import Progress
+from planner.solvers.evaluator import Evaluation, TimedFlight, TimedRoute, legs_s
+from planner.stages.survey import Survey
+from planner.travel.roads import project_lines
+
+_OBSTACLE_M = 400
+_ZONES_SHOWN_M = 3000
+
+
+def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress) -> Plan:
+    site, settings = survey.site, survey.settings
+    sorties: list[Sortie] = []
+    drives: list[Drive] = []
+    visits: dict[str, dict[str, Any]] = {}
+    for number, route in enumerate(timed.routes):
+        progress.report("Drawing the routes", number / len(timed.routes))
+        day, crew = divmod(number, settings.crews)
+        whose = {"route": number + 1, "crew": crew + 1, "day": day + 1}
+        drives += _drives(survey, route, survey.problem.origin(number), whose)
+        for flight in route.flights:
+            sorties.append(_sortie(survey, flight, len(sorties) + 1, whose))
+            visits.update(_visits(survey, flight, len(sorties)))
+
+    towers = [
+        PlanTower(
+            **tower.model_dump(include={"id", "lat", "lon", "height_m"}),
+            inspect_s=settings.inspect_s(tower),
+            status="done" if tower.done else "planned" if tower.id in visits else "skipped",
+            reason=survey.skipped.get(tower.id),
+            **visits.get(tower.id, {}),
+        )
+        for tower in site.job
+    ]
+    used = {spot for sortie in sorties for spot in (sortie.launch_spot, sortie.land_spot)}
+    everything = [*(t.position for t in towers), *(p for sortie in sorties for p in sortie.line)]
+    shown = shapely.box(*Bounds.around(everything).widened(_ZONES_SHOWN_M))
+    assert site.area
+    return Plan(
+        name=site.area.name,
+        made_up=site.area.made_up,
+        settings=_plan_settings(settings),
+        depot=survey.depot,
+        start=site.van,
+        spots=tuple(spot for spot in survey.spots if spot.id in used),
+        towers=tuple(towers),
+        sorties=tuple(sorties),
+        drives=tuple(drives),
+        zones=tuple(zone for zone in site.zones if zone.shape.intersects(shown)),
+        obstacles=_obstacles(survey, sorties),
+        notices=tuple(survey.notices),
+        proof=proof,
+    )
+
+
+def _drives(survey: Survey, route: TimedRoute, van: int, whose: dict[str, int]) -> Iterator[Drive]:
+    legs, clock_s = [], 0.0
+    for timed in route.flights:
+        launch, _, land = timed.flight
+        legs += [(van, launch, clock_s, True), (launch, land, timed.start_s, False)]
+        van, clock_s = land, timed.end_s
+    for origin, goal, start_s, carrying in [*legs, (van, survey.problem.depot, clock_s, True)]:
+        if time_s := float(survey.problem.drive_s[origin, goal]):
+            yield Drive(
+                **whose,
+                start_s=round(start_s, 2),
+                end_s=round(start_s + time_s, 2),
+                carrying=carrying,
+                line=survey.drives.line(origin, goal, time_s),
+            )
+
+
+def _sortie(survey: Survey, timed: TimedFlight, number: int, whose: dict[str, int]) -> Sortie:
+    (launch, towers, land), first_spot = timed.flight, len(survey.towers)
+    line: list[Position] = [survey.spots[launch].position]
+    for origin, goal in pairwise([first_spot + launch, *towers, first_spot + land]):
+        line += survey.flights.between(survey.flight_places[origin], survey.flight_places[goal])
+        line.append((survey.towers[goal] if goal < first_spot else survey.spots[land]).position)
+    return Sortie(
+        **whose,
+        sortie=number,
+        launch_spot=survey.spots[launch].id,
+        land_spot=survey.spots[land].id,
+        start_s=round(timed.start_s, 2),
+        end_s=round(timed.end_s, 2),
+        hover_s=round(timed.airborne_s - timed.own_s, 2),
+        line=tuple(line),
+    )
+
+
+def _visits(survey: Survey, timed: TimedFlight, sortie: int) -> dict[str, dict[str, Any]]:
+    problem, visits = survey.problem, {}
+    clock_s = timed.start_s + problem.rules.takeoff_landing_s / 2
+    legs = zip(timed.flight.towers, legs_s(problem, timed.flight), strict=False)
+    for visit, (tower, leg_s) in enumerate(legs, 1):
+        arrive_s = round(clock_s + leg_s, 2)
+        visits[survey.towers[tower].id] = {"sortie": sortie, "visit": visit, "arrive_s": arrive_s}
+        clock_s += leg_s + float(problem.inspect_s[tower])
+    return visits
+
+
+def _obstacles(survey: Survey, sorties: list[Sortie]) -> tuple[Obstacle, ...]:
+    """Mission files must clear every known tower, whether or not this job covers it."""
+    site, frame = survey.site, survey.drives.network.frame
+    assert site.area
+    job = shapely.STRtree(shapely.points(frame.to_metres([t.position for t in site.job])))
+    others = list({t.position: t for t in (*site.area.towers, *site.towers)}.values())
+    points = shapely.points(frame.to_metres([tower.position for tower in others]))
+    paths = shapely.STRtree(project_lines(frame, [sortie.line for sortie in sorties]))
+    near = np.setdiff1d(
+        paths.query(points, "dwithin", _OBSTACLE_M)[0], job.query(points, "dwithin", 10)[0]
+    )
+    fields = {"id", "lat", "lon", "height_m"}
+    return tuple(Obstacle(**others[index].model_dump(include=fields)) for index in near)
+
+
+def _plan_settings(settings: Settings) -> PlanSettings:
+    windy = settings.wind_speed_ms > 0
+    as_they_are = set(PlanSettings.model_fields) - {"wind_speed_ms", "wind_from_deg"}
+    return PlanSettings(
+        **settings.model_dump(include=as_they_are),
+        endurance_s=settings.endurance_s,
+        turnaround_s=settings.turnaround_min * 60,
+        shift_s=settings.shift_h and settings.shift_h * 3600,
+        charge_s=settings.charge_min * 60,
+        wind_speed_ms=settings.wind_speed_ms if windy else None,
+        wind_from_deg=settings.wind_from_deg if windy else None,
+    )

@@ -1,0 +1,1 @@
+"""Drive times on roads, and flight times in the air."""
