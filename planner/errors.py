@@ -8,6 +8,9 @@ if TYPE_CHECKING:  # --help should not wait for it
     from pydantic import ValidationError
 
 
+OWN_FAULT = "Towerhop hit a fault of its own. Your work is safe; the details are in its terminal."
+
+
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy."""
 

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from planner.errors import CancelledError, InputError
+from planner.errors import OWN_FAULT, CancelledError, InputError
 from planner.progress import Progress
 
 MAX_RUNNING = 4
@@ -44,9 +44,7 @@ class Job(Generic[Outcome]):
             self.error = str(error)
         except Exception:
             logging.getLogger("towerhop").exception("A job failed")
-            self.error = (
-                "Towerhop hit a fault of its own. Your work is safe; the details are in its log."
-            )
+            self.error = OWN_FAULT
         finally:
             self._ended.set()
 

@@ -196,11 +196,7 @@ def _report(result: "Plan") -> list[str]:
         lines.append(
             f"{len(skipped) - 10:,} more are skipped. The plan file has each one's reason."
         )
-    lines += [
-        f"{day.label}: {day.clock(0)} to {day.clock(day.duration_s)}, "
-        f"{counted(len(day.sorties), 'sortie')}, {counted(day.batteries, 'battery', 'batteries')}"
-        for day in result.crew_days[:20]
-    ]
+    lines += [day.headline for day in result.crew_days[:20]]
     lines.append(
         f"{counted(summary.towers_planned, 'tower')} in {duration(summary.mission_s)}: "
         f"{counted(summary.days, 'day')}, {counted(summary.sorties, 'sortie')}, "

@@ -10,7 +10,7 @@ from planner.exports.gpx import write_gpx
 from planner.exports.kml import write_kml
 from planner.exports.markup import zipped
 from planner.exports.missions import dji, qgc
-from planner.exports.missions.mission import build_missions
+from planner.exports.missions.mission import Mission, build_missions
 from planner.exports.missions.options import DJI_AIRCRAFT, NOT_FLOWN, MissionOptions
 from planner.exports.timetable import write_csv, write_xlsx
 from planner.folders import make_folder, write_file
@@ -33,6 +33,7 @@ FORMATS = (*DOCUMENTS, *MISSIONS, "zip")
 class Export:
     files: dict[str, bytes]
     notices: list[str] = field(default_factory=list)
+    missions: list[Mission] = field(default_factory=list)
 
 
 def chosen_days(plan: Plan, day: int | None, crew: int | None) -> list[CrewDay]:
@@ -52,17 +53,19 @@ def render(
         return Export({name: write(plan, days)})
     if to == "qgc":
         missions, notices = build_missions(plan, days, options, progress)
-        return Export(
-            {f"{m.name}.plan": qgc.write_qgc(plan, m) for m in missions}, [*notices, NOT_FLOWN]
-        )
+        files = {f"{mission.name}.plan": qgc.write_qgc(plan, mission) for mission in missions}
+        return Export(files, [*notices, NOT_FLOWN], missions)
     if to == "dji":
         missions, notices = build_missions(plan, days, options, progress, dji.TOP_SPEED_MS)
-        notices += [f"The DJI files are for the {DJI_AIRCRAFT[options.aircraft][0]}.", NOT_FLOWN]
-        return Export(
-            {f"{m.name}.kmz": dji.write_dji(m, options.aircraft) for m in missions}, notices
-        )
+        files = {f"{m.name}.kmz": dji.write_dji(m, options.aircraft) for m in missions}
+        aircraft = f"The DJI files are for the {DJI_AIRCRAFT[options.aircraft][0]}."
+        return Export(files, [*notices, aircraft, NOT_FLOWN], missions)
     if to == "zip":
-        return _everything(plan, days, options, progress)
+        has_ground = (options.terrain or options.flat_ground) and any(d.sorties for d in days)
+        flown = {
+            kind: render(plan, kind, days, options, progress) for kind in MISSIONS if has_ground
+        }
+        return everything(plan, days, flown, progress)
     raise InputError(f"“{to}” is no export format. Choose one of {', '.join(FORMATS)}.")
 
 
@@ -84,21 +87,20 @@ def save(export: Export, to: str, path: str | Path) -> None:
             write_file(folder / name, content)
 
 
-def _everything(
-    plan: Plan, days: list[CrewDay], options: MissionOptions, progress: Progress
+def everything(
+    plan: Plan, days: list[CrewDay], missions: dict[str, Export], progress: Progress
 ) -> Export:
-    files, notices = {}, []
-    has_ground = options.terrain or options.flat_ground
-    for to in (*DOCUMENTS, *(MISSIONS if has_ground and plan.sorties else ())):
-        part = render(plan, to, days, options, progress)
-        files |= {
-            f"{to}/{name}" if to in MISSIONS else name: data for name, data in part.files.items()
-        }
-        notices += [notice for notice in part.notices if notice not in notices]
-    if not has_ground:
-        notices.append("Mission files are left out: they need --terrain or --flat-ground.")
-    elif notices:
+    """One zip of all the documents, and of these mission files."""
+    files: dict[str, bytes] = {}
+    for to in DOCUMENTS:
+        files |= render(plan, to, days, MissionOptions(), progress).files
+    for to, part in missions.items():
+        files |= {f"{to}/{name}": content for name, content in part.files.items()}
+    notices = list(dict.fromkeys(notice for part in missions.values() for notice in part.notices))
+    if missions:
         files["read-before-flight.txt"] = "\n\n".join(notices).encode()
+    else:
+        notices.append("Mission files are left out: they need --terrain or --flat-ground.")
     return Export({"towerhop.zip": zipped(files)}, notices)
 
 

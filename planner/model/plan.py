@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from planner.model.geo import Line, Place, Position, length_m
 from planner.model.record import Record
 from planner.model.site import Spot, Van, Zone
-from planner.wording import clock, duration, moment
+from planner.wording import clock, counted, duration, moment
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL 1.0 (openstreetmap.org/copyright)"
 LINK_LOSS_WARNING = (
@@ -128,6 +128,14 @@ class CrewDay:
 
     def clock(self, seconds: float) -> str:
         return clock(self.start_time, seconds)
+
+    @property
+    def headline(self) -> str:
+        return (
+            f"{self.label}: {self.clock(0)} to {self.clock(self.duration_s)}, "
+            f"{counted(len(self.sorties), 'sortie')}, "
+            f"{counted(self.batteries, 'battery', 'batteries')}"
+        )
 
 
 class Summary(Record):

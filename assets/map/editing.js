@@ -1,0 +1,152 @@
+// The tools, and what a click or a drag does with each.
+"use strict";
+
+const TOOLS = {
+  move: ["Move", "Drag a marker to move it. Click a marker, power line, sortie or zone to select it."],
+  select: ["Select", "Drag a rectangle round towers, or click a power line."],
+  tower: ["Tower", "Click where each tower stands."],
+  spot: ["Spot", "Click where the van may park."],
+  depot: ["Depot", "Click where each day starts and ends."],
+  zone: ["Zone", "Click each corner of a no-fly zone, then the first one again."],
+  circle: ["Circle", "Click the centre of a no-fly zone, then its edge."],
+  van: ["Van now", "Click where the van is now. Set what is left of its shift under Spots."],
+};
+
+class Editing {
+  constructor(app) {
+    const { map } = app;
+    Object.assign(this, { app, map, buttons: {}, corners: [] });
+    const bar = app.panel("tools");
+    for (const [tool, [label, hint]] of Object.entries(TOOLS)) {
+      this.buttons[tool] = Object.assign(element("button", "", bar, label), { title: hint, onclick: () => this.choose(tool) });
+    }
+    element("span", "divider", bar);
+    this.undo = Object.assign(element("button", "", bar, "Undo"), { onclick: () => this.step("undo") });
+    this.redo = Object.assign(element("button", "", bar, "Redo"), { onclick: () => this.step("redo") });
+    this.hint = app.panel("hint");
+    this.selection = new Selection(app);
+    this.sketch = L.layerGroup().addTo(map);
+    this.choose("move");
+
+    map.on("mousemove", (event) => this.preview(event.latlng));
+    map.getContainer().addEventListener("pointerdown", (event) => this.press(event), true);
+    addEventListener("pointermove", (event) => this.pull(event));
+    addEventListener("pointerup", (event) => this.release(event));
+    addEventListener("pointercancel", () => this.letGo());
+    addEventListener("keydown", (event) => this.key(event));
+  }
+
+  choose(tool) {
+    Object.assign(this, { tool, corners: [] });
+    this.sketch.clearLayers();
+    this.selection.set(null);
+    for (const [name, button] of Object.entries(this.buttons)) button.ariaPressed = name === tool;
+    this.hint.textContent = TOOLS[tool][1];
+    this.hint.hidden = tool === "move";
+    this.map.getContainer().dataset.tool = tool;
+    this.map.doubleClickZoom[tool === "move" ? "enable" : "disable"]();
+  }
+
+  step(direction) {
+    this.selection.set(null);
+    this.app.send({ do: direction });
+  }
+
+  key(event) {
+    const letter = event.ctrlKey || event.metaKey ? event.key.toLowerCase() : "";
+    if (letter === "z" || letter === "y") this.step(letter === "y" || event.shiftKey ? "redo" : "undo");
+    else if (event.key === "Delete" || event.key === "Backspace") this.selection.apply({ do: "delete" });
+    else if (event.key === "Escape") this.choose("move");
+    else if (event.key === "Enter" && this.tool === "zone") this.closeZone();
+  }
+
+  click({ latlng, containerPoint }, hit, pointed) {
+    if (this.justDragged) return;
+    const { app, tool, corners } = this;
+    if (tool === "move" || tool === "select") return this.select(hit?.marker, pointed);
+    if (tool === "zone") {
+      const isOn = (corner) => corner && this.map.latLngToContainerPoint(corner).distanceTo(containerPoint) < 9;
+      if (isOn(corners[0]) || isOn(corners.at(-1))) return this.closeZone();
+    } else if (tool === "circle" && corners.length) {
+      app.send({ do: "add", kind: "zone", at: toPosition(corners[0]), radius_m: Math.max(corners[0].distanceTo(latlng), 1) });
+      return this.choose("move");
+    } else if (tool !== "circle") {
+      app.send({ do: "add", kind: tool, at: toPosition(latlng) });
+      return ["depot", "van"].includes(tool) && this.choose("move");
+    }
+    corners.push(latlng);
+    this.preview(latlng);
+  }
+
+  select(marker, pointed) {
+    const { selection } = this;
+    if (marker) selection.set(marker.kind, marker.id ? [marker] : []);
+    else if (pointed?.wire) selection.along(pointed.wire);
+    else if (pointed?.zone) selection.set("zone", [pointed.zone]);
+    else if (pointed?.sortie) {
+      const { towers, number } = pointed.sortie;
+      selection.set("tower", selection.ofKind("tower", (tower) => towers.includes(tower.id)), `Sortie ${number}`);
+    } else selection.set(null);
+  }
+
+  closeZone() {
+    if (this.corners.length < 3) return;
+    this.app.send({ do: "add", kind: "zone", ring: this.corners.map(toPosition) });
+    this.choose("move");
+  }
+
+  preview(pointer) {
+    const [first] = this.corners;
+    if (!first) return;
+    const style = { renderer: this.app.layers.air, color: this.app.state.colours.alarm, weight: 2, dashArray: "4 4", interactive: false };
+    const shape = this.tool === "circle" ? L.circle(first, { ...style, radius: first.distanceTo(pointer) }) : L.polygon([...this.corners, pointer], style);
+    this.sketch.clearLayers().addLayer(shape).addLayer(L.circleMarker(first, { ...style, radius: 6, dashArray: null }));
+  }
+
+  press(event) {
+    if (event.button || !event.isPrimary || event.target.closest(".leaflet-control")) return;
+    const point = this.map.mouseEventToContainerPoint(event);
+    const marker = ["move", "tower", "spot"].includes(this.tool) && this.app.markers.at(point)?.marker;
+    if (this.tool === "select" || event.shiftKey || marker?.id) {
+      this.grip = { point, marker: !event.shiftKey && marker };
+      this.map.dragging.disable();
+    }
+  }
+
+  pull(event) {
+    const { grip, map, app } = this;
+    if (!grip) return;
+    const point = map.mouseEventToContainerPoint(event);
+    grip.moved ||= point.distanceTo(grip.point) > 4;
+    if (!grip.moved) return;
+    const [from, to] = [grip.point, point].map((each) => map.containerPointToLatLng(each));
+    if (grip.marker) {
+      app.dragged = { do: "move", kind: grip.marker.kind, id: grip.marker.id, at: toPosition(to) };
+      app.placeMarkers();
+    } else {
+      grip.bounds = L.latLngBounds(from, to);
+      const style = { renderer: app.layers.air, color: app.state.colours.accent, weight: 1.5, interactive: false };
+      this.sketch.clearLayers().addLayer(L.rectangle(grip.bounds, style));
+    }
+  }
+
+  release() {
+    const { grip, app } = this;
+    if (grip?.moved) {
+      if (grip.marker) app.send(app.dragged);
+      else this.selection.within(grip.bounds);
+      // The browser follows a drag with a click, which must not undo the selection.
+      this.justDragged = true;
+      setTimeout(() => (this.justDragged = false));
+    }
+    this.letGo();
+  }
+
+  letGo() {
+    if (!this.grip) return;
+    this.grip = this.app.dragged = null;
+    this.sketch.clearLayers();
+    this.map.dragging.enable();
+    this.app.placeMarkers();
+  }
+}

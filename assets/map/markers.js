@@ -1,0 +1,166 @@
+// Towers, spots, numbers and arrows, painted on one canvas so that thousands stay quick.
+"use strict";
+
+class Markers {
+  constructor(map, layers, state) {
+    Object.assign(this, { map, layers, state, hits: [] });
+    this.canvas = element("canvas", "markers", map.getContainer());
+    this.pen = this.canvas.getContext("2d");
+    map.on("move zoom resize overlayadd overlayremove", () => this.redraw());
+  }
+
+  redraw() {
+    this.frame ??= requestAnimationFrame(() => {
+      this.frame = null;
+      if (this.state.scene) this.paint();
+    });
+  }
+
+  /** The marker nearest to a point of the screen, if one is within a fingertip. */
+  at(point, reach = 11) {
+    let nearest = null;
+    for (const hit of this.hits) {
+      const away = hit.point.distanceTo(point);
+      if (away <= reach) [nearest, reach] = [hit, away];
+    }
+    return nearest;
+  }
+
+  paint() {
+    const { map, pen, state, layers } = this;
+    const size = map.getSize();
+    this.canvas.width = size.x * devicePixelRatio;
+    this.canvas.height = size.y * devicePixelRatio;
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+    this.screen = L.bounds([-20, -20], size.add([20, 20]));
+    this.taken = new Set();
+    const shown = (marker) => ({ tower: layers.isShown("Towers"), spot: layers.isShown("Spots") })[marker.kind] ?? true;
+    this.hits = state.markers.filter(shown).map((marker) => ({ marker, point: this.place(toLatLng(marker.at)) }));
+    this.hits = this.hits.filter((hit) => this.screen.contains(hit.point));
+    const scale = this.hits.length > 1500 ? 0.45 : this.hits.length > 250 ? 0.68 : 1;
+
+    if (layers.isShown("Van route")) state.plan?.days.forEach((day) => this.arrows(day));
+    for (const { marker, point } of this.hits) {
+      pen.globalAlpha = state.strengthOf(marker);
+      this[marker.kind](marker, point, scale);
+      pen.globalAlpha = 1;
+      if (state.isSelected(marker)) this.disc(point, 7 * scale + 4, null, state.colours.accent, 2.5);
+    }
+    if (layers.isShown("Sorties")) state.sorties.forEach((sortie) => this.number(sortie));
+    if (this.hits.length <= 60 && map.getZoom() >= 14) this.hits.forEach((hit) => this.label(hit));
+    for (const { kind, latLng } of state.moving) this.vehicle(kind, this.place(latLng));
+  }
+
+  place(latLng) {
+    return this.map.latLngToContainerPoint(latLng);
+  }
+
+  /** Claim a cell of the screen, so that numbers and arrows do not pile up. */
+  claim(kind, point, cell) {
+    const key = `${kind} ${Math.round(point.x / cell)} ${Math.round(point.y / cell)}`;
+    return this.screen.contains(point) && !this.taken.has(key) && this.taken.add(key);
+  }
+
+  finish(fill, stroke, width) {
+    const { pen } = this;
+    Object.assign(pen, { fillStyle: fill, strokeStyle: stroke, lineWidth: width });
+    if (fill) pen.fill();
+    if (stroke) pen.stroke();
+  }
+
+  disc({ x, y }, radius, fill, stroke, width = 1.5) {
+    this.pen.beginPath();
+    this.pen.arc(x, y, radius, 0, 2 * Math.PI);
+    this.finish(fill, stroke, width);
+  }
+
+  badge({ x, y }, width, height, fill, stroke, text, ink) {
+    this.pen.beginPath();
+    this.pen.roundRect(x - width / 2, y - height / 2, width, height, height / 4);
+    this.finish(fill, stroke, 1.3);
+    if (height >= 11) this.write(text, x, y + 0.5, ink, height * 0.72);
+  }
+
+  write(text, x, y, ink, size) {
+    Object.assign(this.pen, { fillStyle: ink, font: `700 ${size}px system-ui, sans-serif` });
+    this.pen.fillText(text, x, y);
+  }
+
+  tower(marker, point, scale) {
+    const { colours, sortieOf, skipped } = this.state;
+    const sign = marker.state === "done" ? "✓" : marker.state === "todo" && skipped.has(marker.id) ? "!" : "";
+    if (marker.state === "out") return this.disc(point, 4 * scale, colours.paper, colours.faint);
+    const fill = { "✓": colours.faint, "!": colours.alarm }[sign] ?? sortieOf.get(marker.id)?.colour ?? colours.ink;
+    this.disc(point, (sign ? 7.5 : 5.5) * scale, fill, colours.paper, 1.5 * scale);
+    if (sign && scale > 0.5) this.write(sign, point.x, point.y + 0.5, colours.paper, 11 * scale);
+  }
+
+  spot(marker, point, scale) {
+    const { colours, usedSpots, plan } = this.state;
+    const size = (plan && !usedSpots.has(marker.id) && marker.state === "proposed" ? 8 : 14) * scale;
+    const [fill, edge, ink, sign] = {
+      confirmed: [colours.accent, colours.paper, colours.paper, "P"],
+      proposed: [colours.paper, colours.accent, colours.accent, "P"],
+      closed: [colours.faint, colours.paper, colours.paper, "×"],
+      stranded: [colours.alarm, colours.paper, colours.paper, "P"],
+    }[marker.state];
+    this.badge(point, size, size, fill, edge, sign, ink);
+  }
+
+  depot(marker, point) {
+    this.badge(point, 44, 16, this.state.colours.ink, this.state.colours.paper, "Depot", this.state.colours.paper);
+  }
+
+  van(marker, point) {
+    this.badge(point, 58, 16, this.state.colours.ink, this.state.colours.paper, "Van now", this.state.colours.paper);
+  }
+
+  vehicle(kind, point) {
+    const isVan = kind === "Van";
+    this.disc(point, 5, isVan ? "#111827" : "#ffd23f", "#ffffff", 2);
+    this.badge(point.add([0, isVan ? 16 : -16]), 36, 18, isVan ? "#111827" : "#ffd23f", "#ffffff", kind, isVan ? "#ffffff" : "#111827");
+  }
+
+  number(sortie) {
+    const point = this.place(sortie.middle).add([0, -15]);
+    if (this.state.strength(sortie.day, sortie) < 0.4 || !this.claim("number", point, 38)) return;
+    const text = String(sortie.number);
+    const ink = ["#E69F00", "#56B4E9", "#CC79A7"].includes(sortie.colour) ? "#111827" : "#ffffff";
+    this.badge(point, 11 + 7 * text.length, 17, sortie.colour, this.state.colours.paper, text, ink);
+  }
+
+  label({ marker, point }) {
+    if (marker.kind !== "tower" || !marker.id || this.state.strengthOf(marker) < 0.4 || !this.claim("label", point, 50)) return;
+    const { pen, state } = this;
+    Object.assign(pen, { font: "700 11px system-ui, sans-serif", strokeStyle: state.colours.paper, lineWidth: 3 });
+    pen.strokeText(marker.id, point.x, point.y + 14);
+    this.write(marker.id, point.x, point.y + 14, state.colours.ink, 11);
+  }
+
+  arrows(day) {
+    const { pen, state } = this;
+    if (state.strength(day) < 0.4) return;
+    let gap = 30;
+    for (const drive of day.drives) {
+      if (!this.map.getBounds().intersects(drive.bounds)) continue;
+      let from = this.place(drive.points[0]);
+      for (const latLng of drive.points) {
+        const to = this.place(latLng);
+        const length = from.distanceTo(to);
+        if (length < 6) continue;
+        const step = to.subtract(from).divideBy(length);
+        for (; gap < length; gap += 85) {
+          const tip = from.add(step.multiplyBy(gap));
+          if (!this.claim("arrow", tip, 40)) continue;
+          pen.beginPath();
+          pen.moveTo(tip.x + 6 * step.x, tip.y + 6 * step.y);
+          for (const side of [-4.5, 4.5]) pen.lineTo(tip.x - 4 * step.x + side * step.y, tip.y - 4 * step.y - side * step.x);
+          pen.closePath();
+          this.finish(state.colours.van, state.colours.paper, 1);
+        }
+        [gap, from] = [gap - length, to];
+      }
+    }
+  }
+}

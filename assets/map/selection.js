@@ -1,0 +1,86 @@
+// What is selected on the map, and the bar of things to do with it.
+"use strict";
+
+const ON_THE_LINE_M = 40;
+
+class Selection {
+  constructor(app) {
+    this.app = app;
+    this.bar = app.panel("selection");
+    this.set(null);
+  }
+
+  /** Select markers or zones of one kind. `title` stands in for the count. */
+  set(kind, items = [], title = "") {
+    Object.assign(this, { kind, items });
+    this.app.state.selected = new Set(items.map((item) => `${kind} ${item.id}`));
+    this.app.markers.redraw();
+    this.bar.hidden = !items.length;
+    if (!items.length) return;
+    this.bar.replaceChildren();
+    const name = items.length > 1 ? `${items.length} ${kind}s` : (items[0].name ?? items[0].id);
+    element("b", "", this.bar, title ? `${title}: ${name}` : name);
+    for (const [label, edit] of [...this.actions(), ["Delete", { do: "delete" }]]) {
+      element("button", "", this.bar, label).onclick = () => this.apply(edit);
+    }
+    Object.assign(element("button", "", this.bar, "×"), { ariaLabel: "Clear the selection", onclick: () => this.set(null) });
+  }
+
+  actions() {
+    const some = (...states) => this.items.some((item) => states.includes(item.state));
+    const setting = (label, applies, values) => (applies ? [[label, { do: "set", values }]] : []);
+    if (this.kind === "tower") {
+      return [
+        ["Only these in the job", { do: "only" }],
+        ...setting("Add to the job", some("out"), { included: true }),
+        ...setting("Leave out", some("todo", "done"), { included: false }),
+        ...setting("Mark as done", some("todo"), { done: true }),
+        ...setting("Not done", some("done"), { done: false }),
+      ];
+    }
+    if (this.kind === "spot") {
+      return [
+        ...setting("Confirm", some("proposed"), { confirmed: true }),
+        ...setting("Close as unusable", some("proposed", "confirmed", "stranded"), { closed: true }),
+        ...setting("Reopen", some("closed"), { closed: false }),
+      ];
+    }
+    const avoided = this.items[0].avoid;
+    return setting(avoided ? "We have a permit" : "Avoid", this.kind === "zone", { avoid: !avoided });
+  }
+
+  apply(edit) {
+    if (this.items.length) this.app.send({ ...edit, kind: this.kind, ids: this.items.map((item) => item.id) });
+    this.set(null);
+  }
+
+  ofKind(kind, test) {
+    return this.app.state.markers.filter((marker) => marker.kind === kind && marker.id && test(marker));
+  }
+
+  /** The towers in a rectangle, or its spots if it has no tower. */
+  within(bounds) {
+    const inside = (marker) => bounds.contains(toLatLng(marker.at));
+    const towers = this.ofKind("tower", inside);
+    if (towers.length) this.set("tower", towers);
+    else this.set("spot", this.ofKind("spot", inside));
+  }
+
+  /** OpenStreetMap cuts a line into pieces, so follow those that go on from each end. */
+  along(wire) {
+    const { map, state } = this.app;
+    const ends = (piece) => [String(piece.line[0]), String(piece.line.at(-1))];
+    const pieces = new Set([wire]);
+    for (const piece of pieces) {
+      for (const end of ends(piece)) {
+        const next = state.area.lines.filter((other) => other !== piece && ends(other).includes(end));
+        if (next.length === 1 && next[0].name === wire.name) pieces.add(next[0]);
+      }
+    }
+    const flat = (position) => map.project(toLatLng(position), 0);
+    const lines = [...pieces].map((piece) => piece.line.map(flat));
+    const reach = (ON_THE_LINE_M * 256) / (40075000 * Math.cos((wire.line[0][1] * Math.PI) / 180));
+    const isNear = (point) => lines.some((line) => line.some((to, index) => index && L.LineUtil.pointToSegmentDistance(point, line[index - 1], to) < reach));
+    this.set("tower", this.ofKind("tower", (marker) => isNear(flat(marker.at))), wire.name);
+  }
+}

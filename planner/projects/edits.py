@@ -1,0 +1,86 @@
+"""Changes to a site, as the map and the import page make them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import shapely
+
+from planner.errors import InputError
+from planner.model.geo import Place, circle
+from planner.model.site import MAX_SPOTS, MAX_TOWERS, Area, Site, Spot, Tower, Van, Zone, unused_id
+from planner.sources.points.reader import unique_ids
+
+_NEAR_AREA_M = 10_000
+
+
+def apply_edit(site: Site, edit: Mapping[str, Any]) -> Site:
+    """Apply one message from the map. One about something that has gone changes nothing."""
+    match edit:
+        case {"do": "add" | "move", "kind": "depot", "at": [lon, lat]}:
+            return site.but(depot=Place.checked(lat=lat, lon=lon))
+        case {"do": "add" | "move", "kind": "van", "at": [lon, lat]}:
+            return site.but(van=(site.van or Van(lat=0, lon=0)).but(lat=lat, lon=lon))
+        case {"do": "delete", "kind": "depot" | "van" as kind}:
+            return site.but(**{kind: None})
+        case {"do": "add", "kind": "tower", "at": [lon, lat]}:
+            name = unused_id("T", {tower.id for tower in site.towers})
+            return with_points(site, "towers", [Tower.checked(id=name, lat=lat, lon=lon)], [])
+        case {"do": "add", "kind": "spot", "at": [lon, lat]}:
+            name = unused_id("S", {spot.id for spot in site.spots})
+            return with_points(site, "spots", [Spot.checked(id=name, lat=lat, lon=lon)], [])
+        case {"do": "add", "kind": "zone"}:
+            return site.but(zones=(*site.zones, _drawn_zone(site, edit)))
+        case {"do": "move", "kind": kind, "id": name, "at": [lon, lat]}:
+            return changed(site, kind, [name], lat=lat, lon=lon)
+        case {"do": "set", "kind": kind, "ids": ids, "values": values}:
+            return changed(site, kind, ids, **values)
+        case {"do": "only", "ids": ids}:
+            site = changed(site, "tower", [tower.id for tower in site.job], included=False)
+            return changed(site, "tower", ids, included=True)
+        case {"do": "delete", "kind": kind, "ids": ids}:
+            gone = set(ids)
+            return site.but(**{f"{kind}s": [v for k, v in _items(site, kind) if k not in gone]})
+    return site
+
+
+def _items(site: Site, kind: str) -> list[tuple[str | int, Tower | Spot | Zone]]:
+    """Towers and spots go by id, and zones by their place in the list."""
+    if kind == "zone":
+        return list(enumerate(site.zones))
+    return [(place.id, place) for place in (site.towers if kind == "tower" else site.spots)]
+
+
+def changed(site: Site, kind: str, ids: Sequence[str | int], **values: Any) -> Site:
+    chosen = set(ids)
+    items = [item.but(**values) if key in chosen else item for key, item in _items(site, kind)]
+    return site.but(**{f"{kind}s": items})
+
+
+def _drawn_zone(site: Site, edit: Mapping[str, Any]) -> Zone:
+    shape = circle(edit["at"], edit["radius_m"]) if "at" in edit else shapely.Polygon(edit["ring"])
+    zone = Zone.from_shape(shape, unused_id("Zone ", {zone.name for zone in site.zones}))
+    if zone is None:
+        raise InputError("That zone has no area. Draw it again, with its corners apart.")
+    return zone
+
+
+def with_points(site: Site, field: str, new: Sequence[Tower | Spot], notices: list[str]) -> Site:
+    """Add towers or spots. An id that is taken gets a number."""
+    present, most = getattr(site, field), MAX_TOWERS if field == "towers" else MAX_SPOTS
+    if len(present) + len(new) > most:
+        raise InputError(f"A project holds {most:,} {field} at most. Split the job.")
+    names = unique_ids([place.id for place in new], "", {place.id for place in present}, notices)
+    renamed = [p if p.id == name else p.but(id=name) for p, name in zip(new, names, strict=True)]
+    return site.but(**{field: (*present, *renamed)})
+
+
+def belongs_to(site: Site, area: Area) -> bool:
+    """Whether these roads are for the same job, rather than for another town."""
+    near = area.bounds.widened(_NEAR_AREA_M)
+    places = (*site.towers, *site.spots)
+    return not places or any(near.holds(place.position) for place in places)
+
+
+def missing_from(site: Site, candidates: Sequence[Tower]) -> list[Tower]:
+    taken = {tower.position for tower in site.towers}
+    return [tower for tower in candidates if tower.position not in taken]

@@ -1,0 +1,151 @@
+"""One tab's open project: every change is saved at once, and can be undone."""
+
+import contextlib
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from planner.errors import InputError
+from planner.jobs import Job
+from planner.model.plan import Plan
+from planner.model.search import Search
+from planner.model.settings import Settings
+from planner.model.site import Site
+from planner.planning import plan_site
+from planner.progress import Progress
+from planner.projects import store
+from planner.projects.project import Project, Result
+from planner.stages.proposals import propose_spots
+
+Outcome = TypeVar("Outcome")
+_UNDO_STEPS = 100
+
+
+class Workspace:
+    def __init__(self, project_id: str, is_open: Callable[[], bool] = lambda: True) -> None:
+        self._is_open = is_open
+        self.job: Job[Any] | None = None
+        self.job_kind = ""
+        self.epoch = time.monotonic_ns()
+        """Goes up when the project changes other than through its widgets, which then start anew."""
+        self.open(project_id)
+
+    def open(self, project_id: str) -> None:
+        self.project, self._revision = store.load(project_id)
+        self.drop_job()
+        self.id, self.epoch = project_id, self.epoch + 1
+        self.conflict = self.unsaved = False
+        self.undone: list[tuple[Site, Settings]] = []
+        self.history: deque[tuple[Site, Settings]] = deque(maxlen=_UNDO_STEPS)
+        self.messages: list[tuple[str, str]] = []
+        self.previous_plan: Plan | None = None
+        self.findings: dict[str, Any] = {}
+        """Results that pages show but the project does not keep."""
+
+    def open_new(self, project: Project) -> None:
+        taken, name, number = {entry.name for entry in store.entries()}, project.name, 1
+        while name in taken:
+            number += 1
+            name = f"{project.name} ({number})"
+        self.open(store.create(project.but(name=name)))
+
+    def change(self, **fields: Any) -> None:
+        before, after = self.project, self.project.but(**fields)
+        if (after.site, after.settings) != (before.site, before.settings):
+            self.history.append((before.site, before.settings))
+            self.undone.clear()
+            self.messages.clear()
+        self._save(after)
+
+    def undo(self) -> None:
+        self._step(self.history, self.undone)
+
+    def redo(self) -> None:
+        self._step(self.undone, self.history)
+
+    def _step(self, source: Any, other: Any) -> None:
+        if source:
+            other.append((self.project.site, self.project.settings))
+            site, settings = source.pop()
+            self.epoch += 1
+            self._save(self.project.but(site=site, settings=settings))
+
+    def _save(self, project: Project) -> None:
+        """Whatever goes wrong, the change stays in this tab, marked as unsaved."""
+        self.project, self.unsaved = project, True
+        try:
+            self._revision = store.save(self.id, self._revision, project)
+            self.unsaved = False
+        except store.ConflictError:
+            self.conflict = True
+        except InputError as error:
+            self.messages.append(("error", str(error)))
+
+    def run(
+        self,
+        kind: str,
+        work: Callable[[Progress], Outcome],
+        then: Callable[[Outcome], None] | None = None,
+    ) -> None:
+        """Start a job in place of any other. Its outcome goes to `then`, or into `findings`."""
+        self.drop_job()
+        self.messages.clear()
+        self._then = then or (lambda outcome: self.findings.update({kind: outcome}))
+        self.job, self.job_kind = Job(work, self._is_open), kind
+
+    def drop_job(self) -> None:
+        if self.job:
+            self.job.progress.stop()
+        self.job = None
+
+    def collect(self) -> None:
+        """Take in the outcome of a job that has ended."""
+        if not (job := self.job) or not job.wait():
+            return
+        self.job = None
+        if job.error:
+            self.messages.append(("error", job.error))
+        elif job.result is None:
+            self.messages.append(("info", "Stopped. Nothing has changed."))
+        else:
+            self._then(job.result)
+
+    def plan(self, briefly: bool = False) -> None:
+        """Plan in the background, going on from the last plan."""
+        if self._needs_spots():
+            with contextlib.suppress(InputError):  # planning meets the same fault, and reports it
+                self.propose_spots()
+        project, search = self.project, self.project.search
+        if briefly and search.solver == "hybrid":
+            search = Search(
+                seconds=min(0.3 + len(project.site.job) / 300, 10), threads=search.threads
+            )
+        earlier = project.result.plan if project.result else None
+
+        def keep(plan: Plan) -> None:
+            self.previous_plan = earlier
+            self.change(result=Result(plan=plan, settings=project.settings, basis=project.basis))
+
+        self.run(
+            "plan",
+            lambda progress: plan_site(project.site, project.settings, search, progress, earlier),
+            keep,
+        )
+
+    def propose_spots(self) -> int:
+        site = self.project.site
+        new = propose_spots(site, self.project.settings)
+        self.change(site=site.but(spots=site.spots + new))
+        return len(new)
+
+    def _needs_spots(self) -> bool:
+        """Proposals follow new towers and ranges, unless the user has only spots of their own."""
+        site, last = self.project.site, self.project.result
+        if all(spot.closed for spot in site.spots):
+            return True
+        if all(spot.confirmed for spot in site.spots):
+            return False
+        if last is None or last.settings.max_range_m != self.project.settings.max_range_m:
+            return True
+        return bool({t.position for t in site.job} - {t.position for t in last.plan.towers})

@@ -1,0 +1,123 @@
+"""What every page shares: the open project, the navigation, progress and errors."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from html import escape
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from planner.errors import OWN_FAULT, InputError
+from planner.folders import ASSETS_FOLDER
+from planner.model.site import Site
+from planner.projects import store
+from planner.projects.project import Project
+from planner.projects.workspace import Workspace
+from planner.solvers.warmup import start_compiling
+from planner.sources.osm.demo import demo_area
+from planner.ui.widgets import PAGES, link, note
+
+
+def show(title: str, draw: Callable[[Workspace], None]) -> None:
+    st.set_page_config(f"{title} · Towerhop", str(ASSETS_FOLDER / "icon.svg"), "wide")
+    st.html(ASSETS_FOLDER / "app.css")
+    # The page's parts keep their places from run to run, or the map's frame would be reloaded.
+    header = st.container(key="header", horizontal=True, vertical_alignment="center", gap="xxsmall")
+    workspace, label = None, _navigation(header)
+    try:
+        workspace = _workspace()
+        workspace.collect()
+        if title != "Map":
+            status(workspace)
+        draw(workspace)
+    except InputError as error:
+        note("error", str(error))
+    except Exception:
+        logging.getLogger("towerhop").exception("A page failed")
+        note("error", OWN_FAULT)
+    if workspace:
+        state = '<b class="worse">Not saved</b>' if workspace.unsaved else "Saved"
+        label.html(f'<div class="project"><b>{escape(workspace.project.name)}</b> · {state}</div>')
+    start_compiling()
+
+
+def _navigation(header: st.delta_generator.DeltaGenerator) -> st.delta_generator.DeltaGenerator:
+    with header:
+        st.html('<h1 class="brand">Towerhop</h1>', width="content")
+        for page in PAGES:
+            link(page)
+        return st.container()
+
+
+def demo_project() -> Project:
+    area = demo_area()
+    return Project(name=area.name, site=Site(area=area, towers=area.towers))
+
+
+def _workspace() -> Workspace:
+    """A reload starts a new session, so the address says which project is open."""
+    if "workspace" not in st.session_state:
+        context = get_script_run_ctx()
+        is_open = partial(
+            runtime.get_instance().is_active_session, context.session_id if context else ""
+        )
+        st.session_state.workspace = _first_that_opens(st.query_params.get("project"), is_open)
+    workspace: Workspace = st.session_state.workspace
+    if st.query_params.get("project") != workspace.id:
+        st.query_params["project"] = workspace.id
+    return workspace
+
+
+def _first_that_opens(wanted: str | None, is_open: Callable[[], bool]) -> Workspace:
+    faults, candidates = [], [entry.id for entry in store.entries()]
+    for project_id in dict.fromkeys(filter(None, [wanted, *candidates])):
+        try:
+            workspace = Workspace(project_id, is_open)
+            break
+        except InputError as error:
+            faults.append(("warning", str(error)))
+    else:
+        workspace = Workspace(store.create(demo_project()), is_open)
+    workspace.messages += faults
+    return workspace
+
+
+def status(workspace: Workspace) -> None:
+    """Show a conflict, the running job, and the last job's messages."""
+    with st.container(key="status", gap="xsmall"):
+        if workspace.conflict:
+            _conflict(workspace)
+        if workspace.job:
+            _progress(workspace)
+        for kind, text in workspace.messages:
+            note(kind, text)
+
+
+def _conflict(workspace: Workspace) -> None:
+    note(
+        "error",
+        "This project was changed or deleted in another tab, so your changes here are not saved.",
+    )
+    with st.container(horizontal=True):
+        if st.button("Keep mine as a copy", type="primary"):
+            workspace.open_new(workspace.project)
+            st.rerun()
+        if st.button("Drop mine and reload"):
+            del st.session_state.workspace
+            st.rerun()
+
+
+@st.fragment(run_every=0.25)
+def _progress(workspace: Workspace) -> None:
+    job = workspace.job
+    if job is None or job.wait():
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        message, share = escape(job.progress.message), job.progress.share
+        st.html(
+            f'<div class="working" role="status">{message}<progress value="{share:.2f}"></progress></div>'
+        )
+        label = "Stop" if workspace.job_kind == "plan" else "Cancel"
+        st.button(label, on_click=job.progress.stop, disabled=job.progress.stopped, key="stop")

@@ -1,0 +1,166 @@
+"""The map: a Folium base that never changes, and our own script on top of it.
+
+A changed base would reload the frame and lose the view, so all that changes travels as a scene.
+The script answers with a numbered queue of edits, which it repeats until a scene acknowledges it.
+"""
+
+import base64
+import json
+import os
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import folium
+import streamlit as st
+import xstatic.pkg.leaflet
+from branca.element import MacroElement
+from jinja2 import Template
+from streamlit.components.v1 import declare_component
+from streamlit_folium import st_folium
+
+from planner.errors import InputError
+from planner.folders import ASSETS_FOLDER, write_file
+from planner.model.plan import Plan
+from planner.model.settings import Settings
+from planner.model.site import Site
+from planner.projects.edits import apply_edit
+from planner.projects.workspace import Workspace
+from planner.ui import scene
+
+STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+SATELLITE_TILES = (
+    "https://server.arcgisonline.com/ArcGIS/rest/services/World_Imagery/MapServer/tile/{z}/{y}/{x}"
+)
+_SCRIPTS = ("layers", "markers", "playback", "selection", "editing", "main")
+_KEPT_LAYERS = 200
+_publishing = threading.Lock()
+
+
+class _Call(MacroElement):
+    """Hands data to the script. Base64 keeps users' text from ever meeting Jinja or JavaScript."""
+
+    def __init__(self, function: str, data: object) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        packed = base64.b64encode(json.dumps(data).encode()).decode()
+        self._template = Template(
+            f"{{% macro script(this, kwargs) %}}Towerhop.{function}(map_div, '{packed}');{{% endmacro %}}"
+        )
+
+
+def editable_map(workspace: Workspace, focus: dict[str, int] | None) -> None:
+    def take_edits(message: dict[str, Any] | None) -> bool:
+        edits = [
+            e for e in (message or {}).get("edits", ()) if e["number"] > taken.get(e["sender"], 0)
+        ]
+        for edit in edits:
+            taken[edit["sender"]] = edit["number"]
+            _apply(workspace, edit)
+        return bool(edits)
+
+    project, taken = workspace.project, st.session_state.setdefault("edits_taken", {})
+    plan = project.result and (project.result.plan, project.result.fingerprint)
+    editing = {
+        "taken": taken,
+        "can_undo": bool(workspace.history),
+        "can_redo": bool(workspace.undone),
+    }
+    answer = show_map(
+        "editor",
+        project.site,
+        project.settings,
+        plan,
+        view=workspace.id,
+        on_change=lambda: take_edits(st.session_state["editor"]),
+        editing=editing,
+        stale=project.current_plan is None,
+        focus=focus,
+    )
+    if take_edits(answer):  # the callback was cut short by another rerun
+        st.rerun()
+
+
+def _apply(workspace: Workspace, edit: dict[str, Any]) -> None:
+    if edit["do"] == "undo":
+        workspace.undo()
+    elif edit["do"] == "redo":
+        workspace.redo()
+    else:
+        try:
+            workspace.change(site=apply_edit(workspace.project.site, edit))
+        except InputError as error:
+            workspace.messages.append(("error", str(error)))
+
+
+def show_map(
+    key: str,
+    site: Site,
+    settings: Settings,
+    plan: tuple[Plan, str] | None = None,
+    *,
+    view: str = "",
+    on_change: Callable[[], object] | None = None,
+    **more: Any,
+) -> dict[str, Any]:
+    """Draw a site, and a plan with its fingerprint. A new `view` or area frames the map afresh."""
+    area = site.area
+    data = {
+        **scene.site_layer(site, settings),
+        "area": area and _published(area.fingerprint, lambda: scene.area_layer(area)),
+        "plan": plan and _published(plan[1], lambda: scene.plan_layer(plan[0])),
+        "made_up": area.made_up if area else bool(plan and plan[0].made_up),
+        "view": f"{key} {view} {area and area.fingerprint}",
+        "bounds": scene.framing(site),
+        **more,
+    }
+    group = folium.FeatureGroup(control=False)
+    group.add_child(_Call("show", data))
+    with st.container(key=f"map-{key}"):
+        return st_folium(
+            _base(), key, use_container_width=True, height=560, returned_objects=[],
+            feature_group_to_add=group, on_change=on_change, render=False,
+        )  # fmt: skip
+
+
+def _base() -> folium.Map:
+    leaflet, own = (
+        _served("leaflet", xstatic.pkg.leaflet.BASE_DIR),
+        _served("script", ASSETS_FOLDER / "map"),
+    )
+    base = folium.Map(
+        (30, 0), zoom_start=2, tiles=None, prefer_canvas=True, zoom_control=False,
+        zoom_animation=False, zoom_snap=0.25, box_zoom=False, world_copy_jump=True,
+    )  # fmt: skip
+    base.default_js = [
+        ("leaflet", f"{leaflet}/leaflet.js"),
+        *((n, f"{own}/{n}.js") for n in _SCRIPTS),
+    ]
+    base.default_css = [("leaflet", f"{leaflet}/leaflet.css"), ("map", f"{own}/map.css")]
+    street = os.environ.get("TOWERHOP_TILES_URL", STREET_TILES)
+    base.add_child(_Call("start", {"street": street, "satellite": street and SATELLITE_TILES}))
+    return base
+
+
+def _served(name: str, folder: str | Path) -> str:
+    """Have Streamlit serve a folder, and return its address as the map's frame sees it."""
+    return f"../{declare_component(name, path=folder).name}"
+
+
+@cache
+def _layers_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="towerhop-")
+
+
+def _published(fingerprint: str, layer: Callable[[], object]) -> str:
+    """Large layers go as files, which the browser fetches once, and not with every scene."""
+    with _publishing:
+        path = Path(_layers_folder().name, f"{fingerprint}.json")
+        if not path.exists():
+            write_file(path, json.dumps(layer(), separators=(",", ":")).encode())
+            for old in sorted(path.parent.iterdir(), key=os.path.getmtime)[:-_KEPT_LAYERS]:
+                old.unlink()
+        path.touch()
+    return f"{_served('layers', path.parent)}/{path.name}"

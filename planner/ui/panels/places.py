@@ -1,0 +1,147 @@
+"""Tables of the towers, spots and zones."""
+
+from typing import Any, get_args
+
+import pandas as pd
+import streamlit as st
+from streamlit import column_config as column
+
+from planner.errors import InputError
+from planner.model.site import MAX_HEIGHT_M, MAX_INSPECT_MIN, TowerType
+from planner.projects import edits
+from planner.projects.workspace import Workspace
+from planner.ui.widgets import link, note
+from planner.wording import counted
+
+
+def towers(workspace: Workspace) -> None:
+    site = workspace.project.site
+    if site.towers:
+        st.caption(
+            f"{len(site.job):,} of {counted(len(site.towers), 'tower')} in this job. An empty time takes the type's."
+        )
+        columns = {
+            "id": column.TextColumn("Id", required=True, pinned=True),
+            "inspect_min": column.NumberColumn(
+                "Minutes", min_value=0, max_value=MAX_INSPECT_MIN, width=64
+            ),
+            "height_m": column.NumberColumn(
+                "Height (m)", min_value=1, max_value=MAX_HEIGHT_M, width=76
+            ),
+            "type": column.SelectboxColumn("Type", options=get_args(TowerType), width=82),
+            "included": column.CheckboxColumn("In job", width=52),
+            "done": column.CheckboxColumn("Done", width=50),
+        }
+        _editor(workspace, "towers", columns)
+    else:
+        note("info", "No towers yet. Choose Tower on the map and click, or import a list.")
+    for noun, known in (
+        (("tower", site.area.towers), ("pole", site.area.poles)) if site.area else ()
+    ):
+        missing = edits.missing_from(site, known)
+        if missing and st.button(f"Add {counted(len(missing), noun)} from OpenStreetMap"):
+            workspace.change(site=edits.with_points(site, "towers", missing, []))
+            st.rerun()
+    link("Import", "Import a tower list")
+
+
+def spots(workspace: Workspace) -> None:
+    site = workspace.project.site
+    with st.container(horizontal=True, gap="xsmall"):
+        if st.button(
+            "Propose spots", icon=":material/local_parking:", disabled=not (site.job and site.area)
+        ):
+            count = workspace.propose_spots()
+            message = f"Proposed {counted(count, 'spot')}. They are unconfirmed until someone has seen them."
+            workspace.messages.append(
+                ("info", message if count else "The towers have all the spots that they need.")
+            )
+            st.rerun()
+        confirmed = [spot for spot in site.spots if spot.confirmed or spot.closed]
+        if len(confirmed) < len(site.spots) and st.button("Remove unconfirmed"):
+            workspace.change(site=site.but(spots=confirmed))
+            st.rerun()
+    if site.van:
+        _van(workspace)
+    if site.spots:
+        columns = {
+            "id": column.TextColumn("Id", required=True),
+            "confirmed": column.CheckboxColumn("Confirmed"),
+            "closed": column.CheckboxColumn("Closed", help="It proved unusable."),
+        }
+        _editor(workspace, "spots", columns)
+    else:
+        note("info", "No parking spots yet. Click your own onto the map, or have them proposed.")
+
+
+def _van(workspace: Workspace) -> None:
+    site = workspace.project.site
+    assert site.van
+    key = f"shift-left-{workspace.epoch}"
+    st.session_state.setdefault(key, site.van.shift_left_h)
+    hint = "The first route starts at the van's marker, and has this long to get back to the depot."
+    left_h = st.number_input(
+        "Shift left for the van (h)",
+        0.0,
+        None,
+        None,
+        0.5,
+        "%g",
+        key,
+        hint,
+        placeholder="A whole shift",
+    )
+    if left_h != site.van.shift_left_h:
+        workspace.change(site=site.but(van=site.van.but(shift_left_h=left_h)))
+
+
+def zones(workspace: Workspace) -> None:
+    if workspace.project.site.zones:
+        st.caption(
+            "A zone is avoided at all heights and times. Switch that off only with a permit."
+        )
+        columns = {
+            "name": column.TextColumn("Name", required=True),
+            "avoid": column.CheckboxColumn("Avoid", width=52),
+            "heights": column.TextColumn("Heights"),
+            "times": column.TextColumn("Times"),
+        }
+        _editor(workspace, "zones", columns)
+    else:
+        note("info", "No no-fly zones. Draw one with Zone or Circle on the map, or import a file.")
+    link("Import", "Import zones")
+
+
+def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
+    """The table keeps its scroll position for as long as it alone changes the records."""
+    records = getattr(workspace.project.site, field)
+    state = st.session_state.setdefault(f"{field}-editor", {"records": None, "version": 0})
+    if state["records"] != records or f"{field}-{state['version']}" not in st.session_state:
+        base = pd.DataFrame(
+            [{name: getattr(record, name) for name in columns} for record in records]
+        )
+        base = base.astype({name: float for name in columns if name.endswith(("_m", "_min"))})
+        state.update(records=records, base=base, shown=base, version=state["version"] + 1)
+    key = f"{field}-{state['version']}"
+    edited = st.data_editor(
+        state["base"],
+        column_config=columns,
+        hide_index=True,
+        key=key,
+        placeholder="",
+        height=min(36 * len(records) + 38, 430),
+    )
+    rows, updated = edited.compare(state["shown"]).index, list(records)
+    if rows.empty:
+        return
+    try:
+        for row in rows:
+            values = edited.astype(object).where(edited.notna(), None).loc[row].to_dict()
+            values |= {name: "" for name in ("heights", "times") if values.get(name, "") is None}
+            updated[row] = records[row].but(**values)
+        workspace.change(site=workspace.project.site.but(**{field: updated}))
+        state.update(records=getattr(workspace.project.site, field), shown=edited)
+    except InputError as error:
+        workspace.messages.append(("error", str(error)))
+        state["records"] = None
+        st.rerun()

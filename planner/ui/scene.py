@@ -1,0 +1,146 @@
+"""What the map's script is told to draw, as plain data."""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.model.events import visits
+from planner.model.geo import Bounds, Position
+from planner.model.plan import CrewDay, Plan, Sortie
+from planner.model.settings import Settings
+from planner.model.site import Area, Site, Spot, Tower
+from planner.stages.survey import off_road
+from planner.travel.roads import network_for
+from planner.wording import distance, duration
+
+_MAJOR = ("motorway", "trunk", "primary", "secondary")
+
+
+def area_layer(area: Area) -> dict[str, Any]:
+    roads = defaultdict(list)
+    for road in area.roads:
+        rank = (
+            "major"
+            if road.kind.startswith(_MAJOR)
+            else {"track": "track", "service": "service"}.get(road.kind, "minor")
+        )
+        roads[rank].append(_short(road.line))
+    lines = [{"name": line.name, "line": _short(line.line)} for line in area.power_lines]
+    return {"roads": roads, "rivers": [_short(river) for river in area.rivers], "lines": lines}
+
+
+def plan_layer(plan: Plan) -> dict[str, Any]:
+    return {
+        "days": [_day(plan, day) for day in plan.crew_days],
+        "depot": plan.depot and plan.depot.position,
+        "skipped": [[tower.id, tower.reason] for tower in plan.with_status("skipped")],
+    }
+
+
+def _day(plan: Plan, day: CrewDay) -> dict[str, Any]:
+    return {
+        "route": day.route,
+        "label": day.label,
+        "clock_s": day.start_time.hour * 3600 + day.start_time.minute * 60,
+        "duration_s": day.duration_s,
+        "drives": [
+            {"start_s": d.start_s, "end_s": d.end_s, "line": _short(d.line)} for d in day.drives
+        ],
+        "sorties": [_sortie(plan, day, sortie) for sortie in day.sorties],
+    }
+
+
+def _sortie(plan: Plan, day: CrewDay, sortie: Sortie) -> dict[str, Any]:
+    stops = visits(plan, sortie)
+    # Each mark is a vertex of the line, and when the UAV reaches and leaves it.
+    marks = [
+        (0, sortie.start_s, sortie.start_s),
+        *((v.vertex, v.arrive_s, v.leave_s) for v in stops),
+    ]
+    marks.append((len(sortie.line) - 1, sortie.end_s - sortie.hover_s, sortie.end_s))
+    return {
+        "number": sortie.sortie,
+        "colour": sortie.colour,
+        "line": sortie.line,
+        "start_s": sortie.start_s,
+        "end_s": sortie.end_s,
+        "towers": [visit.tower.id for visit in stops],
+        "spots": [sortie.launch_spot, sortie.land_spot],
+        "note": f"Sortie {sortie.sortie}, {day.label.lower()}, {day.clock(sortie.start_s)} to "
+        f"{day.clock(sortie.end_s)}. Lands with {plan.battery_left_percent(sortie):.0f}%.",
+        "legs": [
+            {"start_s": leave_s, "end_s": arrive_s, "line": sortie.line[begin : end + 1]}
+            for (begin, _, leave_s), (end, arrive_s, _) in pairwise(marks)
+        ],
+    }
+
+
+def site_layer(site: Site, settings: Settings) -> dict[str, Any]:
+    try:
+        stranded = (
+            off_road(list(site.spots), network_for(site, settings.use_tracks)) if site.spots else {}
+        )
+    except InputError:
+        stranded = {}
+    return {
+        "towers": [_tower(tower, settings) for tower in site.towers],
+        "spots": [_spot(spot, stranded.get(spot.id)) for spot in site.spots],
+        "zones": [zone.model_dump() for zone in site.zones],
+        "depot": site.depot and site.depot.position,
+        "van": site.van and site.van.position,
+        "range_m": settings.max_range_m,
+    }
+
+
+def site_of(plan: Plan) -> Site:
+    """The part of a site that a plan file knows."""
+    towers = [
+        Tower(
+            id=t.id,
+            lat=t.lat,
+            lon=t.lon,
+            inspect_min=min(t.inspect_s / 60, 600),
+            done=t.status == "done",
+        )
+        for t in plan.towers
+    ]
+    return Site.checked(
+        towers=towers, spots=plan.spots, zones=plan.zones, depot=plan.depot, van=plan.start
+    )
+
+
+def _tower(tower: Tower, settings: Settings) -> dict[str, Any]:
+    state = "out" if not tower.included else "done" if tower.done else "todo"
+    height = f", {tower.height_m:g} m tall" if tower.height_m else ""
+    note = {"out": "Not in this job", "done": "Done"}.get(
+        state, duration(settings.inspect_s(tower)) + height
+    )
+    return {"id": tower.id, "at": tower.position, "state": state, "note": note}
+
+
+def _spot(spot: Spot, off_road_m: float | None) -> dict[str, Any]:
+    state, note = (
+        ("confirmed", "Parking spot") if spot.confirmed else ("proposed", "Proposed, unconfirmed")
+    )
+    if spot.closed:
+        state, note = "closed", "Closed"
+    elif off_road_m:
+        state, note = "stranded", f"Not used: {distance(off_road_m)} from a road. Drag it nearer."
+    return {"id": spot.id, "at": spot.position, "state": state, "note": note}
+
+
+def framing(site: Site) -> Bounds | None:
+    """The towers among the roads. Lines that run far past them would shrink the view."""
+    near = site.area and site.area.bounds.widened(2000)
+    positions = [place.position for place in site.towers or site.spots]
+    inside = [position for position in positions if near and near.holds(position)]
+    if len(inside) > 1 or (positions and not inside):
+        return Bounds.around(inside or positions).widened(300)
+    return site.bounds
+
+
+def _short(line: tuple[Position, ...]) -> list[list[float]]:
+    return np.round(line, 5).tolist()

@@ -1,0 +1,116 @@
+"""Load the roads, towers and car parks of a place."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from planner.model.geo import Bounds
+from planner.model.site import Area, Site, Tower
+from planner.progress import Progress
+from planner.projects import edits
+from planner.projects.project import Project
+from planner.projects.workspace import Workspace
+from planner.sources.osm.extract import read_extract
+from planner.ui import widgets
+from planner.ui.map import show_map
+from planner.wording import counted
+
+_POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
+
+
+def draw(workspace: Workspace) -> None:
+    if workspace.findings.pop("area adopted", False):
+        widgets.go_to("Map")
+    site = workspace.project.site
+    left, right = st.columns([36, 64], gap="medium")
+    with right:
+        shown = Site() if site.area and site.area.made_up else site
+        view = show_map(
+            "area", shown, workspace.project.settings, view=workspace.id, reports_view=True
+        )
+    with left:
+        widgets.heading(
+            "Load an area", "Roads, towers, power lines and car parks from OpenStreetMap."
+        )
+        if bare := workspace.findings.get("area without towers"):
+            widgets.note(
+                "warning",
+                f"{bare.name} has no towers in OpenStreetMap. Choose another area, or add your own.",
+            )
+            if st.button("Load its roads anyway"):
+                adopt(workspace, bare, ())
+                st.rerun()
+        with st.form("place", border=False):
+            place = st.text_input("By name", placeholder="Krems an der Donau, Austria")
+            by_name = st.form_submit_button("Search and load", type="primary")
+            st.caption(f"The search is Nominatim's, under its [usage policy]({_POLICY}).")
+        bounds = (view or {}).get("bounds")
+        by_view = st.button(
+            "Load the rectangle that the map shows",
+            icon=":material/crop_free:",
+            disabled=not bounds,
+        )
+        upload = st.file_uploader(
+            "From an extract: .osm, .osm.gz, .osm.bz2 or .osm.pbf",
+            ["osm", "gz", "bz2", "pbf", "xml"],
+        )
+        with_towers = st.checkbox(
+            "Start with OpenStreetMap's towers", True, help="Untick to click or import your own."
+        )
+        with_poles = st.checkbox(
+            "And its poles", help="Poles carry the smaller lines.", disabled=not with_towers
+        )
+
+    def start(work: Callable[[Progress], Area]) -> None:
+        workspace.findings.pop("area without towers", None)
+        workspace.run("area", work, partial(_loaded, workspace, with_towers, with_poles))
+        st.rerun()
+
+    if by_name or by_view:
+        from planner.sources.osm import download  # OSMnx is slow to import
+
+        start(
+            partial(download.download_place, place)
+            if by_name
+            else partial(download.download_rectangle, Bounds(*bounds or ()))
+        )
+    if upload and upload.file_id != st.session_state.get("extract_read"):
+        st.session_state.extract_read = upload.file_id
+        start(partial(_read_upload, upload.getvalue(), upload.name))
+
+
+def _read_upload(content: bytes, name: str, progress: Progress) -> Area:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "extract").write_bytes(content)
+        return read_extract(Path(folder, "extract"), progress, name=name)
+
+
+def _loaded(workspace: Workspace, with_towers: bool, with_poles: bool, area: Area) -> None:
+    site, towers = workspace.project.site, (*area.towers, *(area.poles if with_poles else ()))
+    has_own = bool(site.towers) and edits.belongs_to(site, area)
+    if with_towers and not towers and not has_own:
+        workspace.findings["area without towers"] = area
+    else:
+        adopt(workspace, area, towers if with_towers and not has_own else ())
+
+
+def adopt(workspace: Workspace, area: Area, towers: Sequence[Tower]) -> None:
+    """Another town gets a project of its own, so that the work on this one is kept."""
+    project = workspace.project
+    if edits.belongs_to(project.site, area):
+        workspace.change(site=edits.with_points(project.site.but(area=area), "towers", towers, []))
+    else:
+        site = edits.with_points(Site(area=area), "towers", towers, [])
+        workspace.open_new(
+            Project(name=area.name, site=site, settings=project.settings, search=project.search)
+        )
+    workspace.messages.append(
+        (
+            "info",
+            f"Loaded {area.name}, with {counted(len(workspace.project.site.towers), 'tower')}.",
+        )
+    )
+    workspace.findings["area adopted"] = True

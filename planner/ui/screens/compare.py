@@ -1,0 +1,121 @@
+"""What-if charts, and plans kept side by side."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from planner.experiments.own_site import what_if
+from planner.projects.project import Result
+from planner.projects.workspace import Workspace
+from planner.ui import charts, widgets
+from planner.ui.panels.tuning import SLIDERS
+from planner.wording import distance, duration
+
+_STEPS = 7
+
+
+def draw(workspace: Workspace) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        _what_if(workspace)
+    with right:
+        _kept_plans(workspace)
+
+
+def _what_if(workspace: Workspace) -> None:
+    project = workspace.project
+    widgets.heading("What if?", "See what a better battery or a faster aircraft would buy.")
+    if not (project.site.job and project.site.area):
+        widgets.note("info", "Load an area and add towers first.")
+        return
+    sliders = {slider.label: slider for slider in SLIDERS}
+    slider = sliders[st.radio("Vary", sliders, horizontal=True, label_visibility="collapsed")]
+    now, least, most = (
+        getattr(project.settings, slider.name),
+        float(slider.least),
+        float(slider.most),
+    )
+    start = np.clip([round(0.6 * now), round(1.6 * now) or 30], least, most).tolist()
+    span = st.slider("From and to", least, most, tuple(start), float(slider.step), "%g")
+    key = f"what if {slider.name} {project.basis}"
+    if st.button("Draw the chart", type="primary"):
+        values = sorted(set(np.linspace(*span, _STEPS).round(1).tolist()))
+        earlier = project.result.plan if project.result else None
+        workspace.run(
+            key, partial(what_if, project.site, project.settings, slider.name, values, earlier)
+        )
+        st.rerun()
+    if plans := workspace.findings.get(key):
+        rows = [
+            {
+                slider.label: value,
+                "Mission time (h)": round(plan.summary.mission_s / 3600, 2),
+                "Sorties": plan.summary.sorties,
+                "Towers skipped": plan.summary.towers_skipped,
+            }
+            for value, plan in plans.items()
+        ]
+        if len({row["Towers skipped"] for row in rows}) > 1:
+            widgets.note(
+                "warning",
+                "Some of these plans skip more towers than others, which makes them look quicker.",
+            )
+        for measure in ("Mission time (h)", "Sorties"):
+            st.altair_chart(charts.trend(rows, slider.label, measure, now), width="stretch")
+
+
+def _kept_plans(workspace: Workspace) -> None:
+    project = workspace.project
+    widgets.heading("Kept plans", "Keep a plan under a name, change the settings, and compare.")
+    if widgets.current_plan(workspace) and project.result:
+        with (
+            st.form("keep", clear_on_submit=True, border=False),
+            st.container(horizontal=True, vertical_alignment="bottom"),
+        ):
+            name = st.text_input("Name", placeholder=f"Plan {len(project.kept) + 1}").strip()
+            if st.form_submit_button("Keep this plan"):
+                name = name or f"Plan {len(project.kept) + 1}"
+                if name in {"Current", " ", *(kept.name for kept in project.kept)}:
+                    widgets.note("error", f"“{name}” is taken. Choose another name.")
+                else:
+                    workspace.change(kept=(*project.kept, project.result.but(name=name)))
+                    st.rerun()
+    if not project.kept:
+        return
+    shown = {kept.name: _facts(kept) for kept in project.kept}
+    if project.current_plan and project.result:
+        shown["Current"] = _facts(project.result)
+    labels = next(iter(shown.values()))
+    widgets.table(
+        [{" ": label, **{name: facts[label] for name, facts in shown.items()}} for label in labels],
+        height="content",
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        names = [kept.name for kept in project.kept]
+        chosen = project.kept[names.index(st.selectbox("Kept plan", names))]
+        if st.button(
+            "Go back to it", help="Takes its settings. If the site has changed since, plan again."
+        ):
+            workspace.change(settings=chosen.settings, result=chosen)
+            widgets.go_to("Map")
+        with st.popover("Delete"):
+            if st.button("Yes, delete this plan"):
+                workspace.change(kept=[kept for kept in project.kept if kept is not chosen])
+                st.rerun()
+
+
+def _facts(result: Result) -> dict[str, str]:
+    summary, settings = result.plan.summary, result.settings
+    return {
+        "Total time": duration(summary.mission_s),
+        "Days": str(summary.days),
+        "Sorties": str(summary.sorties),
+        "Towers planned": str(summary.towers_planned),
+        "Towers skipped": str(summary.towers_skipped),
+        "Driven": distance(summary.driven_m),
+        "Flown": distance(summary.flown_m),
+        **{slider.label: f"{getattr(settings, slider.name):g}" for slider in SLIDERS},
+        "Crews": str(settings.crews),
+        "Lands": "at the same spot" if settings.same_spot else "at any spot",
+    }

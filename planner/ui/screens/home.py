@@ -1,0 +1,108 @@
+"""The map, with all that is needed for a plan beside it."""
+
+import streamlit as st
+
+from planner.exports.geojson import write_geojson
+from planner.exports.markup import slug
+from planner.projects.workspace import Workspace
+from planner.ui import frame, widgets
+from planner.ui.map import editable_map
+from planner.ui.panels import places, result, tuning
+from planner.wording import counted
+
+
+def draw(workspace: Workspace) -> None:
+    with st.container(key="workbench"):
+        left, right = st.columns([67, 33], gap="small")
+    # The tabs come first: they may change the project that the rest then shows.
+    with right, st.container(key="side", gap="xsmall"):
+        actions, focus = st.container(gap="xsmall"), None
+        names = ["Tune", "Towers", "Spots", "Zones", "Result"]
+        tabs = dict(zip(names, st.tabs(names, key="tab", on_change="rerun"), strict=True))
+        panels = {
+            "Tune": tuning.draw,
+            "Towers": places.towers,
+            "Spots": places.spots,
+            "Zones": places.zones,
+        }
+        for name, tab in tabs.items():
+            if tab.open:
+                with tab:
+                    focus = result.draw(workspace) if name == "Result" else panels[name](workspace)
+        with actions:
+            _actions(workspace)
+            frame.status(workspace)
+    with left:
+        with st.container(key="totals"):
+            _totals(workspace)
+        editable_map(workspace, focus)
+
+
+def _totals(workspace: Workspace) -> None:
+    project, site = workspace.project, workspace.project.site
+    if project.result:
+        widgets.figures(project.result.plan, workspace.previous_plan, project.current_plan is None)
+    elif site.area is None:
+        widgets.note(
+            "info",
+            "Start by loading the roads of your town on the Area page, or import a tower list.",
+        )
+    elif not site.job:
+        widgets.note(
+            "info",
+            "Choose Tower on the map, and click where each one stands. Or import a tower list.",
+        )
+    elif site.area.made_up:
+        widgets.note(
+            "info",
+            "This town is made up. Press Plan to try it, then load your own on the Area page.",
+        )
+    else:
+        widgets.note(
+            "info",
+            f"{counted(len(site.job), 'tower')} to inspect. Click to add more, or press Plan.",
+        )
+
+
+def _actions(workspace: Workspace) -> None:
+    project, plan = workspace.project, workspace.project.current_plan
+    if project.site.area is None:
+        if st.button(
+            "Load an area", type="primary", icon=":material/travel_explore:", width="stretch"
+        ):
+            widgets.go_to("Area")
+        return
+    with st.container(horizontal=True, gap="xsmall"):
+        if st.button(
+            "Plan",
+            type="primary",
+            icon=":material/route:",
+            width="stretch",
+            disabled=not project.site.job,
+        ):
+            if project.style_chosen:
+                workspace.plan()
+            else:
+                _ask_how_the_crew_flies(workspace)
+        name = f"{slug(project.name) or 'plan'}.geojson"
+        widgets.download(
+            "GeoJSON", lambda: write_geojson(plan) if plan else b"", name, disabled=not plan
+        )
+    if project.result and not plan and not workspace.job:
+        widgets.note("warning", "Out of date: the site or settings have changed. Press Plan.")
+    if plan:
+        widgets.notes("warning", plan.notices)
+
+
+@st.dialog("How does the crew fly?", width="medium")
+def _ask_how_the_crew_flies(workspace: Workspace) -> None:
+    for column, (name, demands) in zip(
+        st.columns(2, border=True), tuning.STYLES.items(), strict=True
+    ):
+        chosen = column.button(name, type="primary", width="stretch")
+        column.write(demands)
+        if chosen:
+            tuning.choose_style(workspace, name)
+            workspace.plan()
+            st.rerun()
+    st.caption("You can change this later, under Flying.")

@@ -1,0 +1,248 @@
+"""Preview a file of towers, spots or zones. Nothing changes until it is accepted."""
+
+import hashlib
+from dataclasses import asdict
+from functools import lru_cache, partial
+
+import streamlit as st
+
+from planner.errors import InputError
+from planner.model.site import MAX_TOWERS, Area, Site
+from planner.projects import edits
+from planner.projects.project import Project
+from planner.projects.workspace import Workspace
+from planner.sources import zones as zone_files
+from planner.sources.files import MAX_FILE_MB
+from planner.sources.placement import misplacement
+from planner.sources.points import formats, reader
+from planner.sources.points.columns import Columns, guess_columns
+from planner.sources.points.positions import UnknownCrsError
+from planner.sources.points.table import Table
+from planner.ui import widgets
+from planner.ui.map import show_map
+from planner.wording import counted
+
+_KINDS = {"Towers": "tower", "Parking spots": "spot", "No-fly zones": "zone"}
+_ROLES = {
+    "north": "Latitude or northing",
+    "east": "Longitude or easting",
+    "id": "Id",
+    "line": "Line name, put before the id",
+    "inspect": "Inspection time",
+    "height": "Height",
+    "type": "Type",
+}
+_ENCODINGS = {
+    "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic", "cp1254": "Turkish",
+    "mac_roman": "Old Mac", "cp850": "DOS", "gb18030": "Chinese", "cp932": "Japanese", "cp949": "Korean",
+}  # fmt: skip
+_tables = lru_cache(maxsize=4)(reader.candidate_tables)
+_zones = lru_cache(maxsize=2)(zone_files.read_zones)
+
+
+def draw(workspace: Workspace) -> None:
+    if workspace.findings.pop("imported", False):
+        widgets.go_to("Map")
+    left, right = st.columns([42, 58], gap="medium")
+    preview, content = workspace.project.site, b""
+    with left:
+        widgets.heading(
+            "Import", "You see what was read first. Nothing changes until you accept it."
+        )
+        kind = _KINDS[
+            st.radio("What to import", _KINDS, horizontal=True, label_visibility="collapsed")
+        ]
+        suffixes = zone_files.SUFFIXES if kind == "zone" else (*formats.SUFFIXES, "xls", "shp")
+        label = (
+            "GeoJSON, KML, KMZ, ED-269 or ED-318"
+            if kind == "zone"
+            else "CSV, XLSX, GeoJSON, KML, KMZ, GPX, GeoPackage or a zipped shapefile"
+        )
+        upload = st.file_uploader(label, suffixes, key=f"file-{kind}", max_upload_size=MAX_FILE_MB)
+        if upload:
+            content = upload.getvalue()
+        elif kind != "zone":
+            content = st.text_area(
+                "Or paste rows from a spreadsheet", placeholder="id, lat, lon\nT1, 48.4059, 15.6066"
+            ).encode()
+        try:
+            if upload or content:
+                preview = (
+                    _offer_zones(workspace, content)
+                    if kind == "zone"
+                    else _offer_points(workspace, content, kind)
+                )
+        except InputError as error:
+            widgets.note("error", f"{upload.name if upload else 'The pasted text'}: {error}")
+    with right:
+        first = [place.position for place in (*preview.towers[:3], *preview.spots[:3])]
+        show_map("import", preview, workspace.project.settings, view=f"{len(content)} {first}")
+
+
+def _offer_zones(workspace: Workspace, content: bytes) -> Site:
+    site = workspace.project.site
+    if site.bounds is None:
+        raise InputError("Zones are clipped to the site, so load an area or towers first.")
+    zones, notices = _zones(content, site.bounds)
+    widgets.notes("info", notices)
+    merged = site.but(zones=(*site.zones, *(zone for zone in zones if zone not in site.zones)))
+    if zones:
+        widgets.table([{"Name": z.name, "Heights": z.heights, "Times": z.times} for z in zones])
+        if st.button(f"Add {counted(len(zones), 'zone')}", type="primary"):
+            workspace.change(site=merged)
+            widgets.go_to("Map")
+    return merged
+
+
+def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
+    site, key = workspace.project.site, kind + hashlib.sha256(content).hexdigest()[:12]
+    verdict = st.container()
+    table = _choose_table(content, kind, key)
+    reading = table and _read(table, kind, f"{key}-{table.name}", verdict)
+    if not reading:
+        return site
+    if len(reading.towers) > MAX_TOWERS:
+        raise InputError(
+            f"It has {len(reading.towers):,} points, and a project holds {MAX_TOWERS:,}. Split it."
+        )
+    places, field = reading.towers if kind == "tower" else reading.spots, f"{kind}s"
+    fault = misplacement(places, site.area) if site.area else None
+    has_roads = bool(site.area) and not (fault and fault.is_total)
+    with verdict:
+        widgets.note("success" if places else "error", reading.account)
+        widgets.notes("info", reading.notices)
+        if fault and site.area and not site.area.made_up:
+            widgets.note("warning", fault.message)
+        if reading.bad_rows:
+            widgets.note(
+                "warning",
+                f"{counted(len(reading.bad_rows), 'row')} cannot be read:\n"
+                + "\n".join(reading.bad_rows[:10]),
+            )
+        if len(reading.bad_rows) > 10:
+            widgets.table([{"Row and cause": row} for row in reading.bad_rows])
+        agreed = not reading.bad_rows or st.checkbox("Go on without these rows", key=f"skip-{key}")
+        if places:
+            _accept(workspace, reading, kind, has_roads, agreed)
+    return (site if has_roads else Site()).but(**{field: places})
+
+
+def _choose_table(content: bytes, kind: str, key: str) -> Table | None:
+    tables = _tables(content, st.session_state.get(f"encoding-{key}"), kind)
+    if st.session_state.get(f"encoding-{key}") or any(
+        "not Unicode" in n for n in tables[0].notices
+    ):
+        st.selectbox(
+            "Encoding",
+            _ENCODINGS,
+            None,
+            _ENCODINGS.__getitem__,
+            f"encoding-{key}",
+            placeholder="As inferred",
+        )
+    if len(tables) == 1:
+        return tables[0]
+    index = st.selectbox(
+        "Sheet or layer",
+        range(len(tables)),
+        0 if len(reader.likely_tables(tables)) == 1 else None,
+        lambda index: tables[index].name,
+        f"sheet-{key}",
+        placeholder="Several hold points. Choose one",
+    )
+    return None if index is None else tables[index]
+
+
+def _read(
+    table: Table, kind: str, key: str, verdict: st.delta_generator.DeltaGenerator
+) -> reader.Reading | None:
+    guess, chosen, cells = asdict(guess_columns(table)), {}, st.columns(2)
+    roles = list(_ROLES)[: 4 if kind == "spot" else None]
+
+    def describe(column: int) -> str:
+        return f"{table.title(column)} ({table.rows[0].cell(column)[:24] or 'empty'})"
+
+    for index, role in enumerate(roles):
+        state = f"{role}-{key}"
+        st.session_state.setdefault(state, guess[role])
+        chosen[role] = cells[index % 2].selectbox(
+            _ROLES[role], range(len(table.header)), None, describe, state, placeholder="None"
+        )
+    hint = "Needed only where the coordinates are not degrees, and the file names no system."
+    crs = cells[len(roles) % 2].text_input(
+        "Coordinate system",
+        key=f"crs-{key}",
+        help=hint,
+        placeholder=table.crs.name if table.crs else "EPSG:4326",
+    )
+    swap = verdict.toggle("Swap latitude and longitude", key=f"swap-{key}")
+    with verdict:
+        if None in (chosen["north"], chosen["east"]):
+            widgets.note("warning", "Which columns hold the coordinates? Choose them below.")
+            return None
+        try:
+            return reader.read_rows(table, Columns(**chosen), crs or None, swap, kind)
+        except UnknownCrsError as question:
+            widgets.note("warning", f"{question} Type it below.")
+            return None
+
+
+def _accept(
+    workspace: Workspace, reading: reader.Reading, kind: str, has_roads: bool, agreed: bool
+) -> None:
+    site, field, notices = workspace.project.site, f"{kind}s", list[str]()
+    places = reading.towers if kind == "tower" else reading.spots
+    count, present = counted(len(places), kind), getattr(site, field)
+    with st.container(horizontal=True, gap="xsmall"):
+        if kind == "tower" and not has_roads:
+            if st.button(
+                "Accept, and fetch the roads along them", type="primary", disabled=not agreed
+            ):
+                from planner.sources.osm.download import (
+                    download_corridor,
+                )  # OSMnx is slow to import
+
+                work = partial(download_corridor, [tower.position for tower in places])
+                workspace.run("area", work, partial(_start_with, workspace, reading))
+                st.rerun()
+            if st.button(
+                "Accept without roads",
+                disabled=not agreed,
+                help="Load them from a file afterwards.",
+            ):
+                _start_with(workspace, reading, None)
+                st.rerun()
+            return
+        replaces = st.button(
+            f"Replace with these {count}" if present else f"Accept {count}",
+            type="primary",
+            disabled=not agreed,
+        )
+        if replaces or (
+            present and st.button(f"Add to the {len(present):,} here", disabled=not agreed)
+        ):
+            workspace.change(
+                site=edits.with_points(
+                    site.but(**{field: ()}) if replaces else site, field, places, notices
+                )
+            )
+            workspace.messages += [("info", text) for text in (f"Imported {count}.", *notices)]
+            widgets.go_to("Map")
+
+
+def _start_with(workspace: Workspace, reading: reader.Reading, area: Area | None) -> None:
+    """Towers that are far from the open project's roads start a project of their own."""
+    project = workspace.project
+    if project.site.area:
+        site = Site(area=area, towers=tuple(reading.towers))
+        workspace.open_new(Project(name="Imported towers", site=site, settings=project.settings))
+    else:
+        workspace.change(
+            site=edits.with_points(
+                project.site.but(area=area),
+                "towers",
+                edits.missing_from(project.site, reading.towers),
+                [],
+            )
+        )
+    workspace.findings["imported"] = True

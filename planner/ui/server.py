@@ -1,0 +1,19 @@
+"""Start Streamlit on the app."""
+
+from streamlit.web import cli
+
+from planner.folders import APP_FOLDER
+
+
+def serve(host: str, port: int | None, open_browser: bool) -> None:
+    # Flags, because the user's own Streamlit configuration must not undo these.
+    options = {
+        "server.address": host,
+        "browser.serverAddress": "localhost" if host in ("0.0.0.0", "::") else host,
+        "browser.gatherUsageStats": "false",
+        "server.headless": str(not open_browser).lower(),
+        "server.showEmailPrompt": "false",
+        **({} if port is None else {"server.port": port}),
+    }
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit")

@@ -1,0 +1,103 @@
+"""Small pieces that the pages share."""
+
+import re
+from collections.abc import Iterable
+from html import escape
+from typing import Any, NoReturn
+
+import pandas as pd
+import streamlit as st
+
+from planner.model.plan import Plan
+from planner.projects.workspace import Workspace
+from planner.wording import distance, duration
+
+PAGES = {
+    "Map": ("app.py", "map"),
+    "Area": ("pages/1_Area.py", "travel_explore"),
+    "Import": ("pages/2_Import.py", "upload_file"),
+    "Schedule": ("pages/3_Schedule.py", "schedule"),
+    "Compare": ("pages/4_Compare.py", "balance"),
+    "Export": ("pages/5_Export.py", "download"),
+    "Experiments": ("pages/6_Experiments.py", "science"),
+    "Projects": ("pages/7_Projects.py", "folder_open"),
+}
+
+
+def link(page: str, label: str | None = None) -> None:
+    st.page_link(PAGES[page][0], label=label or page, icon=f":material/{PAGES[page][1]}:")
+
+
+def go_to(page: str) -> NoReturn:
+    st.switch_page(PAGES[page][0])
+
+
+def without_flags(message: str) -> str:
+    return re.sub(r" \(--[a-z, -]+\)", "", message)
+
+
+def note(kind: str, text: str) -> None:
+    """A message that may quote users' text, which Streamlit's own would read as Markdown."""
+    role = "alert" if kind == "error" else "status"
+    st.html(f'<div class="note {kind}" role="{role}">{escape(without_flags(text))}</div>')
+
+
+def notes(kind: str, texts: Iterable[str]) -> None:
+    for text in texts:
+        note(kind, text)
+
+
+def heading(text: str, detail: str = "") -> None:
+    st.html(f'<h2 class="heading">{escape(text)}</h2><p class="quiet">{escape(detail)}</p>')
+
+
+def table(rows: list[dict[str, Any]], **options: Any) -> Any:
+    return st.dataframe(pd.DataFrame(rows), hide_index=True, placeholder="", **options)
+
+
+def download(label: str, data: Any, name: str, **options: Any) -> None:
+    st.download_button(label, data, name, on_click="ignore", icon=":material/download:", **options)
+
+
+def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None:
+    """The plan's totals, each with its change from the plan before."""
+    now, then = plan.summary, before.summary if before else None
+    shown = [
+        ("Total time", "mission_s", duration),
+        ("Days", "days", str),
+        ("Sorties", "sorties", str),
+        ("Driven", "driven_m", distance),
+        ("Flown", "flown_m", distance),
+        ("Lowest battery", "lowest_battery_percent", "{:.0f}%".format),
+        ("Skipped", "towers_skipped", str),
+    ]
+    cells = []
+    for label, field, wording in shown:
+        value, earlier, change = getattr(now, field), getattr(then, field, None), ""
+        if None not in (value, earlier) and abs(value - earlier) >= 1:
+            is_better = (value > earlier) == (field == "lowest_battery_percent")
+            size = ("+" if value > earlier else "−") + wording(abs(value - earlier))
+            change = f' <small class="{"better" if is_better else "worse"}">{size}</small>'
+        cells.append(
+            f"<div><span>{label}</span><b>{'–' if value is None else wording(value)}</b>{change}</div>"
+        )
+    st.html(f'<div class="figures{" stale" * stale}">{"".join(cells)}</div>')
+
+
+def current_plan(workspace: Workspace) -> Plan | None:
+    """The plan if it is current. If not, say what to do."""
+    project = workspace.project
+    if project.current_plan:
+        return project.current_plan
+    if project.result is None:
+        note("info", "There is no plan yet. Press Plan on the map.")
+        link("Map", "Go to the map")
+    else:
+        note(
+            "warning",
+            "The plan is out of date: the site or settings have changed since it was made.",
+        )
+        if st.button("Plan again", type="primary", disabled=bool(workspace.job)):
+            workspace.plan()
+            st.rerun()
+    return None
