@@ -1,0 +1,92 @@
+"""PyVRP on our cases: it cuts the sorties, and then orders them into days."""
+
+import math
+import warnings
+
+import numpy as np
+import pyvrp
+from pyvrp.stop import MaxRuntime
+
+from planner.solvers.evaluator import BrokenRuleError, time_flight
+from planner.solvers.problem import Flight
+
+TICKS = 100  # PyVRP counts in integers
+APART_S = 1e5
+
+
+def solve_with_pyvrp(problem, seconds, seed):
+    if not problem.drive_s.any():
+        return [_cut_sorties(problem, seconds, seed)]
+    flights = _cut_sorties(problem, 0.7 * seconds, seed)
+    stops = (
+        [problem.depot, *(f.land for f in flights)],
+        [problem.depot, *(f.launch for f in flights)],
+    )
+    service_s = [time_flight(problem, flight).end_s for flight in flights]
+    drive_s = problem.drive_s[np.ix_(*stops)]
+    days = _vrp(drive_s, service_s, problem.rules.shift_s, 0, 0.3 * seconds, seed)
+    return [[flights[index] for index in day] for day in days]
+
+
+def _cut_sorties(problem, seconds, seed):
+    rules, towers = problem.rules, np.arange(problem.tower_count)
+    spot = _covering_spots(problem) if rules.same_spot else problem.outbound_s.argmin(axis=1)
+    times_s = np.zeros((len(towers) + 1,) * 2)
+    times_s[1:, 1:] = problem.flight_s[: len(towers), : len(towers)]
+    times_s[0, 1:], times_s[1:, 0] = (
+        problem.outbound_s[towers, spot],
+        problem.inbound_s[towers, spot],
+    )
+    if rules.same_spot:
+        times_s[1:, 1:][spot[:, None] != spot] = APART_S
+    limit_s, fixed_s = (
+        rules.endurance_s - rules.takeoff_landing_s,
+        rules.takeoff_landing_s + rules.turnaround_s,
+    )
+    orders = _vrp(times_s, problem.inspect_s, limit_s, fixed_s, seconds, seed)
+    return [flight for order in orders for flight in _flyable(problem, order, spot)]
+
+
+def _covering_spots(problem):
+    """Tie towers to few spots, so that they can share sorties."""
+    spot = np.full(problem.tower_count, -1)
+    while (spot < 0).any():
+        best = problem.in_range[spot < 0].sum(axis=0).argmax()
+        spot[(spot < 0) & problem.in_range[:, best]] = best
+    return spot
+
+
+def _flyable(problem, order, spot):
+    """Halve a sortie for which the van would be too late."""
+    flight = Flight(int(spot[order[0]]), tuple(order), int(spot[order[-1]]))
+    try:
+        time_flight(problem, flight)
+    except BrokenRuleError:
+        half = len(order) // 2
+        return _flyable(problem, order[:half], spot) + _flyable(problem, order[half:], spot)
+    return [flight]
+
+
+def _vrp(times_s, service_s, limit_s, fixed_s, seconds, seed):
+    ticks = np.ceil(times_s.astype(float) * TICKS).astype(np.int64)
+    np.fill_diagonal(ticks, 0)
+    count = len(service_s)
+    fleet = pyvrp.VehicleType(1)
+    if limit_s < math.inf:
+        fleet = pyvrp.VehicleType(
+            count, shift_duration=int(limit_s * TICKS), fixed_cost=int(fixed_s * TICKS)
+        )
+    data = pyvrp.ProblemData(
+        locations=[pyvrp.Location(0, 0)] * (count + 1),
+        clients=[
+            pyvrp.Client(n + 1, service_duration=math.ceil(s * TICKS))
+            for n, s in enumerate(service_s)
+        ],
+        depots=[pyvrp.Depot(0)],
+        vehicle_types=[fleet],
+        distance_matrices=[ticks],
+        duration_matrices=[ticks],
+    )
+    with warnings.catch_warnings(action="ignore"):
+        result = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False)
+    return [[stop.idx for stop in route if stop.is_client()] for route in result.best.routes()]
