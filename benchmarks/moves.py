@@ -24,7 +24,6 @@ WITHOUT = {
     "trades": {"reversal_rate": 1.0},
     "trades of whole tails": {"tail_rate": 0.0},
     "doubt of estimates": {"rewire_doubt": 0.0, "reinsert_doubt": 0.0},
-    "stretched days": {"stretch": 0.0},
     "crossover": {"anneal_moves": 1e9},
 }
 

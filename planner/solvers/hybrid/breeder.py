@@ -37,6 +37,7 @@ class Breeder:
         self.kernel_random = new_random(seed, thread)
         self.parking = new_parking(tables)
         self.moves = 0
+        self._slice_moves = min(20 * tables.tower_count + 100, _SLICE_MOVES)
 
     def repaired(self, routes: Routes) -> Individual:
         visits = orders.from_routes(self.tables, routes)
@@ -48,31 +49,26 @@ class Breeder:
             return self._improve(parents[0], until, self.tuning.child_heat)
         if parents:
             mother, father = self.random.choice(len(parents), 2, replace=False)
-            order = orders.order_crossover(
-                parents[mother].visits, parents[father].visits, self.random
-            )
+            order = orders.order_crossover(parents[mother].visits, parents[father].visits, self.random)
             return self._improve(self._park(order), until, self.tuning.child_heat)
         order = orders.greedy_order(self.tables, self.random)
         return self._improve(self._park(order), until, self.tuning.founder_heat)
 
-    def _park(self, visits: Records, stretch: float = 1.0) -> Individual:
-        tables, visits = self.tables, visits.copy()
-        tables = tables._replace(shift_s=tables.shift_s * stretch)
-        return Individual(park_days(tables, self.parking, visits, self.tuning.polish_width), visits)
+    def _park(self, visits: Records) -> Individual:
+        visits = visits.copy()
+        return Individual(park_days(self.tables, self.parking, visits, self.tuning.polish_width), visits)
 
     def _improve(self, start: Individual, until: float, heat: float) -> Individual:
         tables, tuning, budget = self.tables, self.tuning, self.board.budget
         best, current = Individual(start.cost_s, start.visits.copy()), start.visits.copy()
         began = budget.share_used(self.moves)
         self._post(best, began)
-        if start.days > 1 and began < until:
-            current = self._park(current, 1 + tuning.stretch * self.random.random()).visits
         days = 1 if tables.shift_s == math.inf else start.days + 1
         tour, scale_s = new_tour(tables, days), self._overhead_per_tower_s(start)
         overtime_weight, slices = 1.0, 0
         while (used := budget.share_used(self.moves)) < until:
             cooling = (tuning.final_heat / heat) ** ((used - began) / (until - began))
-            moves = min(_SLICE_MOVES, (budget.iterations or 2**62) - self.moves)
+            moves = min(self._slice_moves, (budget.iterations or 2**62) - self.moves)
             best_s, cost_s, overtime_s = anneal(
                 tables, tuning, tour, self.parking, self.kernel_random, current, best.visits,
                 best.cost_s, moves, scale_s * heat * cooling, scale_s, overtime_weight,
@@ -81,7 +77,7 @@ class Breeder:
             # The walk should hug the shift limit: now inside it, now just outside.
             overtime_weight *= tuning.weight_step if overtime_s else 1 / tuning.weight_step
             overtime_weight = min(max(overtime_weight, 0.05), 1000.0)
-            if slices % (5 + tables.tower_count // 10) == 0:
+            if slices % (1 + tables.tower_count // 8) == 0:
                 parked = self._park(current)
                 if parked.cost_s < cost_s + overtime_weight * overtime_s and parked.days <= days:
                     current = parked.visits.copy()
@@ -93,7 +89,8 @@ class Breeder:
         return best
 
     def _mission_s(self, individual: Individual) -> float:
-        priced_days = individual.days - self.tables.resumed
+        worked = np.unique(individual.visits["day"])  # a day in between may have been emptied
+        priced_days = int(np.count_nonzero(worked)) if self.tables.resumed else len(worked)
         return individual.cost_s - self.tables.day_price_s * priced_days
 
     def _overhead_per_tower_s(self, individual: Individual) -> float:

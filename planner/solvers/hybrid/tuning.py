@@ -13,8 +13,7 @@ class Tuning(NamedTuple):
     founder_heat: float = 0.35
     child_heat: float = 0.2
     final_heat: float = 0.01
-    stretch: float = 0.12  # a child's days start up to this much too long, to try for one fewer
-    weight_step: float = 1.2  # how fast the price of overtime adapts
+    weight_step: float = 1.6  # how fast the price of overtime adapts
 
     strings: int = 2  # at most so many strings of towers are taken out at once
     string_length: int = 10

@@ -2,6 +2,7 @@
 
 Towers are the even genes 2, 4, 6…, and spots the odd genes 1, 3, 5…. They alternate, with a spot
 at each end. Gene 0 in a spot's place means that the UAV flies straight on.
+So a chromosome's task layer is `[1::2]`, and its parking layer is `[::2]`.
 """
 
 from itertools import pairwise
@@ -29,16 +30,6 @@ def decode(chromosome: Genes) -> list[Flight]:
         )
         for begin, end in pairwise(stops)
     ]
-
-
-@inlined
-def task_layer(chromosome: Genes) -> Genes:
-    return chromosome[1::2]
-
-
-@inlined
-def parking_layer(chromosome: Genes) -> Genes:
-    return chromosome[::2]
 
 
 @inlined
@@ -96,7 +87,7 @@ def _fragment(random: Random, length: int) -> tuple[int, int]:
 @kernel
 def initialise(population: Genes, random: Random, spot_count: int) -> None:
     for member in range(len(population)):
-        tasks, parking = task_layer(population[member]), parking_layer(population[member])
+        tasks, parking = population[member][1::2], population[member][::2]
         for place in range(len(tasks)):
             tasks[place] = 2 * place + 2
             exchange(tasks, place, below(random, place + 1))
@@ -112,15 +103,15 @@ def _cross(
     for index in range(len(children)):
         child = children[index]
         order_crossover(
-            task_layer(one), task_layer(other), begin, end, task_layer(child), inherited
+            one[1::2], other[1::2], begin, end, child[1::2], inherited
         )
-        one_point_crossover(parking_layer(one), parking_layer(other), point, parking_layer(child))
+        one_point_crossover(one[::2], other[::2], point, child[::2])
         one, other = other, one
 
 
 @inlined
 def _mutate(chromosome: Genes, random: Random, spot_count: int) -> None:
-    tasks, parking = task_layer(chromosome), parking_layer(chromosome)
+    tasks, parking = chromosome[1::2], chromosome[::2]
     begin, end = _fragment(random, len(tasks))
     if uniform(random) < 0.5:
         invert(tasks, begin, end)

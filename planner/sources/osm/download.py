@@ -126,9 +126,7 @@ def _add_roads(builder: AreaBuilder, outline: shapely.Geometry) -> bool:
     except ValueError as error:
         if isinstance(error, InsufficientResponseError) or "no graph nodes" in str(error):
             return False
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"The download was incomplete ({error}). {services.FILE_ROUTE}") from error
+        raise
     positions = {node: (data["x"], data["y"]) for node, data in graph.nodes(data=True)}
     for node, data in graph.nodes(data=True):
         if "barrier" in data:

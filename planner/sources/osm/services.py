@@ -3,6 +3,7 @@
 Left alone, it retries a busy server for ever and takes a reply that reports an error as data.
 """
 
+import contextlib
 import os
 import threading
 import time
@@ -19,6 +20,7 @@ from planner.folders import home_folder
 from planner.progress import Progress
 
 DEADLINE_S = 240.0
+CACHE_DAYS = 7
 RETRY_PAUSES_S = (5.0, 15.0, 30.0)
 USER_AGENT = "Towerhop/1.0 (inspection planner for transmission towers)"
 FILE_ROUTE = "Try again later, or load an extract (.osm.pbf) of the area from a file."
@@ -105,11 +107,17 @@ class Call:
                 f"{self.service} gave up partway ({str(reply['remark'])[:200]}), so its data is "
                 f"incomplete and was not used. Choose a smaller area. {FILE_ROUTE}"
             )
-        listing = reply.get("elements") if isinstance(reply, dict) else reply
-        if not isinstance(listing, list) or (response.request.method == "POST") == (
-            listing is reply
-        ):
+        query = str(response.request.body or "")
+        listing = reply.get("elements") if query and isinstance(reply, dict) else reply
+        if not isinstance(listing, list) or (query and listing is reply):
             raise ServiceError(f"{self.service} sent a reply that holds no map data. {FILE_ROUTE}")
+        if "highway" in query and _lacks_nodes(listing):
+            raise ServiceError(f"{self.service} sent incomplete roads. {FILE_ROUTE}")
+
+
+def _lacks_nodes(elements: list[dict[str, Any]]) -> bool:
+    nodes = {element["id"] for element in elements if element["type"] == "node"}
+    return any(node not in nodes for element in elements for node in element.get("nodes", ()))
 
 
 _current = threading.local()
@@ -131,7 +139,11 @@ def _configure() -> None:
         environment.get("TOWERHOP_NOMINATIM_URL") or "https://nominatim.openstreetmap.org/"
     )
     settings.http_user_agent = settings.http_referer = USER_AGENT
-    settings.cache_folder = home_folder("cache", "osm")
+    settings.cache_folder = cache = home_folder("cache", "osm")
+    for reply in cache.glob("*.json"):
+        with contextlib.suppress(OSError):
+            if time.time() - reply.stat().st_mtime > CACHE_DAYS * 86_400:
+                reply.unlink()
     settings.requests_kwargs = {"hooks": {"response": _check_reply}}
     settings.doh_url_template = None
     # It would sleep for a minute where the status page is missing. Our own pauses do its job.

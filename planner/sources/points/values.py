@@ -92,7 +92,8 @@ def split_pair(text: str) -> tuple[str, str, bool]:
         rf"(?<=[\d°'\" ]{_LETTER})[ ,]*(?=[-\d])",
         rf"[ ,]+(?={_LETTER} ?\d)",
     )
-    for separator in (" ?[;/|] ?", ", ", after_letter, before_letter, " ", ","):
+    at_letter = before_letter if re.match(_LETTER, plain) else after_letter
+    for separator in (" ?[;/|] ?", ", ", at_letter, " ", ","):
         parts = re.split(separator, plain)
         if len(parts) == 3 and all("." in part for part in parts[:2]):
             parts.pop()  # an altitude

@@ -1,0 +1,102 @@
+import json
+import os
+import runpy
+import socket
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from planner.cli import main
+from planner.exports.geojson import write_geojson
+from planner.model.site import Site
+from planner.sources.osm.demo import demo_area
+from tests.support.services import StandIn
+from tests.support.sites import plan_quickly
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _only_this_machine(tmp_path_factory):
+    look_up = socket.getaddrinfo
+
+    def loopback_only(host, *arguments, **options):
+        assert host in ("127.0.0.1", "localhost"), f"a test tried to reach {host}"
+        return look_up(host, *arguments, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(socket, "getaddrinfo", loopback_only)
+        patch.setenv("TOWERHOP_HOME", str(tmp_path_factory.mktemp("home")))
+        patch.setenv("no_proxy", "127.0.0.1")
+        for service in ("OVERPASS", "NOMINATIM"):
+            patch.setenv(f"TOWERHOP_{service}_URL", "http://127.0.0.1:9")
+        yield
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    (tmp_path / "home").mkdir()
+    monkeypatch.setenv("TOWERHOP_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("TOWERHOP_TEST_DATA"):
+        pytest.skip("TOWERHOP_TEST_DATA does not name the folder of extracts, cases and checkers")
+    return Path(os.environ["TOWERHOP_TEST_DATA"]).absolute()
+
+
+@pytest.fixture(scope="session")
+def check_plan(data):
+    """The plan file's executable definition, which shares no code with the product."""
+    check = runpy.run_path(str(data / "tools" / "check_plan.py"))["check_plan"]
+
+    def run(plan, extract=None):
+        content = plan if isinstance(plan, bytes) else write_geojson(plan)
+        return check(json.loads(content), extract and str(extract))
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def demo():
+    return Site(area=demo_area(), towers=demo_area().towers)
+
+
+@pytest.fixture(scope="session")
+def demo_plan(demo):
+    return plan_quickly(demo, shift_h=3)
+
+
+@pytest.fixture
+def services(home, monkeypatch):
+    with StandIn() as stand_in:
+        monkeypatch.setenv("TOWERHOP_OVERPASS_URL", stand_in.url)
+        monkeypatch.setenv("TOWERHOP_NOMINATIM_URL", stand_in.url)
+        yield stand_in
+
+
+class Outcome(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def towerhop(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return Outcome(ended.value.code or 0, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,262 @@
+import io
+import json
+import zipfile
+from itertools import pairwise
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import rasterio
+import rasterio.warp
+import shapely
+from pymavlink.dialects.v20 import common as mavlink
+
+from planner.errors import InputError
+from planner.exports import formats
+from planner.exports.missions.options import MissionOptions
+from planner.model.geo import EARTH, Place
+from planner.progress import Progress
+from planner.projects.edits import changed
+from tests.support.sites import FRAME, awkwardly_named, place, plan_quickly, street, zone
+
+
+def render(plan, to="qgc", **options):
+    options = MissionOptions(**{"flat_ground": "terrain" not in options, **options})
+    return formats.render(plan, to, plan.crew_days, options, Progress())
+
+
+def items(content):
+    return json.loads(content)["mission"]["items"]
+
+
+def waypoints(content):
+    """Longitude, latitude, height and hold."""
+    found = (
+        item["params"] for item in items(content) if item["command"] == mavlink.MAV_CMD_NAV_WAYPOINT
+    )
+    return [(lon, lat, height_m, hold_s) for hold_s, _, _, _, lat, lon, height_m in found]
+
+
+def only(export):
+    (content,) = export.files.values()
+    return content
+
+
+def flown_s(content):
+    """Time the file by itself, at 4 m/s up and 3 m/s down."""
+    total_s, speed_ms, last = 0, 10, None
+    for item in items(content):
+        hold_s, new_speed_ms, _, _, lat, lon, height_m = item["params"]
+        if item["command"] == mavlink.MAV_CMD_DO_CHANGE_SPEED:
+            speed_ms = new_speed_ms
+        elif item["command"] < mavlink.MAV_CMD_NAV_LAST:
+            last = last or (lon, lat, 0)
+            level_s = EARTH.inv(*last[:2], lon, lat)[2] / speed_ms
+            total_s += hold_s + max(level_s, (height_m - last[2]) / 4, (last[2] - height_m) / 3)
+            last = lon, lat, height_m
+    return total_s
+
+
+@pytest.mark.parametrize("at_tower", ["hold", "ring"])
+def test_qgc_files_follow_the_plan_and_fit_its_time(demo_plan, at_tower):
+    export = render(demo_plan, at_tower=at_tower)
+    assert list(export.files)[:2] == ["day01-sortie01.plan", "day01-sortie02.plan"]
+    assert [
+        notice
+        for notice in export.notices
+        if "land away" not in notice and "not been flown" not in notice
+    ] == []
+    for content, sortie in zip(export.files.values(), demo_plan.sorties, strict=True):
+        first, *_, last = listed = items(content)
+        assert (first["command"], last["command"]) == (
+            mavlink.MAV_CMD_NAV_TAKEOFF,
+            mavlink.MAV_CMD_NAV_LAND,
+        )
+        assert {item["frame"] for item in listed} == {
+            mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT,
+            mavlink.MAV_FRAME_MISSION,
+        }
+        assert all(
+            item["command"] in mavlink.enums["MAV_CMD"] and len(item["params"]) == 7
+            for item in listed
+        )
+        passed = iter(point[:2] for point in waypoints(content))
+        assert all(position in passed for position in sortie.line)
+        assert tuple(json.loads(content)["rallyPoints"]["points"][0][1::-1]) == sortie.line[-1]
+        towers = demo_plan.towers_of(sortie)
+        for tower in towers:
+            assert (
+                min(h for *p, h, _ in waypoints(content) if EARTH.inv(*p, *tower.position)[2] < 50)
+                >= tower.height_m + 15
+            )
+        photos = sum(item["command"] == mavlink.MAV_CMD_IMAGE_START_CAPTURE for item in listed)
+        assert photos == (8 * len(towers) if at_tower == "ring" else 0)
+        assert flown_s(content) <= sortie.duration_s
+        if at_tower == "hold":
+            assert sorted(point[3] for point in waypoints(content))[-len(towers)] > 285
+
+
+def test_a_tower_outside_the_job_is_cleared_and_a_height_over_the_limit_is_named():
+    site = changed(
+        street([(0, 900), (40, 400)], [(0, 0)]), "tower", ["T2"], included=False, height_m=110
+    )
+    export = render(plan_quickly(site))
+    assert {point[2] for point in waypoints(only(export))} == {125}
+    assert any("125 m above the ground" in notice and "T2" in notice for notice in export.notices)
+    assert any("60 m tall: 1 tower of unknown height" in notice for notice in export.notices)
+
+
+def test_a_file_that_would_outlast_the_battery_is_refused():
+    plan = plan_quickly(
+        street([(0, 600)], [(0, 0)]),
+        endurance_min=3,
+        reserve_percent=0,
+        inspect_min=0.5,
+        takeoff_landing_s=20,
+    )
+    with pytest.raises(InputError, match="day01-sortie01 would take"):
+        render(plan)
+
+
+def test_in_wind_each_leg_gets_its_ground_speed():
+    content = only(render(plan_quickly(street([(0, 900)], [(0, 0)]), wind_speed_ms=6)))
+    assert [
+        i["params"][1] for i in items(content) if i["command"] == mavlink.MAV_CMD_DO_CHANGE_SPEED
+    ] == [4, 16]
+
+
+def test_the_aircraft_waits_for_a_late_van():
+    site = street([(-1900, 50), (1900, 50)], [(-1900, 0), (1900, 0)], depot=place(Place, 0, 0))
+    plan = plan_quickly(site, van_speed_kph=12)
+    assert plan.sorties[0].hover_s > 60
+    assert flown_s(only(render(plan, at_tower="ring"))) > 0.85 * plan.sorties[0].duration_s
+
+
+def test_fences_are_clockwise_and_leave_a_hole_open():
+    moat = shapely.box(-900, -900, 900, 900).difference(shapely.box(-600, -600, 600, 600))
+    plan = plan_quickly(street([(0, 300)], [(0, 0)], zones=[zone(moat)]))
+    fences = json.loads(only(render(plan)))["geoFence"]["polygons"]
+    shapes = [shapely.Polygon([corner[::-1] for corner in fence["polygon"]]) for fence in fences]
+    assert not any(
+        fence["inclusion"] or shape.exterior.is_ccw
+        for fence, shape in zip(fences, shapes, strict=True)
+    )
+    assert shapely.union_all(shapes).symmetric_difference(plan.zones[0].shape).area < 1e-12
+
+
+def test_a_ring_that_would_enter_a_zone_becomes_a_hold():
+    plan = plan_quickly(
+        street([(0, 300)], [(0, 0)], zones=[zone(shapely.box(8, 250, 90, 350))]), zone_margin_m=0
+    )
+    export = render(plan, at_tower="ring")
+    assert "holds above it instead" in export.notices[0]
+    assert len(waypoints(only(export))) == 3
+
+
+def model(path, ground, hole=False):
+    """A GeoTIFF in UTM, with 10 m cells."""
+    to_degrees = rasterio.warp.transform
+    (east,), (north,) = to_degrees("EPSG:4326", "EPSG:32632", [11], [50])
+    transform = rasterio.Affine(10, 0, east - 1500, 0, -10, north + 1500)
+    cells = transform * tuple(np.indices((300, 300))[::-1].reshape(2, -1) + 0.5)
+    north_m = FRAME.to_metres(np.transpose(to_degrees("EPSG:32632", "EPSG:4326", *cells)))[:, 1]
+    heights = np.where(hole & (abs(north_m - 500) < 20), -9999, ground(north_m)).reshape(
+        1, 300, 300
+    )
+    with rasterio.open(
+        path, "w", "GTiff", 300, 300, 1, "EPSG:32632", transform, "float32", -9999
+    ) as file:
+        file.write(heights)
+    return path
+
+
+def ridge(north_m):
+    return 400 + 90 * np.exp(-(((north_m - 500) / 150) ** 2))
+
+
+def heights_along(content):
+    for one, other in pairwise(waypoints(content)):
+        for share in np.linspace(0, 1, 30):
+            lon, lat, height_m, _ = np.add(one, share * np.subtract(other, one))
+            yield FRAME.to_metres([lon, lat])[0, 1], height_m
+
+
+def test_each_leg_keeps_its_clearance_over_a_ridge(tmp_path):
+    content = only(
+        render(
+            plan_quickly(street([(0, 1000)], [(0, 0)])), terrain=model(tmp_path / "m.tif", ridge)
+        )
+    )
+    above_m = [400 + height_m - ridge(north_m) for north_m, height_m in heights_along(content)]
+    assert 75 <= min(above_m) <= max(above_m) < 105
+    assert json.loads(content)["mission"]["plannedHomePosition"][2] == 400
+
+
+def test_between_towers_it_stays_above_the_wires_across_a_valley(tmp_path):
+    plan = plan_quickly(street([(0, 100), (0, 900)], [(0, 0)]))
+    content = only(
+        render(plan, terrain=model(tmp_path / "m.tif", lambda north_m: 800 - ridge(north_m)))
+    )
+    assert (
+        max(height_m for north_m, height_m in heights_along(content) if abs(north_m - 500) < 30)
+        > 74
+    )
+
+
+def test_the_ground_must_be_known_or_accepted_as_flat(tmp_path):
+    near, far = (plan_quickly(street([(0, north_m)], [(0, 0)])) for north_m in (1000, 2500))
+    (tmp_path / "text.tif").write_text("<VRTDataset/>")
+    for plan, options, message in [
+        (near, {"flat_ground": False}, "--flat-ground"),
+        (near, {"terrain": model(tmp_path / "holed.tif", ridge, hole=True)}, "has a gap at 50.004"),
+        (far, {"terrain": model(tmp_path / "small.tif", ridge)}, "does not reach"),
+        (near, {"terrain": tmp_path / "text.tif"}, "not a whole GeoTIFF"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            render(plan, **options)
+
+
+@pytest.mark.parametrize("at_tower", ["hold", "ring"])
+def test_dji_template_and_waylines_agree_with_each_other_and_the_plan(demo, at_tower):
+    plan = plan_quickly(awkwardly_named(demo), uav_speed_ms=18)
+    export = render(plan, "dji", at_tower=at_tower, aircraft="m30t")
+    for content, sortie in zip(export.files.values(), plan.sorties, strict=True):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        roots = [
+            ElementTree.fromstring(archive.read(f"wpmz/{name}"))
+            for name in ("template.kml", "waylines.wpml")
+        ]
+        template, waylines = (
+            [
+                [
+                    mark.findtext(f".//{{*}}{tag}")
+                    for tag in (
+                        "coordinates",
+                        "index",
+                        height,
+                        "waypointSpeed",
+                        "hoverTime",
+                        "fileSuffix",
+                    )
+                ]
+                for mark in root.findall(".//{*}Placemark")
+            ]
+            for root, height in zip(roots, ("height", "executeHeight"), strict=True)
+        )
+        assert template == waylines
+        assert [int(row[1]) for row in waylines] == list(range(len(waylines)))
+        passed = iter(tuple(map(float, row[0].split(","))) for row in waylines)
+        assert all(position in passed for position in sortie.line)
+        assert max(float(row[3]) for row in waylines) == 15
+        assert all(row[5].replace("-", "").isalnum() for row in waylines if row[5])
+        for root in roots:
+            config = [
+                root.findtext(f".//{{*}}{tag}")
+                for tag in (
+                    "finishAction",
+                    "droneEnumValue",
+                    "droneSubEnumValue",
+                    "payloadEnumValue",
+                )
+            ]
+            assert config == ["noAction", "67", "1", "53"]

@@ -1,0 +1,173 @@
+"""Start the real app, and drive it in the system's Chromium with the outside world blocked."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from pathlib import Path
+from urllib.parse import urlparse
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+SCREENSHOTS = ROOT / "screenshots"
+NOWHERE = "http://127.0.0.1:9"
+expect.set_options(timeout=60_000)
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    return os.environ.get("TOWERHOP_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+class Server:
+    def __init__(self, home, services=NOWHERE, command=None, folder=None, tiles=""):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        self.url, self.log = f"http://127.0.0.1:{port}", Path(home, "server.log")
+        environment = os.environ | {
+            "TOWERHOP_HOME": str(home),
+            "TOWERHOP_TILES_URL": tiles,
+            "TOWERHOP_OVERPASS_URL": services,
+            "TOWERHOP_NOMINATIM_URL": services,
+        }
+        command = command or [sys.executable, "-m", "planner", "--no-browser", "--port"]
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                [*command, str(port)], cwd=folder or ROOT, env=environment, stdout=log, stderr=log
+            )
+        for _ in range(600):
+            try:
+                urllib.request.urlopen(f"{self.url}/_stcore/health", timeout=5).close()
+                return
+            except OSError:
+                assert self.process.poll() is None, self.log.read_text()
+                time.sleep(0.1)
+        self.stop()
+        raise TimeoutError("The app did not start")
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+
+class Tab:
+    """One browser tab on the app."""
+
+    def __init__(self, browser, server, **options):
+        self.server, self.outside, self.errors = server, [], []
+        self.context = browser.new_context(
+            **{"viewport": {"width": 1366, "height": 768}, **options}
+        )
+        self.context.route(lambda url: urlparse(url).hostname != "127.0.0.1", self._block)
+        self.page = self.context.new_page()
+        self.page.set_default_timeout(60_000)
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
+        self.map = self.page.frame_locator("[class*=st-key-map-] iframe")
+
+    def _block(self, route):
+        self.outside.append(route.request.url)
+        route.abort()
+
+    def open(self, project=None, page=""):
+        self.page.goto(f"{self.server.url}/{page}" + f"?project={project}" * bool(project))
+        expect(self.page.locator(".project")).to_be_visible()
+        if not page:
+            self.until("app.state.scene")
+        return self
+
+    def go(self, page):
+        self.page.locator(".st-key-header").get_by_role("link", name=page).click()
+        expect(self.page).to_have_title(f"{page} · Towerhop")
+        self.settle()
+
+    def settle(self):
+        self.page.wait_for_timeout(250)
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute(
+            "data-test-script-state", "notRunning"
+        )
+
+    def press(self, label):
+        name = self.page.get_by_role("button").filter(has=self.page.get_by_text(label, exact=True))
+        name.filter(visible=True).first.click()
+
+    def sees(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def panel(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_test_id("stSelectbox").get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option).first.click()
+        self.settle()
+
+    def type(self, label, text):
+        field = self.page.get_by_label(label, exact=True)
+        field.fill(text)
+        field.press("Enter")
+        self.settle()
+
+    def slide(self, label, share):
+        slider = self.page.get_by_test_id("stSlider").filter(has_text=label).bounding_box()
+        thumb = self.page.get_by_role("slider", name=label).bounding_box()
+        self.page.mouse.click(
+            slider["x"] + share * slider["width"], thumb["y"] + thumb["height"] / 2
+        )
+
+    def upload(self, path):
+        self.page.locator("input[type=file]").first.set_input_files(path)
+
+    def download(self, label):
+        with self.page.expect_download() as started:
+            self.press(label)
+        return Path(started.value.path()).read_bytes()
+
+    def ask(self, expression):
+        """Evaluate in the map's frame, where `app` is the script's state."""
+        return self.page.evaluate(f"() => {{ {_APP}; return {expression} }}")
+
+    def until(self, expression):
+        self.page.wait_for_function(f"() => {{ {_APP}; return app && Boolean({expression}) }}")
+
+    def tool(self, label):
+        self.map.get_by_role("button", name=label, exact=True).click()
+
+    def pixel(self, position):
+        box = self.page.locator("[class*=st-key-map-] iframe").bounding_box()
+        point = self.ask(f"app.map.latLngToContainerPoint([{position[1]}, {position[0]}])")
+        return box["x"] + point["x"], box["y"] + point["y"]
+
+    def click(self, position):
+        self.page.mouse.click(*self.pixel(position))
+
+    def drag(self, origin, goal):
+        self.page.mouse.move(*self.pixel(origin))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.pixel(goal), steps=5)
+        self.page.mouse.up()
+
+    def saved(self):
+        self.until("app.pending.length === 0")
+
+    def plan(self, style=None):
+        before = self.ask("app.planShown")
+        self.press("Plan")
+        if style:
+            self.press(style)
+        self.planned(before)
+
+    def planned(self, before=None):
+        self.until(f"app.planShown && app.planShown !== '{before}' && !app.state.scene.stale")
+        self.settle()
+
+    def shoot(self, name):
+        self.page.wait_for_timeout(400)
+        self.page.screenshot(path=SCREENSHOTS / f"{name}.png")
+
+
+_APP = "const app = document.querySelector('[class*=st-key-map-] iframe')?.contentWindow?.Towerhop?.app"

@@ -1,0 +1,97 @@
+"""A small Overpass and Nominatim on 127.0.0.1."""
+
+import contextlib
+import json
+import re
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import NamedTuple
+from urllib.parse import parse_qs, urlparse
+
+import shapely
+
+from tests.support.sites import VILLAGE, at
+
+HANG = "hang"
+
+
+class Request(NamedTuple):
+    query: str
+    user_agent: str
+    time: float
+
+
+def match(name, east_m=0, importance=0.5, as_point=False):
+    shape = shapely.box(*at(east_m - 500, -200), *at(east_m + 900, 700))
+    outline = shape.centroid if as_point else shape
+    return {"display_name": name, "importance": importance, "geojson": outline.__geo_interface__}
+
+
+class StandIn:
+    """Serves `nodes` and `ways`. Each entry of `script` replaces one reply, unless it is None."""
+
+    def __init__(self):
+        self.nodes, self.ways = VILLAGE
+        self.matches = [match("Village, Testland")]
+        self.script, self.requests, self.closing = [], [], threading.Event()
+        self.server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self.server.stand_in = self
+        self.url = f"http://127.0.0.1:{self.server.server_port}"
+
+    def __enter__(self):
+        threading.Thread(target=self.server.serve_forever, args=(0.02,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.closing.set()
+        self.server.shutdown()
+        self.server.server_close()
+
+    def elements(self, query):
+        wants_roads = '"highway"' in query
+        kinds = re.search(r'"highway"~"(.*?)"', query)
+        ways = [
+            {"type": "way", "id": number, "nodes": ids, "tags": tags}
+            for number, (ids, tags) in enumerate(self.ways, 1)
+            if (
+                re.search(kinds[1], tags.get("highway", ""))
+                if wants_roads
+                else "highway" not in tags
+            )
+        ]
+        members = {node for way in ways for node in way["nodes"]}
+        nodes = [
+            {"type": "node", "id": number, "lon": at(x, y)[0], "lat": at(x, y)[1]}
+            | ({"tags": tags} if tags else {})
+            for number, (x, y, tags) in self.nodes.items()
+            if number in members or (tags and not wants_roads)
+        ]
+        return nodes + ways
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.answer(parse_qs(urlparse(self.path).query)["q"][0], self.server.stand_in.matches)
+
+    def do_POST(self):
+        query = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())["data"][0]
+        self.answer(query, {"elements": self.server.stand_in.elements(query)})
+
+    def answer(self, query, usual):
+        stand_in = self.server.stand_in
+        stand_in.requests.append(Request(query, self.headers["User-Agent"], time.monotonic()))
+        scripted = stand_in.script.pop(0) if stand_in.script else None
+        if scripted == HANG:
+            stand_in.closing.wait(120)
+            return
+        status, body = scripted or (200, usual)
+        content = body.encode() if isinstance(body, str) else json.dumps(body).encode()
+        with contextlib.suppress(OSError):
+            self.send_response(status)
+            self.send_header("Content-Length", str(len(content)))
+            self.end_headers()
+            self.wfile.write(content)
+
+    def log_message(self, *_):
+        pass

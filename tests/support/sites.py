@@ -1,0 +1,93 @@
+"""Small sites, laid out in metres."""
+
+from xml.sax.saxutils import quoteattr
+
+import shapely
+
+from planner.model.geo import Frame, as_positions
+from planner.model.search import Search
+from planner.model.settings import Settings
+from planner.model.site import Area, Road, Site, Spot, Tower, Zone
+from planner.planning import plan_site
+from planner.progress import Progress
+
+FRAME = Frame((11.0, 50.0))
+AWKWARD_NAMES = [
+    "<i onclick=x>lean</i>", "{{ 7*7 }}", "{# open", "`${2+2}`", "=SUM(A1)", "D'Arcy & Söhne",
+    "[x](y) *z* $w$ :red[v]", "../塔\\9",
+]  # fmt: skip
+
+
+def at(east_m, north_m):
+    return as_positions(FRAME.to_degrees([east_m, north_m]))[0]
+
+
+def place(model, east_m, north_m, **fields):
+    lon, lat = at(east_m, north_m)
+    return model(lat=lat, lon=lon, **fields)
+
+
+def road(*points_m, speed_kph=36, kind="residential", **fields):
+    return Road(line=[at(*point) for point in points_m], kind=kind, speed_kph=speed_kph, **fields)
+
+
+def zone(shape_m, name="Zone"):
+    return Zone.from_shape(shapely.transform(shape_m, FRAME.to_degrees), name)
+
+
+def street(towers_m, spots_m=(), **fields):
+    """One road from 3 km west to 3 km east, driven at 10 m/s."""
+    return Site(
+        area=Area(name="Street", roads=[road((-3000, 0), (0, 0)), road((0, 0), (3000, 0))]),
+        towers=[place(Tower, *point, id=f"T{n}") for n, point in enumerate(towers_m, 1)],
+        spots=[place(Spot, *point, id=f"S{n}") for n, point in enumerate(spots_m, 1)],
+        **fields,
+    )
+
+
+def plan_quickly(site, earlier=None, iterations=8000, solver="hybrid", **settings):
+    search = Search(solver=solver, iterations=iterations, threads=1)
+    return plan_site(site, Settings(**settings), search, Progress(), earlier)
+
+
+def awkwardly_named(site):
+    pairs = zip(site.towers, AWKWARD_NAMES, strict=False)
+    return site.but(towers=[tower.but(id=name) for tower, name in pairs])
+
+
+def osm_xml(nodes, ways):
+    """Nodes are {id: (east_m, north_m, tags)}, and ways are [(ids, tags)]."""
+
+    def tagged(tags):
+        return "".join(f"<tag k={quoteattr(k)} v={quoteattr(v)}/>" for k, v in tags.items())
+
+    parts = []
+    for number, (east_m, north_m, tags) in nodes.items():
+        lon, lat = at(east_m, north_m)
+        parts.append(f'<node id="{number}" lat="{lat}" lon="{lon}">{tagged(tags)}</node>')
+    for number, (ids, tags) in enumerate(ways, 1):
+        members = "".join(f'<nd ref="{node}"/>' for node in ids)
+        parts.append(f'<way id="{number}">{members}{tagged(tags)}</way>')
+    return f'<?xml version="1.0"?><osm version="0.6">{"".join(parts)}</osm>'.encode()
+
+
+# A block with a one-way side, a side drawn against its direction, a footpath and a power line.
+VILLAGE = (
+    {
+        1: (0, 0, {}), 2: (600, 0, {}), 3: (600, 400, {}), 4: (0, 400, {}), 5: (300, 0, {}),
+        6: (-300, 0, {"barrier": "bollard"}), 7: (-450, 0, {}),
+        11: (50, 520, {"power": "tower", "ref": "A1", "height": "100 ft"}),
+        12: (350, 520, {"power": "tower", "ref": "A2"}),
+        13: (650, 520, {"power": "tower"}),
+        14: (700, 100, {"power": "pole"}),
+        15: (300, 430, {"amenity": "parking"}),
+    },
+    [
+        ([1, 5, 2], {"highway": "secondary", "maxspeed": "30 mph"}),
+        ([2, 3], {"highway": "residential", "oneway": "yes"}),
+        ([4, 3], {"highway": "residential", "oneway": "-1"}),
+        ([4, 1, 6, 7], {"highway": "service"}),
+        ([5, 3], {"highway": "footway"}),
+        ([11, 12, 13], {"power": "line", "name": "Valley line"}),
+    ],
+)  # fmt: skip

@@ -1,0 +1,26 @@
+"""For the tests of tower files."""
+
+import io
+
+import openpyxl
+
+HERE = [(50.25, 11.5), (50.375, 11.125)]
+
+
+def positions(reading):
+    return [(round(tower.lat, 5), round(tower.lon, 5)) for tower in reading.towers]
+
+
+def ids(reading):
+    return [tower.id for tower in reading.towers]
+
+
+def workbook(**sheets):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        sheet["A4"].number_format = "000"
+    book.save(buffer)
+    return buffer.getvalue()

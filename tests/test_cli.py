@@ -1,0 +1,136 @@
+import json
+import runpy
+from pathlib import Path
+
+import pytest
+
+QUICKLY = ("--iterations", 3000, "--threads", 2)
+
+
+def test_flags_reach_the_plan(towerhop):
+    flags = "--endurance 40 --reserve 25 --speed 12 --van-speed 50 --inspect 3 --shift 2 --crews 2"
+    flags += (
+        " --same-spot --max-range 600 --wind 4,-90 --depot 45.001,-30 --done N1,N2 --start 06:30"
+    )
+    outcome = towerhop("plan", "--demo", *flags.split(), *QUICKLY)
+    document = json.loads(outcome.out)
+    expected = {
+        "endurance_s": 1800, "uav_speed_ms": 12, "van_speed_kph": 50, "shift_s": 7200, "crews": 2,
+        "same_spot": True, "max_range_m": 600, "wind_speed_ms": 4, "wind_from_deg": 270,
+    }  # fmt: skip
+    assert expected.items() <= document["towerhop"]["settings"].items()
+    assert document["towerhop"]["summary"]["towers_done"] == 2
+    assert document["features"][0]["geometry"]["coordinates"] == [-30, 45.001]
+    assert {f["properties"].get("inspect_s") for f in document["features"]} == {None, 180}
+    assert "Day 1, crew 2: 06:30" in outcome.err
+
+
+def test_the_same_seed_gives_the_same_file(towerhop):
+    first, again = (towerhop("plan", "--demo", "--seed", 4, *QUICKLY).out for _ in range(2))
+    assert first == again != ""
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("", "one source of roads"),
+        ("--demo --place Krems", "one source of roads"),
+        ("--osm missing.osm", "Cannot read missing.osm"),
+        ("--bbox 15,48,14,49", "west, south, east, north"),
+        ("--demo --bbox 1,1,2,2", "no towers"),
+        ("--demo --endurance 0", "--endurance cannot be 0"),
+        ("--demo --speed nan", "--speed cannot be nan"),
+        ("--demo --reserve 100", "--reserve cannot be 100"),
+        ("--demo --wind 5", "M/S,FROM_DEG"),
+        ("--demo --wind 10,0", "no headway"),
+        ("--demo --depot 95,0", "--depot cannot be 95"),
+        ("--demo --depot -30,45", "latitude comes first"),
+        ("--demo --solver best", "--solver cannot be best"),
+        ("--demo --solver exact", "cannot take 43 towers"),
+        ("--demo --done X9", "no tower called X9"),
+        ("--demo --shift-left 2", "--van-at"),
+    ],
+)
+def test_bad_input_exits_2_and_leaves_the_output_alone(towerhop, tmp_path, flags, message):
+    (tmp_path / "plan").write_text("earlier")
+    outcome = towerhop("plan", *flags.split(), "-o", tmp_path / "plan")
+    assert (outcome.code, outcome.out, (tmp_path / "plan").read_text()) == (2, "", "earlier")
+    assert message in outcome.err
+
+
+def test_misplaced_towers_get_the_likely_cause(towerhop, tmp_path):
+    for row, cause in (
+        ("-30.01,45.01", "look swapped"),
+        ("45.01,30.01", "minus sign"),
+        ("12.5,13.5", "coordinate system"),
+    ):
+        (tmp_path / "t.csv").write_text(f"lat,lon\n{row}")
+        assert cause in towerhop("plan", "--demo", "--towers", tmp_path / "t.csv").err
+    (tmp_path / "t.csv").write_text("lat,lon\n-30.01,45.01")
+    assert (
+        towerhop("plan", "--demo", "--towers", tmp_path / "t.csv", "--swap-columns", *QUICKLY).code
+        == 0
+    )
+
+
+def test_points(towerhop, tmp_path):
+    (tmp_path / "t.csv").write_text('Mast;Breite;Länge;Höhe\n"0,7";50,5;11;31,5', "utf-8")
+    assert (
+        towerhop("points", tmp_path / "t.csv").out
+        == 'id,lat,lon,inspect_min,height_m\n"0,7",50.5,11,,31.5\n'
+    )
+
+
+def test_a_project_is_planned_with_its_own_settings_under_the_flags(towerhop):
+    project = Path(__file__).parent / "fixtures" / "format-1.towerhop"
+    settings = json.loads(towerhop("plan", "--project", project, "--speed", 7, *QUICKLY).out)[
+        "towerhop"
+    ]["settings"]
+    assert (settings["uav_speed_ms"], settings["wind_speed_ms"]) == (7, 3)
+
+
+def test_export(towerhop, tmp_path):
+    plan, folder = tmp_path / "plan.geojson", tmp_path / "missions"
+    towerhop("plan", "--demo", "--crews", 2, "-o", plan, *QUICKLY)
+    assert towerhop("export", plan, "--to", "dji", "-o", folder).code == 2
+    assert not folder.exists()
+    outcome = towerhop("export", plan, "--to", "dji", "--flat-ground", "--crew", 2, "-o", folder)
+    assert "have not been flown" in outcome.err
+    assert min(folder.iterdir()).name == "day01-crew2-sortie01.kmz"
+    assert (
+        "from another export"
+        in towerhop("export", plan, "--to", "dji", "--flat-ground", "--crew", 1, "-o", folder).err
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "solver"),
+    [
+        ("paper-20-a", "hybrid"),
+        ("paper-20-a", "rbpp"),
+        ("field-krems", "oelga"),
+        ("field-yuma-sight", "hybrid"),
+        ("field-honduras-days", "rbpp"),
+    ],
+)
+def test_solutions_pass_the_independent_checker(towerhop, data, name, solver):
+    path = data / "cases" / f"{name}.json"
+    solution = json.loads(towerhop("solve", path, "--solver", solver, "--iterations", 100).out)
+    score = runpy.run_path(str(data / "tools" / "check_solution.py"))["overhead_s"]
+    assert score(json.loads(path.read_text()), solution) == pytest.approx(
+        solution["overhead_s"], abs=0.05
+    )
+
+
+def test_a_case_with_a_hopeless_tower_or_a_fault(towerhop, tmp_path):
+    case = {
+        "towers": [[9e4, 0, 60], [50, 0, 60]],
+        "spots": [[0, 0]],
+        "rules": {"uav_speed_ms": 10, "endurance_s": 600},
+    }
+    (tmp_path / "c").write_text(json.dumps(case))
+    solution = json.loads(towerhop("solve", tmp_path / "c").out)
+    assert solution["routes"] == [[{"launch": 0, "towers": [1], "land": 0}]]
+    assert solution["skipped"][0]["tower"] == 0
+    (tmp_path / "c").write_text(json.dumps(case | {"drive_s": [[0]]}))
+    assert "drive_s must be 2 by 2" in towerhop("solve", tmp_path / "c").err

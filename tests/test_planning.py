@@ -1,0 +1,249 @@
+import re
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from planner.api import load_site
+from planner.errors import InputError
+from planner.model.events import events
+from planner.model.geo import EARTH, Place, circle
+from planner.model.plan import batteries_needed
+from planner.model.settings import Settings
+from planner.model.site import Van, Zone
+from planner.projects.edits import changed
+from planner.stages.proposals import propose_spots
+from planner.travel.roads import network_for, project_lines
+from tests.support.sites import at, place, plan_quickly, street, zone
+
+
+def test_a_plan_worked_out_by_hand():
+    plan = plan_quickly(street([(1000, 300)], [(1000, 0)], depot=place(Place, 0, 0)))
+    timeline = [(event.activity, round(event.end_s)) for event in events(plan, plan.crew_days[0])]
+    assert timeline == [
+        ("Drive", 100),
+        ("Turnaround", 340),
+        ("Fly", 400),
+        ("Inspect", 700),
+        ("Fly", 760),
+        ("Drive", 860),
+    ]
+    assert (plan.summary.driven_m, plan.summary.flown_m, plan.summary.lowest_battery_percent) == (
+        2000,
+        600,
+        80,
+    )
+
+
+@pytest.mark.parametrize(
+    ("rules", "reason"),
+    [
+        ({"endurance_min": 12}, "Too far for one battery.*endurance to 16 min"),
+        ({"max_range_m": 500}, r"nearest road 2.0 km. Raise the range to 2,00\d m"),
+        ({"shift_h": 0.25}, "takes 17 min, more than the shift"),
+    ],
+)
+def test_a_skipped_tower_has_its_reason_and_remedy_and_stops_no_other(rules, reason):
+    near, far = plan_quickly(street([(0, 100), (0, 2000)], [(0, 0)]), **rules).towers
+    assert (near.status, far.status) == ("planned", "skipped")
+    assert re.search(reason, far.reason)
+
+
+def test_zones_skip_towers_and_spots_unless_the_crew_has_a_permit():
+    site = street(
+        [(0, 100), (900, 100)],
+        [(0, 0), (500, 0)],
+        zones=[zone(shapely.box(-50, -50, 50, 150), "Prison")],
+    )
+    plan = plan_quickly(site)
+    assert "Inside the no-fly zone “Prison”" in plan.towers[0].reason
+    assert "no-fly zone or its margin: S1" in plan.notices[0]
+    assert plan_quickly(changed(site, "zone", [0], avoid=False)).summary.towers_planned == 2
+
+
+def test_a_spot_far_from_the_road_is_flagged():
+    plan = plan_quickly(street([(0, 600)], [(0, 0), (0, 550)]))
+    assert "from a road that the van can reach and leave: S2" in plan.notices[0]
+    assert [spot.id for spot in plan.spots] == ["S1"]
+
+
+def test_a_job_with_nothing_to_fly_is_still_a_plan():
+    plan = plan_quickly(street([(0, 30_000)]))
+    assert (plan.summary.sorties, plan.summary.towers_skipped, plan.summary.mission_s) == (0, 1, 0)
+
+
+def test_wind_is_refused_at_air_speed_and_warned_of_above_the_rating():
+    with pytest.raises(InputError, match="no headway"):
+        plan_quickly(street([(0, 100)]), wind_speed_ms=10)
+    assert (
+        "rating of 7 m/s"
+        in plan_quickly(street([(0, 100)]), wind_speed_ms=8, wind_rating_ms=7).notices[0]
+    )
+
+
+def test_the_default_depot_ignores_towers_out_of_reach():
+    plan = plan_quickly(street([(-400, 100), (1400, 100), (-30_000, 0)]))
+    assert EARTH.inv(*plan.depot.position, *at(500, 0))[2] < 1
+
+
+def test_proposed_spots_keep_off_bridges_and_cover_all_that_the_roads_allow(demo):
+    network, spots = network_for(demo, False), propose_spots(demo, Settings(max_range_m=250))
+    bridges = shapely.union_all(
+        project_lines(network.frame, [r.line for r in demo.area.roads if not r.may_stop])
+    )
+    assert not any(spot.confirmed for spot in spots)
+    assert (
+        shapely.MultiPoint(network.frame.to_metres([s.position for s in spots])).distance(bridges)
+        > 15
+    )
+    plan = plan_quickly(demo.but(spots=spots), max_range_m=250, same_spot=True)
+    road_m = [stop.off_road_m for stop in network.attach([tower.position for tower in plan.towers])]
+    assert [tower.status == "planned" for tower in plan.towers] == [
+        away_m < 250 for away_m in road_m
+    ]
+    assert propose_spots(demo.but(spots=spots), Settings(max_range_m=250)) == ()
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6))
+def test_no_sortie_enters_a_zone_or_outlasts_its_battery(demo, seed):
+    random = np.random.default_rng(seed)
+    centres = random.choice([tower.position for tower in demo.towers], 6) + random.normal(
+        0, 0.003, (6, 2)
+    )
+    shapes = [shapely.Polygon(centre + random.normal(0, 0.002, (5, 2))) for centre in centres[1:]]
+    zones = [Zone.from_shape(shape, "Z") for shape in (*shapes, circle(tuple(centres[0]), 200))]
+    wind_ms, from_deg = random.uniform(0, 8), random.uniform(0, 360)
+    plan = plan_quickly(
+        demo.but(zones=zones),
+        iterations=1500,
+        endurance_min=random.uniform(12, 40),
+        wind_speed_ms=wind_ms,
+        wind_from_deg=from_deg,
+        same_spot=bool(seed % 2),
+        van_speed_kph=random.uniform(10, 80),
+    )
+    assert plan.sorties
+    for sortie in plan.sorties:
+        assert not any(each.shape.intersects(shapely.LineString(sortie.line)) for each in zones)
+        needed_s = 60 + 300 * len(plan.towers_of(sortie))
+        for one, other in pairwise(sortie.line):
+            course, _, length_m = EARTH.inv(*one, *other)
+            angle = np.radians(from_deg - course)
+            needed_s += length_m / (
+                np.sqrt(100 - (wind_ms * np.sin(angle)) ** 2) - wind_ms * np.cos(angle)
+            )
+        assert needed_s - 0.5 <= sortie.duration_s <= plan.settings.endurance_s + 0.02
+
+
+def test_crews_take_a_route_each_a_day_and_share_the_last(demo):
+    plan = plan_quickly(demo, crews=2, shift_h=2.2, iterations=60_000)
+    assert [(day.day, day.crew) for day in plan.crew_days] == [(1, 1), (1, 2), (2, 1), (2, 2)]
+    assert plan.crew_days[2].duration_s < 1.3 * plan.crew_days[3].duration_s
+
+
+@pytest.mark.parametrize(
+    ("chargers", "charge_s", "needed"), [(0, 1, 6), (1, 1, 2), (2, 1500, 3), (1, 2500, 5)]
+)
+def test_batteries(demo_plan, chargers, charge_s, needed):
+    sorties = [
+        demo_plan.sorties[0].but(start_s=1000 * n + 240, end_s=1000 * n + 1000) for n in range(6)
+    ]
+    assert (
+        batteries_needed(sorties, demo_plan.settings.but(chargers=chargers, charge_s=charge_s))
+        == needed
+    )
+
+
+@pytest.mark.parametrize("crews", [1, 2])
+@pytest.mark.parametrize("left_h", [0, 0.3, 1.5])
+def test_the_rest_is_planned_from_where_the_van_is(demo, demo_plan, left_h, crews):
+    flown, (lon, lat) = demo_plan.sorties[:2], demo_plan.sorties[1].line[-1]
+    done = [tower.id for sortie in flown for tower in demo_plan.towers_of(sortie)]
+    site = changed(demo.but(spots=demo_plan.spots), "tower", done, done=True)
+    site = changed(site, "spot", [demo_plan.sorties[3].launch_spot], closed=True)
+    plan = plan_quickly(
+        site.but(van=Van(lat=lat, lon=lon, shift_left_h=left_h)), demo_plan, crews=crews
+    )
+    today, *later = plan.crew_days
+    assert plan.start.position == today.drives[0].line[0] == (lon, lat)
+    assert plan.depot == demo_plan.depot
+    assert today.drives[-1].line[-1] == plan.depot.position == later[0].drives[0].line[0]
+    assert today.duration_s <= left_h * 3600 + 0.01 or "drive home" in plan.notices[0]
+    assert today.clock(0) == {0: "16:00", 0.3: "15:42", 1.5: "14:30"}[left_h]
+    assert {tower.id for tower in plan.with_status("done")} == set(done)
+    assert plan.summary.towers_planned == len(demo.towers) - len(done)
+    assert demo_plan.sorties[3].launch_spot not in plan.spot_positions
+
+
+@pytest.mark.parametrize("solver", ["oelga", "rbpp"])
+def test_the_papers_solvers_plan_real_roads(demo, check_plan, solver):
+    assert check_plan(plan_quickly(demo, solver=solver, iterations=30, shift_h=4))[
+        "planned"
+    ] == len(demo.towers)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "krems.osm.gz",
+        *(f"{n}.osm.pbf" for n in ("kampen", "bad_hersfeld", "liechtenstein", "honduras", "yuma")),
+    ],
+)
+def test_real_extracts(data, check_plan, name):
+    site = load_site(osm=data / "osm" / name)
+    plan = plan_quickly(site)
+    assert check_plan(plan, data / "osm" / name)["towers"] == len(site.area.towers)
+    frame = network_for(site, False).frame
+    roads = shapely.STRtree(project_lines(frame, [road.line for road in site.area.roads]))
+    near = np.unique(
+        roads.query(
+            shapely.points(frame.to_metres([t.position for t in plan.towers])), "dwithin", 500
+        )[0]
+    )
+    assert np.mean([plan.towers[index].status == "planned" for index in near]) > 0.97
+
+
+RULES = {
+    "zones": {},
+    "wind": {"wind_speed_ms": 7, "wind_from_deg": 300},
+    "sight": {"same_spot": True, "max_range_m": 450},
+    "crews": {"crews": 3},
+}
+
+
+@pytest.mark.parametrize("rule", [*RULES, "all"])
+@pytest.mark.parametrize("name", ["krems.osm.gz", "yuma.osm.pbf"])
+def test_field_rules_on_real_roads(data, check_plan, name, rule):
+    site = load_site(osm=data / "osm" / name)
+    if rule in ("zones", "all"):
+        middles = [np.mean([a.position, b.position], axis=0) for a, b in pairwise(site.towers)][
+            ::12
+        ]
+        site = site.but(
+            zones=[Zone.from_shape(circle(tuple(middle), 70), "Z") for middle in middles]
+        )
+    rules = RULES.get(rule) or {
+        k: v for each in RULES.values() for k, v in each.items() if rule == "all"
+    }
+    assert check_plan(plan_quickly(site, **rules), data / "osm" / name)["planned"] > 0.6 * len(
+        site.towers
+    )
+
+
+def test_the_sample_zones_skip_one_tower_and_bend_the_route(data, check_plan):
+    plan = plan_quickly(
+        load_site(osm=data / "osm" / "krems.osm.gz", zones=data / "zones" / "plain.geojson")
+    )
+    assert ["Over a tower" in tower.reason for tower in plan.with_status("skipped")] == [True]
+    assert check_plan(plan)["planned"] == 41
+
+
+def test_three_crews_finish_krems_in_45_percent_of_the_time(data):
+    site = load_site(osm=data / "osm" / "krems.osm.gz")
+    alone, shared = (plan_quickly(site, crews=crews, iterations=100_000) for crews in (1, 3))
+    assert shared.summary.days == 1
+    assert max(day.duration_s for day in shared.crew_days) <= 0.45 * alone.summary.mission_s

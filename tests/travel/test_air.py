@@ -1,0 +1,89 @@
+import math
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from planner.model.geo import Bounds, length_m
+from planner.model.settings import Settings
+from planner.progress import Progress
+from planner.travel.air import Flights
+from planner.travel.zones import Walls
+from tests.support.sites import FRAME, at, zone
+
+EVERYWHERE = Bounds(10, 49, 12, 51)
+
+
+def flights(points_m, shapes_m=(), margin_m=0, **fields):
+    walls = Walls(FRAME, [zone(shape) for shape in shapes_m], margin_m, EVERYWHERE)
+    found = Flights(
+        FRAME, walls, [at(*point) for point in points_m], Settings(**fields), Progress()
+    )
+    return found, found.matrix_s(Progress())
+
+
+def test_the_wind_triangle():
+    _, times_s = flights([(0, 0), (1600, 0), (0, 800)], wind_speed_ms=6, wind_from_deg=270)
+    assert [times_s[0, 1], times_s[1, 0], times_s[0, 2]] == pytest.approx([100, 400, 100], abs=0.1)
+
+
+def test_north_is_true_north_far_from_the_centre():
+    _, times_s = flights([(60_000, 0), (60_000, 800)], wind_speed_ms=8, wind_from_deg=90)
+    course = math.radians(-0.64)  # the grid's north, against true north, at that longitude
+    expected_s = 800 / (math.sqrt(100 - (8 * math.cos(course)) ** 2) + 8 * math.sin(course))
+    assert times_s[0, 1] == pytest.approx(expected_s, rel=0.001)
+
+
+def test_the_shortest_way_round_a_wall():
+    found, times_s = flights([(-400, 0), (400, 0)], [shapely.box(-1, -900, 1, 300)])
+    assert times_s[0, 1] == pytest.approx(100, abs=0.4)
+    assert all(FRAME.to_metres(found.between(0, 1))[:, 1] > 300)
+
+
+def test_a_hole_is_open_but_cut_off():
+    ring = shapely.box(-500, -500, 500, 500).difference(shapely.box(-300, -300, 300, 300))
+    _, times_s = flights([(-100, 0), (100, 0), (900, 0)], [ring])
+    assert times_s[0].tolist() == pytest.approx([0, 20, math.inf], abs=0.01)
+
+
+def test_both_halves_of_a_self_crossing_outline_count():
+    bow_tie = zone(shapely.Polygon([(-200, -100), (200, 100), (200, -100), (-200, 100)]))
+    assert all(bow_tie.shape.contains(shapely.Point(at(east_m, 0))) for east_m in (-150, 150))
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 10**6), st.sampled_from([0, 20, 60]))
+def test_detours_keep_the_margin_and_are_as_short_as_a_plain_search_finds(seed, margin_m):
+    random = np.random.default_rng(seed)
+    shapes = [
+        shapely.Polygon(random.uniform(-900, 900, 2) + random.uniform(-400, 400, (5, 2)))
+        for _ in range(4)
+    ]
+    walls = Walls(FRAME, [zone(shape) for shape in shapes], margin_m, EVERYWHERE)
+    ground = shapely.union_all([FRAME.project(each.shape) for each in walls.zones])
+    points_m = random.uniform(-1400, 1400, (7, 2))
+    points_m = points_m[~walls.closes(points_m)]
+    found, times_s = flights(points_m, shapes, margin_m)
+
+    wider = ground.buffer(1.15 * margin_m + 5, quad_segs=2)
+    free = [tuple(p) for p in points_m if not wider.intersects(shapely.Point(p))]
+    nodes = [*free, *map(tuple, shapely.get_coordinates(wider.buffer(0.01, join_style="mitre")))]
+    pairs, graph = list(combinations(nodes, 2)), nx.Graph()
+    graph.add_nodes_from(nodes)
+    shapely.prepare(wider)
+    blocked = shapely.intersects(wider, shapely.linestrings(pairs))
+    graph.add_weighted_edges_from(
+        (a, b, math.dist(a, b)) for (a, b), no in zip(pairs, blocked, strict=True) if not no
+    )
+    for one, other in combinations(range(len(points_m)), 2):
+        ends = tuple(points_m[one]), tuple(points_m[other])
+        if set(ends) <= set(free) and nx.has_path(graph, *ends):
+            assert times_s[one, other] * 10 <= nx.shortest_path_length(graph, *ends, "weight") + 0.5
+        if times_s[one, other] < math.inf:
+            line = [at(*ends[0]), *found.between(one, other), at(*ends[1])]
+            assert length_m(line) == pytest.approx(times_s[one, other] * 10, abs=0.5)
+            assert shapely.LineString(FRAME.to_metres(line)).distance(ground) > margin_m

@@ -1,0 +1,79 @@
+from itertools import permutations
+
+import networkx as nx
+import numpy as np
+import osmnx
+import pytest
+
+from planner.model.geo import Place, length_m
+from planner.model.site import Area, Site, Tower
+from planner.progress import Progress
+from planner.travel.roads import Drives, network_for
+from tests.support.sites import at, place, road
+
+ONE_WAY_BLOCK = [
+    road((0, 0), (1000, 0), oneway=True),
+    road((1000, 0), (1000, 500), (0, 500), (0, 0), oneway=True),
+]
+
+
+def drives_on(roads, points_m, top_speed_kph=130, use_tracks=False, **site):
+    network = network_for(Site(area=Area(name="Test", roads=roads), **site), use_tracks)
+    return Drives(network, network.attach([at(*point) for point in points_m]), top_speed_kph)
+
+
+def test_stops_join_mid_road_and_keep_to_one_way_streets():
+    drives = drives_on(ONE_WAY_BLOCK, [(200, 0), (700, 0)])
+    assert drives.matrix_s(Progress()) == pytest.approx(np.array([[0, 50], [250, 0]]), abs=0.1)
+    assert length_m(drives.line(1, 0, 250)) == pytest.approx(2500, abs=1)
+
+
+def test_the_top_speed_caps_each_road_and_leaving_it_is_slow():
+    times_s = drives_on(ONE_WAY_BLOCK, [(200, 0), (700, -100)], top_speed_kph=18).matrix_s(
+        Progress()
+    )
+    assert times_s[0, 1] == pytest.approx(100 + 36, abs=0.1)
+
+
+@pytest.mark.parametrize("fields", [{"oneway": True}, {"may_stop": False}, {"kind": "track"}])
+def test_no_stop_joins_a_trap_a_bridge_or_a_track(fields):
+    (stop,) = drives_on([*ONE_WAY_BLOCK, road((1000, 0), (1400, 0), **fields)], [(1300, 0)]).stops
+    assert stop.off_road_m == pytest.approx(300, abs=0.1)
+
+
+def test_tracks_are_an_option():
+    roads = [*ONE_WAY_BLOCK, road((1000, 0), (1400, 0), kind="track")]
+    assert drives_on(roads, [(1300, 0)], use_tracks=True).stops[0].off_road_m < 0.1
+
+
+@pytest.mark.parametrize(
+    "site", [{"towers": [place(Tower, 9100, 50, id="T")]}, {"depot": place(Place, 9100, 0)}]
+)
+def test_of_two_networks_the_one_by_the_job_is_used(site):
+    (stop,) = drives_on([*ONE_WAY_BLOCK, road((9000, 0), (9900, 0))], [(9500, 0)], **site).stops
+    assert stop.off_road_m < 0.1
+
+
+def test_the_matrix_and_the_drawn_paths_agree_with_osmnx(demo):
+    network, graph, nodes = network_for(demo, False), nx.MultiDiGraph(crs="EPSG:4326"), {}
+    for each in network.roads:
+        ends = [nodes.setdefault(each.line[end], len(nodes)) for end in (0, -1)]
+        for pair in [ends, ends[::-1]][: 2 - each.oneway]:
+            graph.add_edge(*pair, length=length_m(each.line), speed_kph=each.speed_kph)
+    for (lon, lat), node in nodes.items():
+        graph.add_node(node, x=lon, y=lat)
+    osmnx.add_edge_travel_times(graph)
+    junctions = list(dict.fromkeys(each.line[0] for each in network.roads if each.may_stop))[::25]
+    drives = Drives(network, network.attach(junctions), 130)
+    times_s = drives.matrix_s(Progress())
+    assert len(junctions) > 5
+    assert abs(times_s - times_s.T).max() > 5
+    for one, other in permutations(range(len(junctions)), 2):
+        path = osmnx.shortest_path(
+            graph, nodes[junctions[one]], nodes[junctions[other]], weight="travel_time"
+        )
+        assert times_s[one, other] == pytest.approx(
+            nx.path_weight(graph, path, "travel_time"), abs=0.1
+        )
+        drawn_m = length_m(drives.line(one, other, times_s[one, other]))
+        assert drawn_m == pytest.approx(nx.path_weight(graph, path, "length"), rel=0.01)
