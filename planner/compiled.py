@@ -6,25 +6,30 @@ import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 from planner.errors import InputError
 from planner.folders import home_folder
 
 Function = TypeVar("Function", bound=Callable[..., object])
 _PACKAGE = Path(__file__).parent
+_numba: Any = numba  # its stubs know neither its configuration nor all the options used here
+
+widened = cast("Callable[[int], int]", np.int64)
+"""Give an index the one integer type, since each other type would compile its callee again."""
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It runs without the GIL and may not allocate."""
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder())
+    users_folder = _numba.config.CACHE_DIR
+    _numba.config.CACHE_DIR = str(_cache_folder())
     try:
         return _compile(function, cache=True)
     finally:
-        numba.config.CACHE_DIR = users_folder
+        _numba.config.CACHE_DIR = users_folder
 
 
 def subroutine(function: Function) -> Function:
@@ -39,7 +44,7 @@ def inlined(function: Function) -> Function:
 
 def _compile(function: Function, **options: bool) -> Function:
     # Without the runtime (_nrt) no call counts references to each array that it is passed.
-    compiler = numba.njit(
+    compiler = _numba.njit(
         nogil=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy", **options
     )
     return cast("Function", compiler(function))

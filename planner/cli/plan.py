@@ -184,7 +184,8 @@ def _named(texts: list[str] | None, known: set[str], noun: str) -> set[str]:
     }
     if unknown := sorted(names - known):
         raise InputError(
-            f"There is no {noun} called {listed(unknown)}. There are: {listed(sorted(known)) or 'none'}."
+            f"There is no {noun} called {listed(unknown)}. There are: "
+            f"{listed(sorted(known)) or 'none'}."
         )
     return names
 

@@ -41,7 +41,8 @@ def write_geojson(plan: Plan) -> bytes:
         **plan.model_dump(mode="json", include=_MEMBERS),
     }
     features = ",\n".join(map(_compact, _features(plan)))
-    return f'{{"type":"FeatureCollection",\n"towerhop":{_compact(head)},\n"features":[\n{features}\n]}}\n'.encode()
+    opening = f'{{"type":"FeatureCollection",\n"towerhop":{_compact(head)},\n'
+    return f'{opening}"features":[\n{features}\n]}}\n'.encode()
 
 
 def _compact(value: object) -> str:

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from planner.errors import InputError
-from planner.model.geo import EARTH, Position
+from planner.model.geo import EARTH, Position, steps_m
 from planner.model.plan import CrewDay, Drive, Plan, PlanTower, Sortie
 
 Activity = Literal["Drive", "Turnaround", "Fly", "Inspect", "Hover"]
@@ -38,10 +38,6 @@ class Event(NamedTuple):
     @property
     def actor(self) -> str:
         return "Van" if self.activity in ("Drive", "Turnaround") else "UAV"
-
-
-def steps_m(line: tuple[Position, ...]) -> list[float]:
-    return list(EARTH.line_lengths(*zip(*line, strict=True)))
 
 
 def visits(plan: Plan, sortie: Sortie) -> list[Visit]:

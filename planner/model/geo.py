@@ -83,8 +83,12 @@ def as_positions(points: ArrayLike) -> tuple[Position, ...]:
     return tuple((lon, lat) for lon, lat in np.round(np.reshape(points, (-1, 2)), 7).tolist())
 
 
+def steps_m(line: Sequence[Position]) -> list[float]:
+    return list(EARTH.line_lengths([lon for lon, _ in line], [lat for _, lat in line]))
+
+
 def length_m(line: Sequence[Position]) -> float:
-    return EARTH.line_length(*zip(*line, strict=True))
+    return sum(steps_m(line))
 
 
 def circle(centre: Position, radius_m: float, corners: int = 48) -> shapely.Polygon:

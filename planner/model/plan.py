@@ -255,7 +255,7 @@ class Plan(Record):
 
 
 def batteries_needed(sorties: list[Sortie], settings: PlanSettings) -> int:
-    """Each sortie takes a full battery. A used one queues for a charger, and takes a full charge."""
+    """Each sortie takes a full battery. A used one queues for a charger and a full charge."""
     chargers_free_s, charged_s, count = [0.0] * settings.chargers, list[float](), 0
     for sortie in sorties:
         if charged_s and charged_s[0] <= sortie.start_s - settings.turnaround_s:

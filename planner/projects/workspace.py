@@ -28,7 +28,7 @@ class Workspace:
         self.job: Job[Any] | None = None
         self.job_kind = ""
         self.epoch = time.monotonic_ns()
-        """Goes up when the project changes other than through its widgets, which then start anew."""
+        """Goes up when the project changes behind its widgets, which then start anew."""
         self.open(project_id)
 
     def open(self, project_id: str) -> None:

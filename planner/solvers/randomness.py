@@ -10,7 +10,7 @@ Random = NDArray[np.uint64]
 
 def new_random(*seed: int) -> Random:
     # A whole cache line, so that two threads' states never share one.
-    return np.random.SeedSequence(seed).generate_state(16, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(16, np.uint64).astype(np.uint64)
 
 
 @inlined

@@ -40,7 +40,7 @@ def _solve_a_toy(solver: SolverName) -> None:
         rules=Rules(endurance_s=100),
     )
     try:
-        _COMPILED[solver](problem, Search(iterations=1, threads=1, population=4), Progress())  # type: ignore[operator]
+        _COMPILED[solver](problem, Search(iterations=1, threads=1, population=4), Progress())
     except Exception as error:
         _started[solver].set_exception(error)
     else:

@@ -20,9 +20,12 @@ from planner.errors import InputError
 MAX_FILE_MB = 100
 MAX_UNPACKED_MB = 300
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-)  # fmt: skip
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
 _LATIN = ("cp1252", "mac_roman", "cp850", "cp1250")
 _OTHER_SCRIPTS = ("gb18030", "cp932", "cp1251", "cp949", "cp950", "cp1253", "cp1256", "cp866")
 
@@ -62,7 +65,9 @@ def decode(
 
 def _oddities(text: str) -> int:
     signs = sum(not (c.isalpha() or c in "°’”´–\xa0€") for c in re.findall(r"[^\x00-\x7f]", text))
-    return signs + len(re.findall(r"[a-z][À-ÞŠŽŒŸ]|[A-Z][À-ÞŠŽŒŸ][a-z]|\d[øř]\s?\d|[a-z][’”´–°][a-z]|[ƒˆ]", text))
+    return signs + len(
+        re.findall(r"[a-z][À-ÞŠŽŒŸ]|[A-Z][À-ÞŠŽŒŸ][a-z]|\d[øř]\s?\d|[a-z][’”´–°][a-z]|[ƒˆ]", text)
+    )
 
 
 def parse_json(text: str) -> Any:

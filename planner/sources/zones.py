@@ -31,7 +31,7 @@ class _Entry(NamedTuple):
 def read_zones(content: bytes, site: Bounds) -> tuple[list[Zone], list[str]]:
     """Return the zones near the site, and notices."""
     near = shapely.box(*site.widened(KEPT_WITHIN_M))
-    zones, far, flat = [], [], []
+    zones, far, flat = list[Zone](), list[Zone](), []
     for number, entry in enumerate(_entries(content), 1):
         name = entry.name or f"Zone {number}"
         points = shapely.get_coordinates([shape for shape in entry.shapes if shape is not None])
@@ -71,9 +71,9 @@ def _enclosed(shape: shapely.Geometry) -> shapely.Geometry:
 
 def _entries(content: bytes) -> Iterator[_Entry]:
     if files.is_zip(content):
-        for path, member in files.unzip(content).items():
-            if path.suffix[1:].lower() in SUFFIXES and not files.is_zip(member):
-                yield from _entries(member)
+        for path, packed in files.unzip(content).items():
+            if path.suffix[1:].lower() in SUFFIXES and not files.is_zip(packed):
+                yield from _entries(packed)
         return
     text = files.decode(content)[0].lstrip()
     if text.startswith("<"):
@@ -118,7 +118,7 @@ def _ed269(zone: dict[str, Any]) -> _Entry:
 def _geojson(member: dict[str, Any], crs: pyproj.CRS | None) -> _Entry:
     """Plain GeoJSON, with what ED-318 adds to it."""
     properties = member.get("properties") or {}
-    geometry = member["geometry"] if "geometry" in member else member
+    geometry = member.get("geometry", member)
     shapes, heights = [], []
     for part in _geometries(geometry):
         shape = features.geojson_shape(part)
@@ -179,12 +179,14 @@ def _times(periods: list[dict[str, Any]] | None) -> str:
             for word, key in (("from", "startDateTime"), ("until", "endDateTime"))
             if period.get(key)
         ]
-        hours = [
-            f"{'/'.join(slot.get('day') or [])} {slot.get('startTime') or slot.get('startEvent')}–{slot.get('endTime') or slot.get('endEvent')}"
-            for slot in period.get("schedule") or []
-        ]
+        hours = [_hours(slot) for slot in period.get("schedule") or []]
         texts.append(" ".join(dates + hours))
     return _joined(texts)
+
+
+def _hours(slot: dict[str, Any]) -> str:
+    begin, end = (slot.get(f"{end}Time") or slot.get(f"{end}Event") for end in ("start", "end"))
+    return f"{'/'.join(slot.get('day') or [])} {begin}–{end}"
 
 
 def _joined(texts: list[str]) -> str:

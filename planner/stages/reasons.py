@@ -15,7 +15,7 @@ def inside_zones(
     places: Sequence[Tower | Spot], frame: Frame, walls: Walls, settings: Settings
 ) -> dict[str, str]:
     points_m, found = frame.to_metres([place.position for place in places]), {}
-    for index in walls.closes(points_m).nonzero()[0]:
+    for index in walls.closes(points_m).nonzero()[0].tolist():
         zone, away_m = walls.nearest(points_m[index])
         found[places[index].id] = (
             f"{distance(away_m)} from the no-fly zone “{zone.name}”, too close for the margin of "
@@ -50,4 +50,7 @@ def explain(
             f"Shorten it, or raise the endurance to {endurance_min:,} min."
         )
     remedy = "add a nearer spot" if road_m < 0.8 * spot_m else "load roads that come nearer"
-    return f"Too far for one battery. {nearest} Raise the endurance to {endurance_min:,} min, or {remedy}."
+    return (
+        f"Too far for one battery. {nearest} Raise the endurance to {endurance_min:,} min, or "
+        f"{remedy}."
+    )

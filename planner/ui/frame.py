@@ -116,8 +116,7 @@ def _progress(workspace: Workspace) -> None:
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
         message, share = escape(job.progress.message), job.progress.share
-        st.html(
-            f'<div class="working" role="status">{message}<progress value="{share:.2f}"></progress></div>'
-        )
+        bar = f'<progress value="{share:.2f}"></progress>'
+        st.html(f'<div class="working" role="status">{message}{bar}</div>')
         label = "Stop" if workspace.job_kind == "plan" else "Cancel"
         st.button(label, on_click=job.progress.stop, disabled=job.progress.stopped, key="stop")

@@ -46,9 +46,8 @@ class _Call(MacroElement):
     def __init__(self, function: str, data: object) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
         packed = base64.b64encode(json.dumps(data).encode()).decode()
-        self._template = Template(
-            f"{{% macro script(this, kwargs) %}}Towerhop.{function}(map_div, '{packed}');{{% endmacro %}}"
-        )
+        call = f"Towerhop.{function}(map_div, '{packed}');"
+        self._template = Template("{% macro script(this, kwargs) %}" + call + "{% endmacro %}")
 
 
 def editable_map(workspace: Workspace, focus: dict[str, int] | None) -> None:
@@ -62,7 +61,7 @@ def editable_map(workspace: Workspace, focus: dict[str, int] | None) -> None:
         return bool(edits)
 
     project, taken = workspace.project, st.session_state.setdefault("edits_taken", {})
-    plan = project.result and (project.result.plan, project.result.fingerprint)
+    plan = (project.result.plan, project.result.fingerprint) if project.result else None
     editing = {
         "taken": taken,
         "can_undo": bool(workspace.history),

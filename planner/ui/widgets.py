@@ -1,7 +1,7 @@
 """Small pieces that the pages share."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from html import escape
 from typing import Any, NoReturn
 
@@ -62,7 +62,7 @@ def download(label: str, data: Any, name: str, **options: Any) -> None:
 def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None:
     """The plan's totals, each with its change from the plan before."""
     now, then = plan.summary, before.summary if before else None
-    shown = [
+    shown: list[tuple[str, str, Callable[[Any], str]]] = [
         ("Total time", "mission_s", duration),
         ("Days", "days", str),
         ("Sorties", "sorties", str),
@@ -78,9 +78,8 @@ def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None
             is_better = (value > earlier) == (field == "lowest_battery_percent")
             size = ("+" if value > earlier else "−") + wording(abs(value - earlier))
             change = f' <small class="{"better" if is_better else "worse"}">{size}</small>'
-        cells.append(
-            f"<div><span>{label}</span><b>{'–' if value is None else wording(value)}</b>{change}</div>"
-        )
+        text = "–" if value is None else wording(value)
+        cells.append(f"<div><span>{label}</span><b>{text}</b>{change}</div>")
     st.html(f'<div class="figures{" stale" * stale}">{"".join(cells)}</div>')
 
 

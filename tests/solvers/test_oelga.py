@@ -51,9 +51,7 @@ def test_figures_3_to_6_crossover_and_pairing():
             child[1::2],
             np.zeros(9, bool),
         )
-        genes.one_point_crossover(
-            a[::2], b[::2], 2, child[::2]
-        )
+        genes.one_point_crossover(a[::2], b[::2], 2, child[::2])
     assert children.tolist() == [[3, 4, 9, 6, 5, 2, 7, 8, 9], [1, 8, 3, 4, 0, 6, 5, 2, 7]]
 
 

@@ -87,7 +87,10 @@ def test_a_plan_file_gives_its_towers(read, demo_plan):
 def test_a_file_cannot_make_us_read_another(read, samples, tmp_path):
     other = tmp_path / "other.csv"
     other.write_text("name,lat,lon\nsecret,50.1,11.1")
-    pointer = f'<OGRVRTDataSource><OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+    pointer = (
+        f'<OGRVRTDataSource><OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource>'
+        "</OGRVRTLayer></OGRVRTDataSource>"
+    )
     (tmp_path / "linked.gpkg").write_bytes(samples["geopackage"])
     with closing(sqlite3.connect(tmp_path / "linked.gpkg")) as database:
         database.execute("PRAGMA writable_schema = ON")

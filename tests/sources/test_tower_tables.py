@@ -19,9 +19,11 @@ from tests.support.tables import HERE, ids, positions, workbook
         "id,lat,lon\rA,50.25,11.5\rB,50.375,11.125\r\x1a",
         "sep=;\r\nid;lat;lon\r\nA;50,25;11,5\r\nB;50,375;11,125\r\n;;\r\n",
         'id,lat,lon\nA,"50,25","11,5"\n\nB,"50,375","11,125"\nTotal,100.625,22.625',
-        "Line 7, towers\n\nMast\tLängengrad\tBreitengrad\nA\t11.5\t50.25\nB\t11.125\t50.375\nChecked in May",
+        "Line 7, towers\n\nMast\tLängengrad\tBreitengrad\nA\t11.5\t50.25\nB\t11.125\t50.375\n"
+        "Checked in May",
         "id lat lon\nA  50.25  11.5\nB  50.375  11.125",
-        "id | Latitude [°] | Longitude [°]\nA | 50.25 | 11.5\nid | Latitude [°] | Longitude [°]\nB | 50.375 | 11.125",
+        "id | Latitude [°] | Longitude [°]\nA | 50.25 | 11.5\nid | Latitude [°] | Longitude "
+        "[°]\nB | 50.375 | 11.125",
         "id,lat,lon\n,deg,deg\nA,50.25,11.5\nB,50.375,11.125",
         "Tower,Position,\n,Lat,Long\nA,50.25,11.5\nB,50.375,11.125",
         "Torre;Longitud vano;Latitud;Longitud\nA;310;50,25;11,5\nB;290;50,375;11,125",
@@ -33,7 +35,8 @@ from tests.support.tables import HERE, ids, positions, workbook
         "FID,shape,NAME\nA,POINT (11.5 50.25),Mast\nB,Point Z (11.125 50.375 3),Mast",
         "id\tlat\tlon\nA\t50°15'00\"N\t11°30'00\"E\nB\t50º 22′ 30″ N\t11 07 30 E",
         "id,lon,lat\nA,50.25 N,11.5 E\nB,50.375 N,11.125 E",
-        "id,Lat deg,Lat min,Lat sec,NS,Lon deg,Lon min,Lon sec,EW\nA,50,15,0,N,11,30,0,E\nB,50,22,30,N,11,7,30,E",
+        "id,Lat deg,Lat min,Lat sec,NS,Lon deg,Lon min,Lon sec,EW\nA,50,15,0,N,11,30,0,E\n"
+        "B,50,22,30,N,11,7,30,E",
     ],
 )
 def test_ordinary_files_read_like_a_clean_one(read, text):
@@ -43,12 +46,23 @@ def test_ordinary_files_read_like_a_clean_one(read, text):
 @pytest.mark.parametrize(
     ("encoding", "header", "name"),
     [
-        *((each, "id,lat,lon", "Süd") for each in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850")),
+        *(
+            (each, "id,lat,lon", "Süd")
+            for each in (
+                "utf-8-sig",
+                "utf-16",
+                "utf-16-be",
+                "utf-32",
+                "cp1252",
+                "mac_roman",
+                "cp850",
+            )
+        ),
         ("gbk", "杆塔号,纬度,经度", "北线一号"),
         ("cp932", "番号,緯度,経度", "北線"),
         ("cp1251", "Опора,Широта,Долгота", "Северная"),
     ],
-)  # fmt: skip
+)
 def test_encodings(read, encoding, header, name):
     assert ids(read(f"{header}\n{name},50.25,11.5".encode(encoding))) == [name]
 
@@ -86,8 +100,21 @@ def test_rows_with_no_coordinates_are_counted(read):
 
 @pytest.mark.parametrize(
     "row",
-    ["X,501.2,11,", "X,50,181,", "X,ask Kim,,", "X,50.1,,", "X,0,0,", "X,50,1,11,5", "X,50°75',11,", "X,-50N,11,", "X,50,11 O,", "X,50,11,tall", "X,50,11,900", "X,inf,11,"],
-)  # fmt: skip
+    [
+        "X,501.2,11,",
+        "X,50,181,",
+        "X,ask Kim,,",
+        "X,50.1,,",
+        "X,0,0,",
+        "X,50,1,11,5",
+        "X,50°75',11,",
+        "X,-50N,11,",
+        "X,50,11 O,",
+        "X,50,11,tall",
+        "X,50,11,900",
+        "X,inf,11,",
+    ],
+)
 def test_a_bad_row_stops_the_import_unless_it_is_to_be_skipped(read, row):
     text = f"id,lat,lon,height\nA,50.25,11.5,30\n{row}\nB,50.375,11.125,30"
     with pytest.raises(InputError, match=r"(?s)--skip-bad-rows.*line 3: "):

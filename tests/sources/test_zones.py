@@ -70,10 +70,16 @@ def test_ed318_with_stacked_layers():
 def test_a_solid_in_a_kmz_is_its_footprint():
     def face(corners):
         text = " ".join(f"{lon},{lat},{height}" for (lon, lat), height in corners)
-        return f"<Polygon><outerBoundaryIs><LinearRing><coordinates>{text}</coordinates></LinearRing></outerBoundaryIs></Polygon>"
+        return (
+            f"<Polygon><outerBoundaryIs><LinearRing><coordinates>{text}</coordinates>"
+            "</LinearRing></outerBoundaryIs></Polygon>"
+        )
 
     wall = face([(RING[0], 0), (RING[1], 0), (RING[1], 90), (RING[0], 90), (RING[0], 0)])
-    kml = f"<kml><Placemark><name>Box</name><MultiGeometry>{wall}{face((p, 90) for p in RING)}</MultiGeometry></Placemark></kml>"
+    kml = (
+        "<kml><Placemark><name>Box</name><MultiGeometry>"
+        f"{wall}{face((p, 90) for p in RING)}</MultiGeometry></Placemark></kml>"
+    )
     (zone,), _ = read_zones(zipped({"doc.kml": kml.encode()}), SITE)
     assert area_m2(zone) == pytest.approx(20_000, rel=0.001)
 

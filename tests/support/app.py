@@ -8,9 +8,11 @@ import sys
 import time
 import urllib.request
 from pathlib import Path
-from urllib.parse import urlparse
+from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect
+
+from planner.projects import store
 
 ROOT = Path(__file__).parents[2]
 SCREENSHOTS = ROOT / "screenshots"
@@ -151,6 +153,13 @@ class Tab:
         self.page.mouse.move(*self.pixel(goal), steps=5)
         self.page.mouse.up()
 
+    @property
+    def project_id(self):
+        return parse_qs(urlparse(self.page.evaluate("location.href")).query)["project"][0]
+
+    def view(self):
+        return self.ask("[app.map.getCenter(), app.map.getZoom()]")
+
     def saved(self):
         self.until("app.pending.length === 0")
 
@@ -170,4 +179,11 @@ class Tab:
         self.page.screenshot(path=SCREENSHOTS / f"{name}.png")
 
 
-_APP = "const app = document.querySelector('[class*=st-key-map-] iframe')?.contentWindow?.Towerhop?.app"
+_APP = (
+    "const app = document.querySelector('[class*=st-key-map-] "
+    "iframe')?.contentWindow?.Towerhop?.app"
+)
+
+
+def stored(project_id):
+    return store.load(project_id)[0]

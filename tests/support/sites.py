@@ -2,6 +2,7 @@
 
 from xml.sax.saxutils import quoteattr
 
+import numpy as np
 import shapely
 
 from planner.model.geo import Frame, as_positions
@@ -10,6 +11,7 @@ from planner.model.settings import Settings
 from planner.model.site import Area, Road, Site, Spot, Tower, Zone
 from planner.planning import plan_site
 from planner.progress import Progress
+from planner.sources.osm.extract import read_extract
 
 FRAME = Frame((11.0, 50.0))
 AWKWARD_NAMES = [
@@ -48,6 +50,17 @@ def street(towers_m, spots_m=(), **fields):
 def plan_quickly(site, earlier=None, iterations=8000, solver="hybrid", **settings):
     search = Search(solver=solver, iterations=iterations, threads=1)
     return plan_site(site, Settings(**settings), search, Progress(), earlier)
+
+
+def scattered(extract, count):
+    """So many towers within a few hundred metres of an extract's roads."""
+    area, random = read_extract(extract, Progress()), np.random.default_rng(count)
+    junctions = np.array([road.line[0] for road in area.roads])
+    positions = as_positions(random.choice(junctions, count) + random.normal(0, 0.002, (count, 2)))
+    return Site(
+        area=area,
+        towers=[Tower(id=f"T{n}", lon=lon, lat=lat) for n, (lon, lat) in enumerate(positions, 1)],
+    )
 
 
 def awkwardly_named(site):

@@ -72,7 +72,8 @@ def build_missions(
     near = {index for m in missions for index in skyline.near(m.profile.points_m, NEAR_LEG_M)}
     if unknown := sum(skyline.towers[index].height_m is None for index in near):
         notices.append(
-            f"Taken as {options.unknown_height_m:g} m tall: {counted(unknown, 'tower')} of unknown height."
+            f"Taken as {options.unknown_height_m:g} m tall: {counted(unknown, 'tower')} of "
+            "unknown height."
         )
     if moved := [mission.name for mission in missions if mission.sortie.lands_elsewhere]:
         notices.append(f"These land away from their take-off: {listed(moved)}. {LINK_LOSS_WARNING}")
@@ -170,7 +171,8 @@ def _ring(
     for zone in plan.zones:
         if zone.avoid and zone.shape.intersects(shapely.Polygon(ring)):
             notices.append(
-                f"A ring round {tower.id} would enter “{zone.name}”, so the aircraft holds above it instead."
+                f"A ring round {tower.id} would enter “{zone.name}”, so the aircraft holds "
+                "above it instead."
             )
             return []
     tops_m = skyline.tops_m(centre_m, NEAR_TOWER_M + options.stand_off_m)[0]
@@ -223,11 +225,13 @@ def _check(mission: Mission, plan: Plan, skyline: Skyline) -> list[str]:
         )
     if mission.duration_s > mission.sortie.duration_s + 30:
         notices.append(
-            f"{name} takes {duration(mission.duration_s - mission.sortie.duration_s)} longer than planned."
+            f"{name} takes {duration(mission.duration_s - mission.sortie.duration_s)} longer "
+            "than planned."
         )
     if mission.hold_share < 0.85:
         notices.append(
-            f"To make time for its climbs, the holds of {name} are cut to {mission.hold_share:.0%} of the inspection time."
+            f"To make time for its climbs, the holds of {name} are cut to "
+            f"{mission.hold_share:.0%} of the inspection time."
         )
     above_m = path.flight_m - path.ground_m
     if above_m.max() > options.height_limit_m + 0.05:

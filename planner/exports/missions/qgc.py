@@ -42,7 +42,7 @@ def write_qgc(plan: Plan, mission: Mission) -> bytes:
             "items": [{**item, "doJumpId": n} for n, item in enumerate(_items(mission), 1)],
         },
         "geoFence": {"version": 2, "circles": [], "polygons": list(_fences(plan, mission))},
-        # ArduPilot flies to a rally point at this height. PX4 takes it for the ground: see the docs.
+        # ArduPilot flies to it at this height. PX4 takes it for the ground: see the docs.
         "rallyPoints": {
             "version": 2,
             "points": [[*last.position[::-1], max(w.height_m for w in mission.waypoints)]],

@@ -61,7 +61,8 @@ class Terrain(Ground):
         corner = np.array(
             [raster.xy(row, column + 1), raster.xy(row, column), raster.xy(row + 1, column)]
         )
-        cell_m = min(EARTH.line_lengths(*self._project.transform(*corner.T, direction="INVERSE")))
+        lons, lats = self._project.transform(corner[:, 0], corner[:, 1], direction="INVERSE")
+        cell_m = min(EARTH.line_lengths(lons, lats))
         self.step_m = min(max(cell_m / 2, 2), 10)
         self._reach = int(np.ceil(_DRIFT_M / max(cell_m, 0.05)))
 
@@ -102,7 +103,8 @@ class Terrain(Ground):
         if not known.all():
             lon, lat = positions[known.argmin()]
             raise InputError(
-                f"The elevation model {fault} {lat:.5f}, {lon:.5f}. Give one that covers every flight."
+                f"The elevation model {fault} {lat:.5f}, {lon:.5f}. Give one that covers every "
+                "flight."
             )
 
 

@@ -49,14 +49,18 @@ class Breeder:
             return self._improve(parents[0], until, self.tuning.child_heat)
         if parents:
             mother, father = self.random.choice(len(parents), 2, replace=False)
-            order = orders.order_crossover(parents[mother].visits, parents[father].visits, self.random)
+            order = orders.order_crossover(
+                parents[mother].visits, parents[father].visits, self.random
+            )
             return self._improve(self._park(order), until, self.tuning.child_heat)
         order = orders.greedy_order(self.tables, self.random)
         return self._improve(self._park(order), until, self.tuning.founder_heat)
 
     def _park(self, visits: Records) -> Individual:
         visits = visits.copy()
-        return Individual(park_days(self.tables, self.parking, visits, self.tuning.polish_width), visits)
+        return Individual(
+            park_days(self.tables, self.parking, visits, self.tuning.polish_width), visits
+        )
 
     def _improve(self, start: Individual, until: float, heat: float) -> Individual:
         tables, tuning, budget = self.tables, self.tuning, self.board.budget

@@ -5,7 +5,7 @@ Prices here are estimates from the link table. `tour.settle` finds the true one.
 
 import numpy as np
 
-from planner.compiled import inlined, subroutine
+from planner.compiled import inlined, subroutine, widened
 from planner.solvers.hybrid.tables import Tables
 from planner.solvers.hybrid.tour import CLEAN, MAX_REMOVED, REMOVED, Tour, join, limit_s, touch
 from planner.solvers.hybrid.tuning import Tuning
@@ -121,7 +121,7 @@ def _insert(
             )
         if nodes[anchor].sortie == REMOVED:
             continue
-        for before in (nodes[anchor].previous, np.int32(anchor)):
+        for before in (widened(nodes[anchor].previous), widened(anchor)):
             time_s, fit = _price_gap(tables, tour, before, tower)
             if time_s < least_s:
                 day = nodes[before].day

@@ -1,8 +1,7 @@
 """Moves on long stretches: reverse one, or trade two, so that a tower meets a neighbour."""
 
-import numpy as np
 
-from planner.compiled import inlined, subroutine
+from planner.compiled import inlined, subroutine, widened
 from planner.solvers.hybrid.reinsertion import link_s
 from planner.solvers.hybrid.tables import Tables
 from planner.solvers.hybrid.tour import Tour, join
@@ -24,7 +23,7 @@ def rewire(tables: Tables, tour: Tour, tuning: Tuning, random: Random, allowance
         neighbour = tower
         tower = towers + (below(random, len(tour.day_s)))
     else:
-        neighbour = np.int64(
+        neighbour = widened(
             tables.near_towers[
                 tower, below(random, min(tuning.rewire_neighbours, tables.near_towers.shape[1]))
             ]
@@ -50,7 +49,7 @@ def rewire(tables: Tables, tour: Tour, tuning: Tuning, random: Random, allowance
 
 @inlined
 def _step(tour: Tour, index: int, forward: bool) -> int:
-    return np.int64(tour.nodes[index].next if forward else tour.nodes[index].previous)  # type: ignore[return-value]
+    return widened(tour.nodes[index].next if forward else tour.nodes[index].previous)
 
 
 @inlined
@@ -79,7 +78,7 @@ def _lay(tour: Tour, before: int, begin: int, end: int, after: int, forward: boo
     """Link held towers, from `begin` towards `end`, between two nodes."""
     step = 1 if end >= begin else -1
     for index in range(begin, end + step, step):
-        tower = after if index == end else np.int64(tour.held[index])
+        tower = after if index == end else widened(tour.held[index])
         join(tour, before if forward else tower, tower if forward else before)
         before = tower
 
@@ -111,7 +110,7 @@ def _reverse(
             return False
         index, length = _step(tour, index, forward), length + 1
     _hold(tour, 0, tower, neighbour, forward)
-    _lay(tour, tower, length - 1, np.int64(-1), beyond, forward)
+    _lay(tour, tower, length - 1, widened(-1), beyond, forward)
     return True
 
 
@@ -152,6 +151,6 @@ def _trade(
     for index in range(middle, end):
         if tour.held[index] == neighbour:
             return False
-    _lay(tour, tower, np.int64(0), middle, beyond, forward)
+    _lay(tour, tower, widened(0), middle, beyond, forward)
     _lay(tour, behind, middle, end, past, onward)
     return True

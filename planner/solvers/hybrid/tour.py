@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.compiled import inlined, subroutine
+from planner.compiled import inlined, subroutine, widened
 from planner.solvers.hybrid.parking import VISIT, Parking, Records, finish, open_cuts, sweep, trace
 from planner.solvers.hybrid.tables import Tables
 
@@ -205,9 +205,9 @@ def _settle_run(tables: Tables, tour: Tour, parking: Parking, before: int, width
         visit, node = tour.window[count], tour.nodes[index]
         visit.tower, visit.launch, visit.land = index, node.launch, node.land
         count, index = count + 1, node.next
-    origin, goal = np.int64(tour.nodes[before].land), np.int64(tour.nodes[index].launch)
+    origin, goal = widened(tour.nodes[before].land), widened(tour.nodes[index].launch)
     open_cuts(tables, parking, tour.window, count, width, origin, goal)
-    sweep(tables, parking, tour.window, np.int64(0), count, origin, np.inf)
+    sweep(tables, parking, tour.window, widened(0), count, origin, np.inf)
     time_s, label = finish(tables, parking, count, goal)
     if time_s == np.inf:
         return False

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 class Tuning(NamedTuple):
     population: int = 4
-    anneal_moves: float = 50.0  # a child gets this many moves, times towers^1.5
+    anneal_moves: float = 80.0  # a child gets this many moves, times towers^1.5
     patience: int = 5  # generations without gain, after which a default budget ends
     founder_heat: float = 0.35
     child_heat: float = 0.2

@@ -111,7 +111,7 @@ def _correct(chain: Chain, chromosome: Genes, random: Random) -> tuple[int, int]
 
 @subroutine
 def _mend_lone_sortie(chain: Chain, chromosome: Genes, begin: int, random: Random) -> float:
-    """Beyond the paper: land near the tower, and if it is too far off, take the next that is not."""
+    """Beyond the paper: land near the tower, or take the next one that is not too far off."""
     choices = chain.near_spots.shape[1] + 1
     first_choice = below(random, choices)
     for place in range(begin + 1, len(chromosome), 2):

@@ -102,9 +102,7 @@ def _cross(
     (begin, end), point = _fragment(random, towers), 1 + below(random, towers)
     for index in range(len(children)):
         child = children[index]
-        order_crossover(
-            one[1::2], other[1::2], begin, end, child[1::2], inherited
-        )
+        order_crossover(one[1::2], other[1::2], begin, end, child[1::2], inherited)
         one_point_crossover(one[::2], other[::2], point, child[::2])
         one, other = other, one
 

@@ -126,7 +126,7 @@ def _mostly(table: Table, column: int, kind: str) -> bool:
 
 
 def _id_columns(table: Table, free: list[int]) -> tuple[int | None, int | None]:
-    """The likeliest column whose values tell the rows apart, and the line's if it takes that too."""
+    """The likeliest column that tells the rows apart, and the line's if it takes that too."""
     ranked = []
     for column in free:
         found = meanings(table.header[column])

@@ -30,8 +30,10 @@ _MEANINGS = {
     "y": _vocabulary("y ycoord northing north hochwert hoch nordwert nord norte 纵坐标 北坐标"),
     "x": _vocabulary("x xcoord easting east rechtswert rechts ostwert ost este est 横坐标 东坐标"),
     "both": _vocabulary(
-        "wkt geom geometry geometrie geometria shape coordinates coordinate coords coord koordinaten "
-        "coordenadas coordonnées position location gps latlon latlng latlong lonlat lnglat standort "
+        "wkt geom geometry geometrie geometria shape coordinates coordinate coords coord "
+        "koordinaten "
+        "coordenadas coordonnées position location gps latlon latlng latlong lonlat lnglat "
+        "standort "
         "ubicación координаты 坐标 座標 经纬度"
     ),
     "height": _vocabulary(
@@ -40,7 +42,8 @@ _MEANINGS = {
     ),
     "inspect": _vocabulary(
         "inspect inspection inspektion inspektionszeit prüfzeit prüfdauer dauer duration duración "
-        "duração durée durata inspección inspeção minutes minuten minutos длительность 巡检时间 巡检时长"
+        "duração durée durata inspección inspeção minutes minuten minutos длительность 巡检时间 "
+        "巡检时长"
     ),
     "type": _vocabulary("type typ masttyp mastart tipo function тип 类型 塔型"),
     "line": _vocabulary(

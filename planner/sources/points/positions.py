@@ -116,7 +116,8 @@ class Locator:
             x, y = self._to_wgs84.transform(x, y)
             if not _is_within(self._crs, x, y):
                 raise CellError(
-                    f"it lies outside {self._crs.name}: the system is wrong, or the columns are swapped"
+                    f"it lies outside {self._crs.name}: the system is wrong, or the columns are "
+                    "swapped"
                 )
         return round(x, 7), round(y, 7)
 

@@ -19,7 +19,8 @@ from planner.sources.points.values import METRES, MINUTES, CellError, is_blank, 
 from planner.wording import counted, listed
 
 _TOTAL = re.compile(
-    r"((grand |sub)?totals?|totale|totaal|sum|summe|suma|gesamt|average|mean|итого|всего|合计|总计|合計)\W*",
+    r"((grand |sub)?totals?|totale|totaal|sum|summe|suma|gesamt|average|mean"
+    r"|итого|всего|合计|总计|合計)\W*",
     re.IGNORECASE,
 )
 _TYPES: dict[TowerType, str] = {
@@ -159,7 +160,8 @@ def read_rows(
     notices = [*table.notices, *locator.notices]
     if empty:
         notices.append(
-            f"Left out {counted(len(empty), 'row')} with no coordinates ({table.row_noun} {listed(empty)})."
+            f"Left out {counted(len(empty), 'row')} with no coordinates ({table.row_noun} "
+            f"{listed(empty)})."
         )
     if columns.line is not None:
         notices.append("Ids repeat from line to line, so each begins with its line's name.")

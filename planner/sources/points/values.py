@@ -21,10 +21,19 @@ _UNKNOWN = {
     "tbd",
 }
 _HEMISPHERES: dict[str, tuple[Axis, int]] = {
-    "N": ("lat", 1), "S": ("lat", -1), "E": ("lon", 1), "W": ("lon", -1),
-    "С": ("lat", 1), "Ю": ("lat", -1), "В": ("lon", 1), "З": ("lon", -1),
-    "北": ("lat", 1), "南": ("lat", -1), "东": ("lon", 1), "西": ("lon", -1),
-}  # fmt: skip
+    "N": ("lat", 1),
+    "S": ("lat", -1),
+    "E": ("lon", 1),
+    "W": ("lon", -1),
+    "С": ("lat", 1),
+    "Ю": ("lat", -1),
+    "В": ("lon", 1),
+    "З": ("lon", -1),
+    "北": ("lat", 1),
+    "南": ("lat", -1),
+    "东": ("lon", 1),
+    "西": ("lon", -1),
+}
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _LETTER = f"[{''.join(_HEMISPHERES)}O]"
 _ANGLE = re.compile(
@@ -129,8 +138,28 @@ def parse_number(text: str, mark: str | None) -> float:
     raise CellError(f"“{text[:40]}” is not a coordinate")
 
 
-METRES = {"m": 1, "meter": 1, "meters": 1, "metres": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048, "'": 0.3048}  # fmt: skip
-MINUTES = {"min": 1, "mins": 1, "minutes": 1, "s": 1 / 60, "sec": 1 / 60, "secs": 1 / 60, "seconds": 1 / 60, "h": 60, "hours": 60}  # fmt: skip
+METRES = {
+    "m": 1,
+    "meter": 1,
+    "meters": 1,
+    "metres": 1,
+    "cm": 0.01,
+    "mm": 0.001,
+    "ft": 0.3048,
+    "feet": 0.3048,
+    "'": 0.3048,
+}
+MINUTES = {
+    "min": 1,
+    "mins": 1,
+    "minutes": 1,
+    "s": 1 / 60,
+    "sec": 1 / 60,
+    "secs": 1 / 60,
+    "seconds": 1 / 60,
+    "h": 60,
+    "hours": 60,
+}
 
 
 def parse_measure(text: str, units: dict[str, float], header_words: list[str]) -> float | None:

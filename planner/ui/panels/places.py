@@ -18,7 +18,8 @@ def towers(workspace: Workspace) -> None:
     site = workspace.project.site
     if site.towers:
         st.caption(
-            f"{len(site.job):,} of {counted(len(site.towers), 'tower')} in this job. An empty time takes the type's."
+            f"{len(site.job):,} of {counted(len(site.towers), 'tower')} in this job. An empty "
+            "time takes the type's."
         )
         columns = {
             "id": column.TextColumn("Id", required=True, pinned=True),
@@ -52,7 +53,10 @@ def spots(workspace: Workspace) -> None:
             "Propose spots", icon=":material/local_parking:", disabled=not (site.job and site.area)
         ):
             count = workspace.propose_spots()
-            message = f"Proposed {counted(count, 'spot')}. They are unconfirmed until someone has seen them."
+            message = (
+                f"Proposed {counted(count, 'spot')}. They are unconfirmed until someone has "
+                "seen them."
+            )
             workspace.messages.append(
                 ("info", message if count else "The towers have all the spots that they need.")
             )

@@ -22,7 +22,7 @@ def draw(workspace: Workspace) -> dict[str, int] | None:
     chosen = sortie_table(workspace, plan, plan.crew_days, result.fingerprint)
     link("Schedule", "See each day's timeline")
     skipped_towers(plan)
-    return chosen and {"route": chosen.route, "sortie": chosen.sortie}
+    return {"route": chosen.route, "sortie": chosen.sortie} if chosen else None
 
 
 def sortie_table(workspace: Workspace, plan: Plan, days: list[CrewDay], key: str) -> Sortie | None:

@@ -38,7 +38,8 @@ def draw(workspace: Workspace) -> None:
         if bare := workspace.findings.get("area without towers"):
             widgets.note(
                 "warning",
-                f"{bare.name} has no towers in OpenStreetMap. Choose another area, or add your own.",
+                f"{bare.name} has no towers in OpenStreetMap. Choose another area, or add your "
+                "own.",
             )
             if st.button("Load its roads anyway"):
                 adopt(workspace, bare, ())

@@ -9,7 +9,7 @@ from planner.experiments.own_site import what_if
 from planner.projects.project import Result
 from planner.projects.workspace import Workspace
 from planner.ui import charts, widgets
-from planner.ui.panels.tuning import SLIDERS
+from planner.ui.panels.fields import SLIDERS
 from planner.wording import distance, duration
 
 _STEPS = 7

@@ -13,10 +13,20 @@ from planner.projects.workspace import Workspace
 from planner.ui import charts, widgets
 
 _ABOUT = {
-    "correctness": ("1. Correctness", "Six towers and four spots. All four methods should find the same flying time."),
-    "quality": ("2. Quality (Table 4)", "Flying time in minutes over repeated runs, on four sizes. In full it takes a minute or two."),
-    "sensitivity": ("3. Sensitivity (Table 5)", "O-ELGA's mean flying time in minutes at 30 towers. In full it takes a few minutes."),
-}  # fmt: skip
+    "correctness": (
+        "1. Correctness",
+        "Six towers and four spots. All four methods should find the same flying time.",
+    ),
+    "quality": (
+        "2. Quality (Table 4)",
+        "Flying time in minutes over repeated runs, on four sizes. In full it takes a minute "
+        "or two.",
+    ),
+    "sensitivity": (
+        "3. Sensitivity (Table 5)",
+        "O-ELGA's mean flying time in minutes at 30 towers. In full it takes a few minutes.",
+    ),
+}
 
 
 def draw(workspace: Workspace) -> None:

@@ -34,7 +34,7 @@ _GROUND_STATIONS = {"QGroundControl": "qgc", "DJI Pilot 2": "dji"}
 
 class _Prepared(NamedTuple):
     missions: formats.Export
-    everything: formats.Export
+    everything: bytes
 
 
 def draw(workspace: Workspace) -> None:
@@ -158,7 +158,8 @@ def _prepare(
             Path(folder, "terrain.tif").write_bytes(terrain)
             options = options.but(terrain=Path(folder, "terrain.tif"))
         missions = formats.render(plan, to, days, options, progress)
-        return _Prepared(missions, formats.everything(plan, days, {to: missions}, progress))
+        (everything,) = formats.everything(plan, days, {to: missions}, progress).files.values()
+        return _Prepared(missions, everything)
 
 
 def _offer(prepared: _Prepared, stem: str) -> None:
@@ -168,7 +169,7 @@ def _offer(prepared: _Prepared, stem: str) -> None:
         widgets.download("All mission files", zipped(made.files), f"{stem}.zip", type="primary")
         widgets.download(
             "With the briefing and all the rest",
-            *prepared.everything.files.values(),
+            prepared.everything,
             f"{stem}-all.zip",
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -33,9 +33,16 @@ _ROLES = {
     "type": "Type",
 }
 _ENCODINGS = {
-    "cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic", "cp1254": "Turkish",
-    "mac_roman": "Old Mac", "cp850": "DOS", "gb18030": "Chinese", "cp932": "Japanese", "cp949": "Korean",
-}  # fmt: skip
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1254": "Turkish",
+    "mac_roman": "Old Mac",
+    "cp850": "DOS",
+    "gb18030": "Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
 _tables = lru_cache(maxsize=4)(reader.candidate_tables)
 _zones = lru_cache(maxsize=2)(zone_files.read_zones)
 

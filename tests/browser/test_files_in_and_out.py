@@ -1,0 +1,115 @@
+import io
+import json
+import zipfile
+
+from playwright.sync_api import expect
+
+from planner.exports.briefing import write_briefing
+from planner.exports.geojson import write_geojson
+from planner.model.geo import circle
+from planner.model.settings import Settings
+from planner.model.site import Site
+from tests.support.app import SCREENSHOTS, stored
+from tests.support.services import HANG
+from tests.support.sites import at, street
+
+
+def tick(tab, label):
+    tab.page.get_by_text(label, exact=True).click()
+    tab.settle()
+
+
+def test_an_import_is_previewed_and_changes_nothing_until_accepted(tab, saved, tmp_path):
+    site = street([(0, 300)])
+    project, rows = saved(site), ["{},{},{}".format(n, *at(200 * n, 100)) for n in range(1, 4)]
+    (tmp_path / "swapped.csv").write_text("\n".join(["no,lat,lon", *rows, "4,see sheet 2,"]))
+    tab.open(project, "Import").upload(tmp_path / "swapped.csv")
+    tab.sees("look swapped")
+    tab.sees("line 5: “see sheet 2”")
+    tick(tab, "Swap latitude and longitude")
+    tab.until("app.state.area && app.state.markers.length === 3")
+    tab.shoot("import")
+    expect(tab.page.get_by_role("button", name="Add to the 1 here")).to_be_disabled()
+    assert stored(project).site == site
+    tick(tab, "Go on without these rows")
+    tab.press("Add to the 1 here")
+    tab.sees("Imported 3 towers")
+    assert [tower.position for tower in stored(project).site.towers[1:]] == [
+        at(200 * n, 100) for n in range(1, 4)
+    ]
+
+
+def test_pasted_rows_are_asked_about_and_fetch_their_own_roads(tab, saved):
+    project = saved(Site())
+    tab.open(project, "Import")
+    tab.page.get_by_label("Or paste rows").fill("643400.5\t5541000.5\n643700.5\t5541000.5")
+    tab.page.keyboard.press("Control+Enter")
+    tab.sees("Which columns hold the coordinates?")
+    tab.choose("Latitude or northing", "column 2")
+    tab.choose("Longitude or easting", "column 1")
+    tab.sees("does not name their coordinate system")
+    tab.type("Coordinate system", "EPSG:32632")
+    tab.press("Accept, and fetch the roads along them")
+    tab.sees("2 towers to inspect")
+    assert stored(project).site.area.roads
+
+
+def test_zones_are_imported(tab, saved, tmp_path):
+    project = saved(street([(0, 300)]))
+    feature = {
+        "properties": {"name": "Clinic"},
+        "geometry": circle(at(300, 300), 90).__geo_interface__,
+    }
+    (tmp_path / "zones.geojson").write_text(json.dumps({"features": [feature]}))
+    tick(tab.open(project, "Import"), "No-fly zones")
+    tab.upload(tmp_path / "zones.geojson")
+    tab.press("Add 1 zone")
+    tab.sees("1 tower to inspect")
+    assert [zone.name for zone in stored(project).site.zones] == ["Clinic"]
+
+
+def test_a_failed_or_cancelled_download_leaves_the_project_as_it_was(tab, saved, stand_in):
+    site = street([(0, 300), (500, 600)])
+    project = saved(site)
+    stand_in.script = [(200, "<html>"), HANG]
+    tab.open(project, "Area").press("Load the rectangle that the map shows")
+    tab.sees("not JSON")
+    tab.press("Load the rectangle that the map shows")
+    tab.sees("Downloading roads (1 s)")
+    tab.press("Cancel")
+    tab.sees("Nothing has changed")
+    assert stored(project).site == site
+    tab.type("By name", "Village")
+    tab.sees("Loaded Village")
+    assert (stored(project).site.area.name, stored(project).site.towers) == ("Village", site.towers)
+
+
+def test_the_export_page(tab, saved, demo, demo_plan, tmp_path):
+    tab.open(saved(demo, demo_plan, settings=Settings(shift_h=3)), "Export").choose("For", "Day 2")
+    assert b"Day 1" not in tab.download("GPX")
+    expect(tab.page.get_by_role("button", name="Prepare mission files")).to_be_disabled()
+    tick(tab, "I have no model, and accept that the ground is flat")
+    tab.press("Prepare mission files")
+    tab.sees("Above take-off (m)")
+    tab.shoot("export")
+    names = zipfile.ZipFile(io.BytesIO(tab.download("All mission files"))).namelist()
+    assert names == [
+        f"day02-sortie{n:02d}.plan" for n in range(1, len(demo_plan.crew_days[1].sorties) + 1)
+    ]
+
+    (tmp_path / "other.geojson").write_bytes(write_geojson(demo_plan))
+    tab.open(saved(Site()), "Export")
+    tick(tab, "Open a plan file instead")
+    tab.upload(tmp_path / "other.geojson")
+    tab.until(f"app.state.sorties.length === {len(demo_plan.sorties)}")
+    tab.shoot("plan-file")
+
+
+def test_the_briefing_fits_a_phone_and_prints(new_tab, demo_plan):
+    tab = new_tab(viewport={"width": 360, "height": 740})
+    tab.page.set_content(write_briefing(demo_plan, demo_plan.crew_days).decode())
+    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 360
+    tab.page.screenshot(path=SCREENSHOTS / "briefing.png", full_page=True)
+    assert tab.page.pdf(path=SCREENSHOTS / "briefing.pdf").count(b"/Type /Page\n") >= len(
+        demo_plan.crew_days
+    )

@@ -1,0 +1,185 @@
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from planner.model.geo import circle
+from planner.model.search import Search
+from planner.model.settings import Settings
+from planner.model.site import Site, Zone
+from tests.support.app import Server, stored
+from tests.support.sites import plan_quickly
+
+
+def test_from_the_first_start_to_a_checked_plan_of_krems(
+    new_tab, tmp_path, data, check_plan, request
+):
+    server = Server(tmp_path)
+    request.addfinalizer(server.stop)
+    tab, extract = new_tab(server).open(), data / "osm" / "krems.osm.gz"
+    tab.sees("This town is made up")
+    tab.go("Area")
+    tab.upload(extract)
+    tab.sees("Loaded krems, with 42 towers")
+    tab.until("app.state.area && app.state.markers.length === 42")
+    view = tab.view()
+    for tool, position in (
+        ("Tower", (15.61, 48.412)),
+        ("Tower", (15.63, 48.414)),
+        ("Spot", (15.6032, 48.4105)),
+    ):
+        tab.tool(tool)
+        tab.click(position)
+    tab.saved()
+    tab.panel("Spots")
+    tab.press("Propose spots")
+    tab.sees("They are unconfirmed")
+    tab.panel("Tune")
+    for label, share in (("Endurance (min)", 0.4), ("UAV speed (m/s)", 0.5)):
+        tab.slide(label, share)
+        tab.settle()
+    tab.plan("On to the next spot")
+    assert tab.view() == view
+    tab.panel("Result")
+    tab.sees("quicker than flying one tower at a time")
+    tab.shoot("krems")
+
+    content = tab.download("GeoJSON")
+    assert check_plan(content, extract)["planned"] == 44
+    head = json.loads(content)["towerhop"]
+    assert head["settings"]["endurance_s"] > 1680
+    assert head["settings"]["uav_speed_ms"] > 10
+    assert tab.ask("app.layers.groups.Sorties.getLayers().length") == head["summary"]["sorties"]
+    tab.map.locator(".leaflet-control-layers").hover()
+    tab.map.get_by_label("Sorties").uncheck()
+    assert not tab.ask("app.layers.isShown('Sorties')")
+    expect(tab.map.get_by_text("OpenStreetMap")).to_be_visible()
+
+
+def test_a_slider_plans_again_and_an_edit_makes_the_plan_stale(tab, saved, demo):
+    project = saved(demo, style_chosen=False)
+    tab.open(project).plan("Within sight, back to the same spot")
+    assert (stored(project).settings.same_spot, stored(project).settings.max_range_m) == (True, 500)
+    assert tab.ask("app.layers.groups['Range rings'].getLayers().length") > 5
+    before = tab.ask("app.planShown")
+    tab.slide("Endurance (min)", 0.1)
+    tab.planned(before)
+    expect(tab.page.locator(".figures .worse").first).to_contain_text("+")
+    tab.shoot("sight")
+
+    tab.tool("Tower")
+    tab.click((-30.0, 45.005))
+    tab.sees("Out of date")
+    expect(tab.page.get_by_role("button", name="GeoJSON")).to_be_disabled()
+    tab.go("Export")
+    tab.sees("The plan is out of date")
+    expect(tab.page.get_by_role("button", name="Briefing")).to_have_count(0)
+
+
+def test_stop_keeps_the_best_plan_so_far(tab, saved, demo):
+    project = saved(demo, search=Search(seconds=3000))
+    tab.open(project).press("Plan")
+    tab.sees("best so far")
+    tab.press("Stop")
+    tab.planned()
+    assert stored(project).current_plan.summary.towers_planned == len(demo.towers)
+
+
+def test_presets(tab, saved, demo):
+    project = saved(demo)
+    tab.open(project).choose("Aircraft", "Matrice 4E")
+    tab.sees("Starting values for the DJI Matrice 4E")
+    assert stored(project).settings.endurance_min == 42
+    tab.page.get_by_text("Solver").first.click()
+    tab.press("Paper settings")
+    expect(tab.page.get_by_role("slider", name="UAV speed")).to_have_value("5")
+    assert (stored(project).settings.carry, stored(project).search.solver) == (False, "oelga")
+
+
+def test_skipped_towers_are_explained(tab, saved, demo):
+    site = demo.but(zones=[Zone.from_shape(circle(demo.towers[3].position, 60), "Heliport")])
+    tab.open(saved(site, plan_quickly(site))).planned()
+    tab.page.mouse.move(*tab.pixel(demo.towers[3].position))
+    expect(tab.map.locator(".tip")).to_contain_text("Inside the no-fly zone “Heliport”")
+    tab.panel("Result")
+    tab.sees("N4: Inside the no-fly zone")
+
+
+def test_reading_a_plan_day_by_day(new_tab, saved, demo, demo_plan):
+    tab = new_tab(timezone_id="America/Phoenix")
+    project = saved(demo, demo_plan, settings=Settings(shift_h=3))
+    tab.open(project, "Schedule").choose("Day", "Day 2")
+    tab.until("app.state.focus.route === 2")
+    strengths = tab.ask("app.layers.groups.Sorties.getLayers().map((line) => line.options.opacity)")
+    assert [strength == 1 for strength in strengths] == [
+        sortie.route == 2 for sortie in demo_plan.sorties
+    ]
+    for text in ("Turnaround", "Battery (%)", "08:30"):
+        tab.sees(text)
+
+    sortie = demo_plan.crew_days[1].sorties[1]
+    tower = demo_plan.towers_of(sortie)[1]
+    tab.map.get_by_label("Time").fill(str(round(tower.arrive_s + 100)))
+    van, uav = tab.ask("app.state.moving.map(({latLng}) => [latLng.lng, latLng.lat])")
+    assert uav == pytest.approx(tower.position, abs=1e-6)
+    assert van != uav
+    tab.tool("Play")
+    tab.until(f"app.playback.slider.value > {tower.arrive_s + 400}")
+    tab.tool("Pause")
+
+    tab.page.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 85})
+    tab.until(f"app.state.focus.sortie === {sortie.sortie}")
+    tab.shoot("schedule")
+    tab.press(f"Mark sortie {sortie.sortie} as done")
+    tab.sees("out of date")
+    assert {t.id for t in stored(project).site.towers if t.done} == {
+        t.id for t in demo_plan.towers_of(sortie)
+    }
+
+
+def test_what_if_and_kept_plans(tab, saved, demo, demo_plan):
+    project = saved(demo, demo_plan, settings=Settings(shift_h=3))
+    tab.open(project, "Compare").type("Name", "*Short* days")
+    expect(tab.page.get_by_role("columnheader", name="*Short* days")).to_be_attached()
+    tab.press("Draw the chart")
+    tab.sees("Mission time (h)")
+    tab.shoot("compare")
+    assert stored(project).kept[0].plan == demo_plan
+
+
+def test_the_experiments_page(tab, saved, demo):
+    tab.open(saved(demo), "Experiments").press("Run")
+    tab.sees("are not its points")
+    assert len(set(re.findall(rb",(\d+\.\d+),", tab.download("CSV")))) == 1
+    tab.panel("Race on your site")
+    tab.type("Time for each solver (s)", "1")
+    tab.press("Race")
+    tab.sees("Search time (s)")
+    assert b"O-ELGA" in tab.download("CSV")
+
+
+def test_four_browsers_get_their_own_plans(new_tab, saved, demo):
+    sizes = (10, 20, 30, 40)
+    projects = [
+        saved(Site(area=demo.area, towers=demo.towers[:size]), search=Search(seconds=3))
+        for size in sizes
+    ]
+    tabs = [new_tab().open(project) for project in projects]
+    for tab in tabs:
+        tab.press("Plan")
+    for tab, size in zip(tabs, sizes, strict=True):
+        tab.planned()
+        assert json.loads(tab.download("GeoJSON"))["towerhop"]["summary"]["towers_planned"] == size
+
+
+def test_closed_tabs_free_their_searches(new_tab, saved, demo):
+    """The four would otherwise hold every slot for an hour."""
+    for _ in range(4):
+        tab = new_tab().open(saved(demo, search=Search(seconds=3600, threads=1)))
+        tab.press("Plan")
+        tab.sees("best so far")
+        tab.page.close()
+    project = saved(demo)
+    new_tab().open(project).plan()
+    assert stored(project).current_plan
