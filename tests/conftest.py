@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from planner.cli import main
 from planner.exports.geojson import write_geojson
 from planner.model.site import Site
+from planner.solvers.warmup import start_compiling
 from planner.sources.osm.demo import demo_area
 from tests.support.services import StandIn
 from tests.support.sites import plan_quickly
@@ -23,6 +24,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Fill the kernel cache once, or every worker and server would compile at the same time."""
+    if getattr(session.config.option, "numprocesses", None):
+        start_compiling().result()
 
 
 @pytest.fixture(scope="session", autouse=True)

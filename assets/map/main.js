@@ -153,9 +153,9 @@ class App {
     const { scene, plan } = this.state;
     const depot = scene.depot ?? plan?.depot;
     let markers = [
-      ...(depot ? [{ kind: "depot", id: "Depot", at: depot, note: scene.depot ? "" : "Placed near the middle of the towers" }] : []),
       ...scene.spots.map((spot) => ({ ...spot, kind: "spot" })),
       ...scene.towers.map((tower) => ({ ...tower, kind: "tower" })),
+      ...(depot ? [{ kind: "depot", id: "Depot", at: depot, note: scene.depot ? "" : "Placed near the middle of the towers" }] : []),
       ...(scene.van ? [{ kind: "van", id: "Van now", at: scene.van, note: "The first route starts here" }] : []),
     ];
     for (const edit of [...this.pending, ...(this.dragged ? [this.dragged] : [])]) {

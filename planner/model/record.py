@@ -18,7 +18,7 @@ class Record(BaseModel):
         try:
             return cls(**fields)
         except ValidationError as error:
-            raise InputError(f"A value is not valid ({first_fault(error)}). Change it.") from error
+            raise InputError(f"That cannot be used: {first_fault(error)}.") from error
 
     def but(self, **changes: Any) -> Self:
         """Return a copy with these fields changed."""

@@ -27,7 +27,7 @@ def start_compiling(solver: SolverName = "hybrid") -> Future[None]:
 def wait_until_compiled(solver: SolverName, progress: Progress) -> None:
     if solver in _COMPILED:
         while not wait([compiling := start_compiling(solver)], timeout=0.2).done:
-            progress.step("Preparing the search. The first time after an install takes 10 to 20 s")
+            progress.step("Preparing the search: up to half a minute, once after each install")
         compiling.result()
 
 

@@ -43,7 +43,7 @@ def timeline(plan: Plan, day: CrewDay) -> Any:
     ]
     colours = alt.Scale(domain=list(_ACTIVITIES), range=list(_ACTIVITIES.values()))
     return (
-        alt.Chart(pd.DataFrame(rows), height=150)
+        alt.Chart(pd.DataFrame(rows), height=185)
         .mark_bar()
         .encode(
             _clock_axis(day, "begin"),
@@ -72,7 +72,7 @@ def battery(plan: Plan, day: CrewDay) -> Any:
         axis=alt.Axis(minExtent=24, titlePadding=4),
     )
     lines = (
-        alt.Chart(pd.DataFrame(rows), height=150)
+        alt.Chart(pd.DataFrame(rows), height=165)
         .mark_line(point=True)
         .encode(
             _clock_axis(day, "time"),

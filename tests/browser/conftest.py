@@ -5,7 +5,7 @@ from playwright.sync_api import sync_playwright
 
 from planner.projects import store
 from planner.projects.project import Project, Result
-from tests.support.app import Server, Tab, chromium_path
+from tests.support.app import Server, Tab, chromium_path, launch
 from tests.support.services import StandIn
 
 
@@ -14,8 +14,7 @@ def browser():
     if not chromium_path():
         pytest.skip("Chromium is not installed, and TOWERHOP_CHROMIUM is not set")
     with sync_playwright() as playwright:
-        arguments = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-        yield playwright.chromium.launch(executable_path=chromium_path(), args=arguments)
+        yield launch(playwright)
 
 
 @pytest.fixture(scope="session")
@@ -32,7 +31,7 @@ def server(stand_in):
 
 
 @pytest.fixture
-def new_tab(browser, server, request):
+def new_tab(browser, server):
     """Open tabs. None may reach outside, or meet an error in the page or on the server."""
     tabs, logged = [], len(server.log.read_text())
 
@@ -42,8 +41,6 @@ def new_tab(browser, server, request):
 
     yield make
     for tab in tabs:
-        if not tab.page.is_closed():
-            tab.shoot(f"last/{request.node.name}")
         tab.context.close()
     assert [problem for tab in tabs for problem in (*tab.outside, *tab.errors)] == []
     assert "Traceback" not in server.log.read_text()[logged:]

@@ -141,7 +141,6 @@ def test_names_show_as_typed(tab, saved, demo):
         tab.page.mouse.move(*tab.pixel(tower.position))
         expect(tab.map.locator(".tip")).to_contain_text(tower.id)
     tab.panel("Towers")
-    for name in AWKWARD_NAMES:
-        expect(tab.page.get_by_role("gridcell", name=name, exact=True)).to_be_attached()
+    expect(tab.page.locator("canvas td:first-child")).to_have_text(AWKWARD_NAMES)
     tab.panel("Result")
     tab.sees(f"{AWKWARD_NAMES[1]}: Out of range")

@@ -141,7 +141,7 @@ def test_reading_a_plan_day_by_day(new_tab, saved, demo, demo_plan):
 def test_what_if_and_kept_plans(tab, saved, demo, demo_plan):
     project = saved(demo, demo_plan, settings=Settings(shift_h=3))
     tab.open(project, "Compare").type("Name", "*Short* days")
-    expect(tab.page.get_by_role("columnheader", name="*Short* days")).to_be_attached()
+    expect(tab.page.locator("canvas th").nth(1)).to_have_text("*Short* days")
     tab.press("Draw the chart")
     tab.sees("Mission time (h)")
     tab.shoot("compare")

@@ -114,7 +114,7 @@ def test_the_map_and_the_plan_button_are_in_the_first_screen(
     box = tab.page.locator("iframe").bounding_box()
     assert box["y"] + box["height"] <= height
     assert box["width"] * box["height"] > 0.45 * width * height
-    expect(tab.page.get_by_role("button", name="route icon Plan")).to_be_in_viewport()
+    expect(tab.page.get_by_text("Plan", exact=True).first).to_be_in_viewport()
     assert tab.ask("app.theme") == scheme
     tab.shoot(f"{width}-{scheme}")
     if width < 1100:

@@ -25,7 +25,8 @@ LAYER = geopandas.GeoDataFrame(
 KML = """<kml xmlns="http://www.opengis.net/kml/2.2"><Folder>
 <Placemark><name>Süd</name><Point><coordinates> 11.5, 50.25,0 </coordinates></Point></Placemark>
 <Placemark><name>Nord</name><Point><coordinates>11.125,50.375</coordinates></Point></Placemark>
-<Placemark><LineString><coordinates>11,50 12,51</coordinates></LineString></Placemark></Folder></kml>"""
+<Placemark><LineString><coordinates>11,50 12,51</coordinates></LineString></Placemark>
+</Folder></kml>"""
 GPX = """<gpx><wpt lat="50.25" lon="11.5"><name>Süd</name></wpt>
 <wpt lat="50.375" lon="11.125"><name>Nord</name></wpt></gpx>"""
 

@@ -1,6 +1,7 @@
 """Start the real app, and drive it in the system's Chromium with the outside world blocked."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -16,13 +17,19 @@ from planner.projects import store
 
 ROOT = Path(__file__).parents[2]
 SCREENSHOTS = ROOT / "screenshots"
+WAIT_MS = int(os.environ.get("TOWERHOP_TEST_WAIT_S", 60)) * 1000
 NOWHERE = "http://127.0.0.1:9"
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=WAIT_MS)
 
 
 def chromium_path():
     names = ("chromium", "chromium-browser", "google-chrome", "chrome")
     return os.environ.get("TOWERHOP_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright):
+    arguments = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    return playwright.chromium.launch(executable_path=chromium_path(), args=arguments)
 
 
 class Server:
@@ -64,9 +71,9 @@ class Tab:
         self.context = browser.new_context(
             **{"viewport": {"width": 1366, "height": 768}, **options}
         )
-        self.context.route(lambda url: urlparse(url).hostname != "127.0.0.1", self._block)
+        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), self._block)
         self.page = self.context.new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(WAIT_MS)
         self.page.on("pageerror", lambda error: self.errors.append(error.stack))
         self.map = self.page.frame_locator("[class*=st-key-map-] iframe")
 

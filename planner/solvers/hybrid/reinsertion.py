@@ -12,7 +12,7 @@ from planner.solvers.hybrid.tuning import Tuning
 from planner.solvers.randomness import Random, below, uniform
 
 # How a tower sits between two nodes: as part of the sortie before it, after it, both or neither.
-ALONE, APPENDED, PREPENDED, INSIDE = 0, 1, 2, 3
+ALONE, APPENDED, PREPENDED, INSIDE = map(widened, range(4))
 
 
 @subroutine
@@ -42,7 +42,7 @@ def _remove_strings(
     nodes, towers = tour.nodes, tables.tower_count
     strings, count, change_s = 1 + below(random, tuning.strings), 0, 0.0
     for rank in range(tables.near_towers.shape[1]):
-        tower = tables.near_towers[seed, rank]
+        tower = widened(tables.near_towers[seed, rank])
         if nodes[tower].sortie == REMOVED or nodes[nodes[tower].sortie].state != CLEAN:
             continue
         length = min(1 + below(random, tuning.string_length), MAX_REMOVED - count)
@@ -63,9 +63,10 @@ def _remove_strings(
 @inlined
 def _remove(tables: Tables, tour: Tour, tower: int) -> float:
     node = tour.nodes[tower]
+    before, after = widened(node.previous), widened(node.next)
     fit = APPENDED * (tour.nodes[node.previous].sortie == node.sortie)
     fit += PREPENDED * (tour.nodes[node.next].sortie == node.sortie)
-    time_s, load_s = _detour(tables, tour, node.previous, tower, node.next, fit)
+    time_s, load_s = _detour(tables, tour, before, tower, after, fit)
     touch(tour, tower)
     touch(tour, node.sortie)
     tour.nodes[node.sortie].load_s -= load_s
@@ -108,7 +109,7 @@ def _insert(
     index: int,
     overtime_weight: float,
 ) -> float:
-    nodes, towers, tower = tour.nodes, tables.tower_count, tour.held[index]
+    nodes, towers, tower = tour.nodes, tables.tower_count, widened(tour.held[index])
     least_s, best_s, best_before, best_fit = np.inf, 0.0, towers + nodes[tower].day, ALONE
     neighbours = min(tuning.neighbours, tables.near_towers.shape[1])
     # Both sides of each neighbour, and of the markers of the tower's own day and of another.
@@ -142,7 +143,7 @@ def _insert(
 def _place(
     tables: Tables, tour: Tour, before: int, tower: int, fit: int, spare_record: int
 ) -> None:
-    nodes, node, after = tour.nodes, tour.nodes[tower], tour.nodes[before].next
+    nodes, node, after = tour.nodes, tour.nodes[tower], widened(tour.nodes[before].next)
     time_s, load_s = _detour(tables, tour, before, tower, after, fit)
     if fit == ALONE:
         node.sortie, node.launch, node.land = (
@@ -166,7 +167,7 @@ def _place(
 @inlined
 def _price_gap(tables: Tables, tour: Tour, before: int, tower: int) -> tuple[float, int]:
     """The cheapest way to put the tower after `before`."""
-    nodes, after = tour.nodes, tour.nodes[before].next
+    nodes, after = tour.nodes, widened(tour.nodes[before].next)
     if before < tables.tower_count and nodes[before].sortie == nodes[after].sortie:
         return _price(tables, tour, before, tower, after, INSIDE), INSIDE
     least_s, best = _detour(tables, tour, before, tower, after, ALONE)[0], ALONE

@@ -1,6 +1,5 @@
 """Moves on long stretches: reverse one, or trade two, so that a tower meets a neighbour."""
 
-
 from planner.compiled import inlined, subroutine, widened
 from planner.solvers.hybrid.reinsertion import link_s
 from planner.solvers.hybrid.tables import Tables

@@ -71,7 +71,7 @@ def load(tables: Tables, tour: Tour, visits: Records) -> None:
         marker.sortie, marker.day, marker.launch = towers + day, day, tables.depot
         marker.land = tables.depot if day else tables.start
     for day in range(days):
-        last, count = towers + day, 0
+        last, count = towers + day, widened(0)
         while position < towers and visits[position].day == day:
             tour.window[count] = visits[position]
             join(tour, last, visits[position].tower)
@@ -181,14 +181,14 @@ def settle(tables: Tables, tour: Tour, parking: Parking, width: int) -> bool:
     for entry in range(1, tour.touched[0] + 1):
         index = tour.touched[entry]
         if index < towers:
-            before = nodes[index].previous
+            before = widened(nodes[index].previous)
             opens_run = nodes[index].state == CHANGED and (
                 before >= towers or nodes[before].state != CHANGED
             )
             if opens_run and not _settle_run(tables, tour, parking, before, width):
                 return False
         elif index < towers + len(tour.day_s) and nodes[index].next >= towers:
-            _write_window(tables, tour, index, 0)
+            _write_window(tables, tour, widened(index), widened(0))
 
     _reset_days(tour)
     for entry in range(1, tour.touched[0] + 1):
@@ -200,7 +200,7 @@ def settle(tables: Tables, tour: Tour, parking: Parking, width: int) -> bool:
 
 @inlined
 def _settle_run(tables: Tables, tour: Tour, parking: Parking, before: int, width: int) -> bool:
-    count, index = 0, tour.nodes[before].next
+    count, index = widened(0), tour.nodes[before].next
     while index < tables.tower_count and tour.nodes[index].state == CHANGED:
         visit, node = tour.window[count], tour.nodes[index]
         visit.tower, visit.launch, visit.land = index, node.launch, node.land

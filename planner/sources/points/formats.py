@@ -10,7 +10,7 @@ from planner.sources.points.table import Table
 
 SUFFIXES = ("csv", "tsv", "txt", "xlsx", "geojson", "json", "kml", "kmz", "gpx", "gpkg", "zip")
 _REFUSED = {
-    b"\xd0\xcf\x11\xe0": "It is an old Excel file, or has a password. Save it as plain XLSX or CSV.",
+    b"\xd0\xcf\x11\xe0": "It is an old Excel file, or has a password. Save it as XLSX or CSV.",
     b"\0\0\x27\x0a": "A shapefile is several files. Zip the .shp with its .shx, .dbf and .prj.",
     b"%PDF": "It is a PDF. Copy its table into a spreadsheet, or paste it as text.",
 }

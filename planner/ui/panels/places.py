@@ -22,16 +22,16 @@ def towers(workspace: Workspace) -> None:
             "time takes the type's."
         )
         columns = {
-            "id": column.TextColumn("Id", required=True, pinned=True),
+            "id": column.TextColumn("Id", required=True, pinned=True, width=95),
             "inspect_min": column.NumberColumn(
-                "Minutes", min_value=0, max_value=MAX_INSPECT_MIN, width=64
+                "Minutes", min_value=0, max_value=MAX_INSPECT_MIN, width=78
             ),
             "height_m": column.NumberColumn(
-                "Height (m)", min_value=1, max_value=MAX_HEIGHT_M, width=76
+                "Height (m)", min_value=1, max_value=MAX_HEIGHT_M, width=92
             ),
-            "type": column.SelectboxColumn("Type", options=get_args(TowerType), width=82),
-            "included": column.CheckboxColumn("In job", width=52),
-            "done": column.CheckboxColumn("Done", width=50),
+            "type": column.SelectboxColumn("Type", options=get_args(TowerType), width=88),
+            "included": column.CheckboxColumn("In job", width=66),
+            "done": column.CheckboxColumn("Done", width=62),
         }
         _editor(workspace, "towers", columns)
     else:
@@ -106,7 +106,7 @@ def zones(workspace: Workspace) -> None:
         )
         columns = {
             "name": column.TextColumn("Name", required=True),
-            "avoid": column.CheckboxColumn("Avoid", width=52),
+            "avoid": column.CheckboxColumn("Avoid", width=66),
             "heights": column.TextColumn("Heights"),
             "times": column.TextColumn("Times"),
         }

@@ -52,6 +52,7 @@ def draw(workspace: Workspace) -> None:
         by_view = st.button(
             "Load the rectangle that the map shows",
             icon=":material/crop_free:",
+            help="Zoom to the job first.",
             disabled=not bounds,
         )
         upload = st.file_uploader(

@@ -1,0 +1,103 @@
+"""Time and memory of each stage on Yuma's roads, and the search's response times."""
+
+import json
+import multiprocessing
+import os
+import resource
+import tempfile
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+from benchmarks.common import data_folder, row, table, tool
+from planner.exports.geojson import write_geojson
+from planner.model.geo import circle
+from planner.model.plan import Proof
+from planner.model.search import Search
+from planner.model.settings import Settings
+from planner.model.site import Zone
+from planner.progress import Progress
+from planner.solvers.evaluator import evaluate
+from planner.solvers.solve import solve
+from planner.solvers.warmup import start_compiling
+from planner.sources.osm.extract import read_extract
+from planner.stages.proposals import propose_spots
+from planner.stages.survey import survey
+from planner.stages.timetable import write_up
+from planner.ui import scene
+from tests.support.sites import scattered
+
+
+def yuma():
+    return data_folder() / "osm" / "yuma.osm.pbf"
+
+
+def timed(work, *arguments):
+    began = time.perf_counter()
+    return work(*arguments), time.perf_counter() - began
+
+
+def layers(site, plan):
+    return json.dumps([scene.plan_layer(plan), scene.site_layer(site, Settings())])
+
+
+def stages(towers):
+    start_compiling().result()
+    settings, progress, seconds = Settings(), Progress(), {}
+    with tempfile.TemporaryDirectory() as os.environ["TOWERHOP_HOME"]:
+        site, seconds["Read, first time"] = timed(scattered, yuma(), towers)
+        _, again_s = timed(read_extract, yuma(), progress)
+    spots, seconds["Roads and spots"] = timed(propose_spots, site, settings)
+    found, seconds["Matrices"] = timed(survey, site.but(spots=spots), settings, progress)
+    solution, seconds["Search, default budget"] = timed(solve, found.problem, Search(), progress)
+    routes = evaluate(found.problem, solution.routes)
+    plan, seconds["Routes' shapes"] = timed(write_up, found, routes, Proof(), progress)
+    content, seconds["Export"] = timed(write_geojson, plan)
+    _, seconds["Layers for the map"] = timed(layers, found.site, plan)
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    tool("check_plan")["check_plan"](json.loads(content))
+    seconds |= {"In all": sum(seconds.values()), "Read again": again_s}
+    return {name: f"{value:.1f} s" for name, value in seconds.items()} | {
+        "Peak memory": f"{peak_mb:,.0f} MB",
+        "Spots": len(spots),
+    }
+
+
+def responses():
+    site, settings = scattered(yuma(), 500), Settings()
+    site = site.but(spots=propose_spots(site, settings))
+    found, plain_s = timed(survey, site, settings, Progress())
+    random = np.random.default_rng(1)
+    centres = random.choice([t.position for t in site.towers], 50) + random.normal(
+        0, 0.004, (50, 2)
+    )
+    zoned = site.but(
+        zones=[Zone.from_shape(circle(tuple(c), random.uniform(80, 400)), "Z") for c in centres]
+    )
+    _, zoned_s = timed(survey, zoned, settings, Progress())
+    start_compiling().result()
+    progress = Progress()
+    threading.Timer(2, progress.stop).start()
+    solution, ended_s = timed(solve, found.problem, Search(seconds=60), progress)
+    table("At 500 towers", "Measured", "Target")
+    row("First valid plan", f"{solution.history[0][0]:.2f} s", "1 s")
+    row("Stop", f"{ended_s - 2:.2f} s", "0.5 s")
+    row("50 zones add", f"{zoned_s - plain_s:.1f} s", "5 s")
+
+
+def main():
+    # A process for each size, so that neither inherits the other's caches or peak.
+    with ProcessPoolExecutor(
+        1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
+    ) as pool:
+        small, large = pool.map(stages, (500, 5000))
+    table("Stage", "500 towers", "5,000 towers")
+    for name in small:
+        row(name, small[name], large[name])
+    responses()
+
+
+if __name__ == "__main__":
+    main()
