@@ -1,0 +1,82 @@
+"""What is public is kept for good. These lists may grow, but nothing may leave them."""
+
+import inspect
+import json
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import planner
+from planner.model.plan import Summary
+
+ROOT = Path(__file__).parents[1]
+SEARCH = "solver seconds iterations seed threads population crossover-rate mutation-rate"
+FILES = "crs skip-bad-rows swap-columns sheet encoding lat-column lon-column id-column"
+FLAGS = {
+    "app": "port host no-browser",
+    "plan": f"{SEARCH} {FILES} output osm place bbox project demo towers spots zones poles depot "
+    "paper endurance reserve speed van-speed inspect takeoff turnaround shift start crews "
+    "day-price same-spot max-range no-carry tracks wind wind-rating zone-margin permit charge "
+    "chargers done closed van-at shift-left",
+    "solve": f"{SEARCH} output",
+    "points": FILES,
+    "export": "to output day crew terrain flat-ground at-tower clearance unknown-height "
+    "height-limit stand-off aircraft",
+    "experiments": "output quick",
+}
+ARGUMENTS = {
+    "load_site": "osm place bbox demo towers spots zones crs skip_bad_rows",
+    "make_plan": "site settings search",
+    "load_plan": "path",
+    "export": "plan path to day crew terrain flat_ground aircraft",
+    "Search": SEARCH.replace("-", "_"),
+    "Settings": "endurance_min reserve_percent uav_speed_ms van_speed_kph inspect_min "
+    "suspension_min tension_min terminal_min takeoff_landing_s turnaround_min shift_h start_time "
+    "crews day_price_min same_spot max_range_m carry use_tracks wind_speed_ms wind_from_deg "
+    "wind_rating_ms zone_margin_m charge_min chargers",
+}
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_flags(towerhop, command):
+    listed = re.findall(r"^  (?:-\w, )?--([a-z-]+)", towerhop(command, "--help").out, re.MULTILINE)
+    assert set(listed) == {*FLAGS[command].split(), "help"}
+
+
+def test_names_and_arguments():
+    assert set(planner.__all__) == {*ARGUMENTS, "InputError"}
+    for name, arguments in ARGUMENTS.items():
+        assert list(inspect.signature(getattr(planner, name)).parameters) == arguments.split()
+    assert " ".join(Summary.model_fields) == (
+        "mission_s overhead_s days routes sorties towers_planned towers_skipped towers_done "
+        "driven_m flown_m lowest_battery_percent saved_against_rbpp_s"
+    )
+
+
+def test_help_imports_nothing_heavy():
+    script = "import sys, planner.cli; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT).split()
+    assert "typer" in loaded
+    assert not {"numpy", "pydantic", "streamlit"} & set(loaded)
+
+
+def examples(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)
+
+
+def test_the_examples_in_the_manual_run(towerhop, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    commands = "".join(examples("interface.md", "sh") + examples("exports.md", "sh")).splitlines()
+    for command in commands:
+        brief = ["--iterations", "20"] if " plan --" in command else []
+        assert towerhop(*shlex.split(command)[1:], *brief).code == 0, command
+    Path("towers.csv").write_text(*examples("inputs.md", "csv"))
+    assert towerhop("plan", "--demo", "--towers", "towers.csv", "--iterations", 20).code == 0
+    Path("case.json").write_text(*examples("interface.md", "json"))
+    assert json.loads(towerhop("solve", "case.json").out)["routes"] == [[{"launch": 0, "towers": [0, 1], "land": 1}]]
+    exec(*examples("interface.md", "python"))
+    assert Path("missions", "day01-sortie01.plan").exists()
