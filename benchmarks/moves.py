@@ -30,10 +30,8 @@ WITHOUT = {
 
 def gap(name, seed, changes):
     case = json.loads((data_folder() / "cases" / f"{name}.json").read_text())
-    problem, search = (
-        Case.model_validate(case).problem(),
-        Search(seconds=SECONDS, seed=seed, threads=1),
-    )
+    problem = Case.model_validate(case).problem()
+    search = Search(seconds=SECONDS, seed=seed, threads=1)
     start_compiling().result()
     routes = solve_hybrid(problem, search, Progress(), tuning=Tuning(**changes)).routes
     return evaluate(problem, routes).overhead_s / case["best_known_overhead_s"] - 1

@@ -33,16 +33,12 @@ def _cut_sorties(problem, seconds, seed):
     spot = _covering_spots(problem) if rules.same_spot else problem.outbound_s.argmin(axis=1)
     times_s = np.zeros((len(towers) + 1,) * 2)
     times_s[1:, 1:] = problem.flight_s[: len(towers), : len(towers)]
-    times_s[0, 1:], times_s[1:, 0] = (
-        problem.outbound_s[towers, spot],
-        problem.inbound_s[towers, spot],
-    )
+    times_s[0, 1:] = problem.outbound_s[towers, spot]
+    times_s[1:, 0] = problem.inbound_s[towers, spot]
     if rules.same_spot:
         times_s[1:, 1:][spot[:, None] != spot] = APART_S
-    limit_s, fixed_s = (
-        rules.endurance_s - rules.takeoff_landing_s,
-        rules.takeoff_landing_s + rules.turnaround_s,
-    )
+    limit_s = rules.endurance_s - rules.takeoff_landing_s
+    fixed_s = rules.takeoff_landing_s + rules.turnaround_s
     orders = _vrp(times_s, problem.inspect_s, limit_s, fixed_s, seconds, seed)
     return [flight for order in orders for flight in _flyable(problem, order, spot)]
 

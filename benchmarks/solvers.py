@@ -82,10 +82,8 @@ def main():
     parser.add_argument("--only", choices=["short", "long", "peer"], help="one of the three tables")
     options = parser.parse_args()
     paths = sorted((data_folder() / "cases").glob(f"{options.cases}.json"))
-    cases, seeds = (
-        {path: json.loads(path.read_text()) for path in paths},
-        range(1, options.seeds + 1),
-    )
+    cases = {path: json.loads(path.read_text()) for path in paths}
+    seeds = range(1, options.seeds + 1)
     for part in [options.only] if options.only else ["short", "long", "peer"]:
         if part == "peer":
             beside_the_peer(cases, seeds)

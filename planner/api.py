@@ -38,7 +38,8 @@ def load_site(
 
     Notices about the files are issued as warnings. Bad input raises `InputError`.
     """
-    choices, notices = Choices(crs=crs, skip_bad_rows=skip_bad_rows), list[str]()
+    choices = Choices(crs=crs, skip_bad_rows=skip_bad_rows)
+    notices = list[str]()
     sources = Sources(osm, place, bbox, demo, towers, spots, zones, choices=choices)
     site = load(sources, Progress(), notices)
     for notice in notices:

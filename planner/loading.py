@@ -15,6 +15,7 @@ from planner.sources.osm.extract import read_extract
 from planner.sources.placement import misplacement
 from planner.sources.points.reader import Choices, read_points
 from planner.sources.zones import read_zones
+from planner.wording import listed
 
 File = str | Path
 
@@ -41,7 +42,8 @@ def load(
     # Files come first: a slip in one should not wait for a download.
     if sources.towers is not None:
         reading = read_points(sources.towers, choices)
-        towers, choices = reading.towers, replace(choices, sheet=None, columns={}, swap=False)
+        towers = reading.towers
+        choices = replace(choices, sheet=None, columns={}, swap=False)
         notices += [f"{Path(sources.towers).name}: {notice}" for notice in reading.notices]
     if sources.spots is not None:
         reading = read_points(sources.spots, choices, "spot")
@@ -55,6 +57,8 @@ def load(
     site = site.but(towers=towers or site.towers, spots=spots or site.spots)
     if bounds:
         site = site.but(towers=[tower for tower in site.towers if bounds.holds(tower.position)])
+        if outside := [tower.id for tower in towers or () if not bounds.holds(tower.position)]:
+            notices.append(f"Left out, being outside the bounding box: {listed(outside)}.")
     if not site.towers:
         raise InputError(
             f"{'That part of ' if bounds and sources.osm else ''}{area.name} has no towers. "

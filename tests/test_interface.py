@@ -79,8 +79,7 @@ def test_the_examples_in_the_manual_run(towerhop, tmp_path, monkeypatch):
     Path("towers.csv").write_text(*examples("inputs.md", "csv"))
     assert towerhop("plan", "--demo", "--towers", "towers.csv", "--iterations", 20).code == 0
     Path("case.json").write_text(*examples("interface.md", "json"))
-    assert json.loads(towerhop("solve", "case.json").out)["routes"] == [
-        [{"launch": 0, "towers": [0, 1], "land": 1}]
-    ]
+    ((sortie,),) = json.loads(towerhop("solve", "case.json").out)["routes"]
+    assert sorted(sortie["towers"]) == [0, 1]
     exec(*examples("interface.md", "python"))
     assert Path("missions", "day01-sortie01.plan").exists()

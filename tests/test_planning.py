@@ -90,7 +90,8 @@ def test_the_default_depot_ignores_towers_out_of_reach():
 
 
 def test_proposed_spots_keep_off_bridges_and_cover_all_that_the_roads_allow(demo):
-    network, spots = network_for(demo, False), propose_spots(demo, Settings(max_range_m=250))
+    network = network_for(demo, False)
+    spots = propose_spots(demo, Settings(max_range_m=250))
     bridges = shapely.union_all(
         project_lines(network.frame, [r.line for r in demo.area.roads if not r.may_stop])
     )

@@ -1,16 +1,17 @@
 import socket
-from typing import Annotated
 
-from planner.cli.flags import flag
+from planner.cli.flags import flag, switch
 from planner.errors import InputError
 
 
 def app(
-    port: Annotated[int | None, flag("[default: the first free one from 8501]", "N")] = None,
-    host: Annotated[
-        str, flag("Address to listen on. There is no login. [default: 127.0.0.1]", "ADDRESS")
-    ] = "127.0.0.1",
-    no_browser: Annotated[bool, flag("Do not open a browser.", None, "--no-browser")] = False,
+    port: int | None = flag("N", "[default: the first free one from 8501]"),
+    host: str = flag(
+        "ADDRESS",
+        "Address to listen on. There is no login. [default: 127.0.0.1]",
+        default="127.0.0.1",
+    ),
+    no_browser: bool = switch("--no-browser", "Do not open a browser."),
 ) -> None:
     """Open the app."""
     from planner.ui.server import serve

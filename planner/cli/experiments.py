@@ -1,17 +1,12 @@
 from pathlib import Path
-from typing import Annotated
 
 from planner.cli import console
-from planner.cli.flags import flag
+from planner.cli.flags import flag, switch
 
 
 def experiments(
-    output: Annotated[
-        Path | None, flag("A folder for the tables, as CSV.", "FOLDER", "-o", "--output")
-    ] = None,
-    quick: Annotated[
-        bool, flag("Fewer and shorter runs: seconds, not minutes.", None, "--quick")
-    ] = False,
+    output: Path | None = flag("FOLDER", "A folder for the tables, as CSV.", "-o", "--output"),
+    quick: bool = switch("--quick", "Fewer and shorter runs: seconds, not minutes."),
 ) -> None:
     """Rerun the three experiments of the paper."""
     import rich.console

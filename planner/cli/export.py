@@ -1,42 +1,33 @@
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
 from planner.cli import console
-from planner.cli.flags import flag, given
+from planner.cli.flags import flag, given, switch
 from planner.errors import InputError
 from planner.wording import counted
 
 
 def export(
-    plan_file: Annotated[Path, typer.Argument(metavar="PLAN.geojson")],
-    to: Annotated[
-        str, flag("briefing, csv, xlsx, gpx, kml, geojson, qgc, dji, or zip for all.", "FORMAT")
-    ],
-    output: Annotated[
-        Path, flag("A file; for qgc and dji a folder, or a .zip.", "PATH", "-o", "--output")
-    ],
-    day: Annotated[int | None, flag("Only this day.", "N")] = None,
-    crew: Annotated[int | None, flag("Only this crew.", "N")] = None,
-    terrain: Annotated[Path | None, flag("A GeoTIFF elevation model.", "FILE")] = None,
-    flat_ground: Annotated[
-        bool, flag("Accept that the ground is flat.", None, "--flat-ground")
-    ] = False,
-    at_tower: Annotated[
-        str | None, flag("hold for the pilot, or fly a photo ring. [default: hold]", "hold|ring")
-    ] = None,
-    clearance: Annotated[float | None, flag("Above each tower. [default: 15]", "M")] = None,
-    unknown_height: Annotated[
-        float | None, flag("For towers with none. [default: 60]", "M")
-    ] = None,
-    height_limit: Annotated[
-        float | None, flag("Warn above this, over ground. [default: 120]", "M")
-    ] = None,
-    stand_off: Annotated[float | None, flag("The ring's radius. [default: 15]", "M")] = None,
-    aircraft: Annotated[
-        str | None, flag("For dji: m3e, m30, m350-h20t… [default: m3e]", "NAME")
-    ] = None,
+    plan_file: Path = typer.Argument(metavar="PLAN.geojson"),
+    to: str = flag(
+        "FORMAT", "briefing, csv, xlsx, gpx, kml, geojson, qgc, dji, or zip for all.", default=...
+    ),
+    output: Path = flag(
+        "PATH", "A file; for qgc and dji a folder, or a .zip.", "-o", "--output", default=...
+    ),
+    day: int | None = flag("N", "Only this day."),
+    crew: int | None = flag("N", "Only this crew."),
+    terrain: Path | None = flag("FILE", "A GeoTIFF elevation model."),
+    flat_ground: bool = switch("--flat-ground", "Accept that the ground is flat."),
+    at_tower: str | None = flag(
+        "hold|ring", "hold for the pilot, or fly a photo ring. [default: hold]"
+    ),
+    clearance: float | None = flag("M", "Above each tower. [default: 15]"),
+    unknown_height: float | None = flag("M", "For towers with none. [default: 60]"),
+    height_limit: float | None = flag("M", "Warn above this, over ground. [default: 120]"),
+    stand_off: float | None = flag("M", "The ring's radius. [default: 15]"),
+    aircraft: str | None = flag("NAME", "For dji: m3e, m30, m350-h20t… [default: m3e]"),
 ) -> None:
     """Turn a plan into a briefing, a timetable, navigation or mission files."""
     from planner.api import load_plan

@@ -1,8 +1,7 @@
 """Flags that several commands share, and the reading of their values."""
 
 import math
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import typer
 
@@ -15,31 +14,32 @@ if TYPE_CHECKING:
 Model = TypeVar("Model", bound="Record")
 
 
-def flag(help_text: str, metavar: str | None = None, *names: str) -> Any:
-    return typer.Option(*names, help=help_text, metavar=metavar, show_default=False)
+def flag(metavar: str, help_text: str, *names: str, default: Any = None) -> Any:
+    """A flag that takes a value. None stands for “not given”, so its help names the default."""
+    return typer.Option(default, *names, help=help_text, metavar=metavar, show_default=False)
 
 
-Output = Annotated[
-    Path | None, flag("Where to write. [default: standard output]", "FILE", "-o", "--output")
-]
+def switch(name: str, help_text: str) -> Any:
+    return typer.Option(False, name, help=help_text)
 
-Solver = Annotated[str | None, flag("hybrid, oelga, rbpp or exact. [default: hybrid]", "NAME")]
-Seconds = Annotated[float | None, flag("Bound on the search alone. [default: by size]", "S")]
-Iterations = Annotated[int | None, flag("Moves on each thread; generations for oelga.", "N")]
-Seed = Annotated[int | None, flag("With --iterations and --threads, repeats a run.", "N")]
-Threads = Annotated[int | None, flag("[default: all cores]", "N")]
-Population = Annotated[int | None, flag("For oelga. [default: 800]", "N")]
-CrossoverRate = Annotated[float | None, flag("For oelga. [default: 0.7]", "P")]
-MutationRate = Annotated[float | None, flag("For oelga. [default: 0.2]", "P")]
 
-Crs = Annotated[str | None, flag("Coordinate system of files that name none.", "EPSG:N")]
-SkipBadRows = Annotated[
-    bool, flag("Go on without rows that cannot be read.", None, "--skip-bad-rows")
-]
-SwapColumns = Annotated[bool, flag("Swap latitude and longitude.", None, "--swap-columns")]
-Sheet = Annotated[str | None, flag("The sheet or layer to read.", "NAME")]
-Encoding = Annotated[str | None, flag("Of text that is not Unicode, such as cp1250.", "NAME")]
-Column = Annotated[str | None, flag("A header, or a number from 1.", "COLUMN")]
+OUTPUT = flag("FILE", "Where to write. [default: standard output]", "-o", "--output")
+
+SOLVER = flag("NAME", "hybrid, oelga, rbpp or exact. [default: hybrid]")
+SECONDS = flag("S", "Bound on the search alone. [default: by size]")
+ITERATIONS = flag("N", "Moves on each thread; generations for oelga.")
+SEED = flag("N", "With --iterations and --threads, repeats a run.")
+THREADS = flag("N", "[default: all cores]")
+POPULATION = flag("N", "For oelga. [default: 800]")
+CROSSOVER_RATE = flag("P", "For oelga. [default: 0.7]")
+MUTATION_RATE = flag("P", "For oelga. [default: 0.2]")
+
+CRS = flag("EPSG:N", "Coordinate system of files that name none.")
+SKIP_BAD_ROWS = switch("--skip-bad-rows", "Go on without rows that cannot be read.")
+SWAP_COLUMNS = switch("--swap-columns", "Swap latitude and longitude.")
+SHEET = flag("NAME", "The sheet or layer to read.")
+ENCODING = flag("NAME", "Of text that is not Unicode, such as cp1250.")
+COLUMN = flag("COLUMN", "A header, or a number from 1.")
 
 
 def given(base: Model, **values: tuple[str, Any]) -> Model:

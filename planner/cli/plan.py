@@ -1,193 +1,91 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING
 
 from planner.cli import console, flags
-from planner.cli.flags import flag, given, numbers
-from planner.errors import InputError, about_file
-from planner.wording import counted, distance, duration, listed
+from planner.cli.flags import flag, numbers, switch
+from planner.wording import counted, distance, duration
 
 if TYPE_CHECKING:
     from planner.model.plan import Plan
-    from planner.model.settings import Settings
-    from planner.model.site import Site
-    from planner.projects.project import Project
 
 
 def plan(
-    output: flags.Output = None,
-    osm: Annotated[Path | None, flag("Roads and towers from an extract.", "FILE")] = None,
-    place: Annotated[str | None, flag("Download a place by name.", "TEXT")] = None,
-    bbox: Annotated[
-        str | None, flag("Download a rectangle, or limit --osm to it.", "W,S,E,N")
-    ] = None,
-    project: Annotated[
-        Path | None, flag("A project from the app. Flags override it.", "FILE")
-    ] = None,
-    demo: Annotated[bool, flag("A made-up town.", None, "--demo")] = False,
-    towers: Annotated[
-        Path | None, flag("Your own towers. Alone, it downloads roads along them.", "FILE")
-    ] = None,
-    spots: Annotated[
-        Path | None, flag("Your own parking spots. [default: proposed]", "FILE")
-    ] = None,
-    zones: Annotated[Path | None, flag("No-fly zones.", "FILE")] = None,
-    poles: Annotated[bool, flag("Inspect the area's poles too.", None, "--poles")] = False,
-    crs: flags.Crs = None,
-    skip_bad_rows: flags.SkipBadRows = False,
-    swap_columns: flags.SwapColumns = False,
-    sheet: flags.Sheet = None,
-    encoding: flags.Encoding = None,
-    lat_column: flags.Column = None,
-    lon_column: flags.Column = None,
-    id_column: flags.Column = None,
-    depot: Annotated[
-        str | None, flag("[default: the road nearest the towers' centre]", "LAT,LON")
-    ] = None,
-    paper: Annotated[bool, flag("Start from the paper's Table 1.", None, "--paper")] = False,
-    endurance: Annotated[float | None, flag("Of one battery. [default: 35]", "MIN")] = None,
-    reserve: Annotated[float | None, flag("Battery kept unused. [default: 20]", "PERCENT")] = None,
-    speed: Annotated[float | None, flag("The UAV's air speed. [default: 10]", "M/S")] = None,
-    van_speed: Annotated[float | None, flag("The van's top speed. [default: 80]", "KM/H")] = None,
-    inspect: Annotated[
-        float | None, flag("For towers with no time of their own. [default: 5]", "MIN")
-    ] = None,
-    takeoff: Annotated[
-        float | None, flag("Take-off and landing together. [default: 60]", "S")
-    ] = None,
-    turnaround: Annotated[float | None, flag("Before each take-off. [default: 4]", "MIN")] = None,
-    shift: Annotated[float | None, flag("0 for no limit. [default: 8]", "HOURS")] = None,
-    start: Annotated[str | None, flag("When each day begins. [default: 08:00]", "HH:MM")] = None,
-    crews: Annotated[int | None, flag("[default: 1]", "N")] = None,
-    day_price: Annotated[
-        float | None, flag("Time that one more crew-day must save. [default: 60]", "MIN")
-    ] = None,
-    same_spot: Annotated[bool, flag("Land where you launched.", None, "--same-spot")] = False,
-    max_range: Annotated[
-        float | None, flag("From a tower to its launch or landing spot.", "M")
-    ] = None,
-    no_carry: Annotated[
-        bool, flag("Launch where the last sortie landed.", None, "--no-carry")
-    ] = False,
-    tracks: Annotated[bool, flag("Drive on farm and forest tracks.", None, "--tracks")] = False,
-    wind: Annotated[str | None, flag("A steady wind.", "M/S,FROM_DEG")] = None,
-    wind_rating: Annotated[float | None, flag("Warn above this wind. [default: 12]", "M/S")] = None,
-    zone_margin: Annotated[float | None, flag("Kept from each zone. [default: 20]", "M")] = None,
-    permit: Annotated[
-        list[str] | None, flag("A zone not to avoid. May be repeated.", "NAME")
-    ] = None,
-    charge: Annotated[float | None, flag("Time to charge a battery. [default: 60]", "MIN")] = None,
-    chargers: Annotated[int | None, flag("In the van. [default: 2]", "N")] = None,
-    done: Annotated[list[str] | None, flag("Towers already inspected.", "ID,ID")] = None,
-    closed: Annotated[list[str] | None, flag("Spots that proved unusable.", "ID,ID")] = None,
-    van_at: Annotated[str | None, flag("Plan on from where the van is now.", "LAT,LON")] = None,
-    shift_left: Annotated[float | None, flag("What is left of that van's shift.", "HOURS")] = None,
-    solver: flags.Solver = None,
-    seconds: flags.Seconds = None,
-    iterations: flags.Iterations = None,
-    seed: flags.Seed = None,
-    threads: flags.Threads = None,
-    population: flags.Population = None,
-    crossover_rate: flags.CrossoverRate = None,
-    mutation_rate: flags.MutationRate = None,
+    output: Path | None = flags.OUTPUT,
+    osm: Path | None = flag("FILE", "Roads and towers from an extract."),
+    place: str | None = flag("TEXT", "Download a place by name."),
+    bbox: str | None = flag("W,S,E,N", "Download a rectangle, or limit --osm to it."),
+    project: Path | None = flag("FILE", "A project from the app. Flags override it."),
+    demo: bool = switch("--demo", "A made-up town."),
+    towers: Path | None = flag("FILE", "Your own towers. Alone, it downloads roads along them."),
+    spots: Path | None = flag("FILE", "Your own parking spots. [default: proposed]"),
+    zones: Path | None = flag("FILE", "No-fly zones."),
+    poles: bool = switch("--poles", "Inspect the area's poles too."),
+    crs: str | None = flags.CRS,
+    skip_bad_rows: bool = flags.SKIP_BAD_ROWS,
+    swap_columns: bool = flags.SWAP_COLUMNS,
+    sheet: str | None = flags.SHEET,
+    encoding: str | None = flags.ENCODING,
+    lat_column: str | None = flags.COLUMN,
+    lon_column: str | None = flags.COLUMN,
+    id_column: str | None = flags.COLUMN,
+    depot: str | None = flag("LAT,LON", "[default: the road nearest the towers' centre]"),
+    paper: bool = switch("--paper", "Start from the paper's Table 1."),
+    endurance: float | None = flag("MIN", "Of one battery. [default: 35]"),
+    reserve: float | None = flag("PERCENT", "Battery kept unused. [default: 20]"),
+    speed: float | None = flag("M/S", "The UAV's air speed. [default: 10]"),
+    van_speed: float | None = flag("KM/H", "The van's top speed. [default: 80]"),
+    inspect: float | None = flag("MIN", "For towers with no time of their own. [default: 5]"),
+    takeoff: float | None = flag("S", "Take-off and landing together. [default: 60]"),
+    turnaround: float | None = flag("MIN", "Before each take-off. [default: 4]"),
+    shift: float | None = flag("HOURS", "0 for no limit. [default: 8]"),
+    start: str | None = flag("HH:MM", "When each day begins. [default: 08:00]"),
+    crews: int | None = flag("N", "[default: 1]"),
+    day_price: float | None = flag("MIN", "Time that one more crew-day must save. [default: 60]"),
+    same_spot: bool = switch("--same-spot", "Land where you launched."),
+    max_range: float | None = flag("M", "From a tower to its launch or landing spot."),
+    no_carry: bool = switch("--no-carry", "Launch where the last sortie landed."),
+    tracks: bool = switch("--tracks", "Drive on farm and forest tracks."),
+    wind: str | None = flag("M/S,FROM_DEG", "A steady wind."),
+    wind_rating: float | None = flag("M/S", "Warn above this wind. [default: 12]"),
+    zone_margin: float | None = flag("M", "Kept from each zone. [default: 20]"),
+    permit: list[str] | None = flag("NAME", "A zone not to avoid. May be repeated."),
+    charge: float | None = flag("MIN", "Time to charge a battery. [default: 60]"),
+    chargers: int | None = flag("N", "In the van. [default: 2]"),
+    done: list[str] | None = flag("ID,ID", "Towers already inspected."),
+    closed: list[str] | None = flag("ID,ID", "Spots that proved unusable."),
+    van_at: str | None = flag("LAT,LON", "Plan on from where the van is now."),
+    shift_left: float | None = flag("HOURS", "What is left of that van's shift."),
+    solver: str | None = flags.SOLVER,
+    seconds: float | None = flags.SECONDS,
+    iterations: int | None = flags.ITERATIONS,
+    seed: int | None = flags.SEED,
+    threads: int | None = flags.THREADS,
+    population: int | None = flags.POPULATION,
+    crossover_rate: float | None = flags.CROSSOVER_RATE,
+    mutation_rate: float | None = flags.MUTATION_RATE,
 ) -> None:
     """Plan a site, and write the plan as GeoJSON."""
     values = dict(locals())
+    from planner.cli import overrides
     from planner.exports.geojson import write_geojson
     from planner.loading import Sources, load
     from planner.planning import plan_site
 
     console.check_writable(output)
-    saved = _project(project)
-    settings, search = _settings(saved.settings, values), flags.same_names(saved.search, values)
-    box, choices = numbers(bbox, "bbox", "W,S,E,N"), flags.file_choices(values)
-    sources, notices = (
-        Sources(osm, place, box, demo, towers, spots, zones, poles, choices),
-        list[str](),
+    saved = overrides.base_project(project)
+    settings = overrides.settings(saved.settings, values)
+    search = flags.same_names(saved.search, values)
+    box = numbers(bbox, "bbox", "W,S,E,N")
+    sources = Sources(
+        osm, place, box, demo, towers, spots, zones, poles, flags.file_choices(values)
     )
+    notices: list[str] = []
     with console.watched() as progress:
         site = load(sources, progress, notices, saved.site if project else None)
-        result = plan_site(_today(site, settings, values), settings, search, progress)
+        site = overrides.with_progress(overrides.with_bases(site, values), settings, values)
+        result = plan_site(site, settings, search, progress)
     console.deliver(write_geojson(result), output)
     console.tell([*notices, *result.notices, *_report(result)])
-
-
-def _project(path: Path | None) -> "Project":
-    from planner.folders import read_file
-    from planner.projects.project import MAX_FILE_MB, Project, read_project
-
-    if path is None:
-        return Project(name="Defaults")
-    content = read_file(path, MAX_FILE_MB)
-    with about_file(path.name):
-        return read_project(content)
-
-
-def _settings(base: "Settings", values: dict[str, Any]) -> "Settings":
-    names = {
-        "endurance_min": "endurance", "reserve_percent": "reserve", "uav_speed_ms": "speed",
-        "van_speed_kph": "van-speed", "inspect_min": "inspect", "suspension_min": "inspect",
-        "tension_min": "inspect", "terminal_min": "inspect", "takeoff_landing_s": "takeoff",
-        "turnaround_min": "turnaround", "start_time": "start", "crews": "crews",
-        "day_price_min": "day-price", "max_range_m": "max-range", "wind_rating_ms": "wind-rating",
-        "zone_margin_m": "zone-margin", "charge_min": "charge", "chargers": "chargers",
-    }  # fmt: skip
-    wind_ms, from_deg = numbers(values["wind"], "wind", "M/S,FROM_DEG") or (None, None)
-    base = base.as_in_the_paper() if values["paper"] else base
-    return given(
-        base.but(shift_h=None) if values["shift"] == 0 else base,
-        **{field: (name, values[name.replace("-", "_")]) for field, name in names.items()},
-        shift_h=("shift", values["shift"] or None),
-        same_spot=("same-spot", values["same_spot"] or None),
-        use_tracks=("tracks", values["tracks"] or None),
-        carry=("no-carry", False if values["no_carry"] else None),
-        wind_speed_ms=("wind", wind_ms),
-        wind_from_deg=("wind", from_deg and from_deg % 360),
-    )
-
-
-def _today(site: "Site", settings: "Settings", values: dict[str, Any]) -> "Site":
-    """Apply the flags that say how the work stands."""
-    from planner.model.geo import Place
-    from planner.model.site import Van
-    from planner.stages.proposals import propose_spots
-
-    for field, name, model in (("depot", "depot", Place), ("van", "van-at", Van)):
-        if position := numbers(values[name.replace("-", "_")], name, "LAT,LON"):
-            site = site.but(
-                **{
-                    field: given(
-                        model(lat=0, lon=0), lat=(name, position[0]), lon=(name, position[1])
-                    )
-                }
-            )
-    if values["shift_left"] is not None:
-        if site.van is None:
-            raise InputError("--shift-left needs to know where the van is. Add --van-at LAT,LON.")
-        site = site.but(van=given(site.van, shift_left_h=("shift-left", values["shift_left"])))
-    permits = _named(values["permit"], {zone.name for zone in site.zones}, "zone")
-    site = site.but(zones=[z.but(avoid=False) if z.name in permits else z for z in site.zones])
-    # Spots are proposed for the whole job, so that they keep their ids as towers get done.
-    spots = site.spots or propose_spots(site, settings)
-    done = _named(values["done"], {tower.id for tower in site.towers}, "tower")
-    closed = _named(values["closed"], {spot.id for spot in spots}, "spot")
-    site = site.but(
-        towers=[tower.but(done=True) if tower.id in done else tower for tower in site.towers],
-        spots=[spot.but(closed=True) if spot.id in closed else spot for spot in spots],
-    )
-    stands_in = closed and not any(spot.confirmed for spot in spots)
-    return site.but(spots=site.spots + propose_spots(site, settings)) if stands_in else site
-
-
-def _named(texts: list[str] | None, known: set[str], noun: str) -> set[str]:
-    names = {
-        n.strip() for text in texts or () for n in ([text] if text in known else text.split(","))
-    }
-    if unknown := sorted(names - known):
-        raise InputError(
-            f"There is no {noun} called {listed(unknown)}. There are: "
-            f"{listed(sorted(known)) or 'none'}."
-        )
-    return names
 
 
 def _report(result: "Plan") -> list[str]:

@@ -1,7 +1,6 @@
 import csv
 import io
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
@@ -9,15 +8,15 @@ from planner.cli import console, flags
 
 
 def points(
-    file: Annotated[Path, typer.Argument(metavar="FILE")],
-    crs: flags.Crs = None,
-    skip_bad_rows: flags.SkipBadRows = False,
-    swap_columns: flags.SwapColumns = False,
-    sheet: flags.Sheet = None,
-    encoding: flags.Encoding = None,
-    lat_column: flags.Column = None,
-    lon_column: flags.Column = None,
-    id_column: flags.Column = None,
+    file: Path = typer.Argument(metavar="FILE"),
+    crs: str | None = flags.CRS,
+    skip_bad_rows: bool = flags.SKIP_BAD_ROWS,
+    swap_columns: bool = flags.SWAP_COLUMNS,
+    sheet: str | None = flags.SHEET,
+    encoding: str | None = flags.ENCODING,
+    lat_column: str | None = flags.COLUMN,
+    lon_column: str | None = flags.COLUMN,
+    id_column: str | None = flags.COLUMN,
 ) -> None:
     """Show how a tower or spot file is read, as id,lat,lon,inspect_min,height_m."""
     choices = flags.file_choices(locals())

@@ -1,6 +1,5 @@
 import json
 from pathlib import Path
-from typing import Annotated
 
 import typer
 
@@ -9,16 +8,16 @@ from planner.wording import duration
 
 
 def solve(
-    case: Annotated[Path, typer.Argument(metavar="CASE.json")],
-    output: flags.Output = None,
-    solver: flags.Solver = None,
-    seconds: flags.Seconds = None,
-    iterations: flags.Iterations = None,
-    seed: flags.Seed = None,
-    threads: flags.Threads = None,
-    population: flags.Population = None,
-    crossover_rate: flags.CrossoverRate = None,
-    mutation_rate: flags.MutationRate = None,
+    case: Path = typer.Argument(metavar="CASE.json"),
+    output: Path | None = flags.OUTPUT,
+    solver: str | None = flags.SOLVER,
+    seconds: float | None = flags.SECONDS,
+    iterations: int | None = flags.ITERATIONS,
+    seed: int | None = flags.SEED,
+    threads: int | None = flags.THREADS,
+    population: int | None = flags.POPULATION,
+    crossover_rate: float | None = flags.CROSSOVER_RATE,
+    mutation_rate: float | None = flags.MUTATION_RATE,
 ) -> None:
     """Solve a case whose travel times are already worked out."""
     values = dict(locals())

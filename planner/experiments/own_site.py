@@ -24,7 +24,8 @@ class Race(NamedTuple):
 
 def race(site: Site, settings: Settings, search: Search, progress: Progress) -> Race:
     """Give each solver the same problem and the same time."""
-    problem, result = survey(site, settings, progress).problem, Race([], {})
+    problem = survey(site, settings, progress).problem
+    result = Race([], {})
     for number, (solver, label) in enumerate(SOLVER_LABELS.items()):
         wait_until_compiled(solver, progress)
         progress.step(f"Running {label}", number / len(SOLVER_LABELS))

@@ -32,6 +32,7 @@ PUBLISHED = (
     (157.586, 164.278, 168.170, 201.890),
     (216.722, 227.070, 235.233, 258.828),
 )
+_PUBLISHED_COLUMNS = ("Published best", "Published mean", "Published worst")
 CROSSOVER_RATES, MUTATION_RATES = (0.6, 0.7, 0.8, 0.9), (0.1, 0.2, 0.3, 0.4, 0.5)
 # The averages of its Table 5, a row for each crossover rate.
 PUBLISHED_SENSITIVITY = (
@@ -111,29 +112,18 @@ def quality(effort: Effort, progress: Progress) -> Findings:
     for case, (best, mean, worst, rbpp) in zip(cases, PUBLISHED, strict=True):
         flown, with_driving = _rbpp(case, progress)
         oelga, hybrid = next(repeats), next(repeats)
-        for runs, published in (
-            (oelga, (best, mean, worst)),
-            (hybrid, ()),
-            ([flown], ()),
-            ([with_driving], (rbpp,) * 3),
-        ):
-            figures = dict(
-                zip(
-                    ("Published best", "Published mean", "Published worst"),
-                    published or [None] * 3,
-                    strict=True,
-                )
-            )
-            rows.append(
-                {"Towers": len(case.towers), "Method": runs[0].method, **_spread(runs), **figures}
-            )
+        published = [(best, mean, worst), (None,) * 3, (None,) * 3, (rbpp,) * 3]
+        for runs, figures in zip((oelga, hybrid, [flown], [with_driving]), published, strict=True):
+            row = {"Towers": len(case.towers), "Method": runs[0].method, **_spread(runs)}
+            rows.append(row | dict(zip(_PUBLISHED_COLUMNS, figures, strict=True)))
         best_runs += [min(runs, key=lambda run: run.minutes) for runs in (oelga, hybrid, [flown])]
     return Findings(rows, best_runs)
 
 
 def sensitivity(effort: Effort, progress: Progress) -> Findings:
     """Section 5.3 and Table 5. That table says instance 3, but its figures are instance 2's."""
-    case, rates = instance(*SIZES[1]), list(product(CROSSOVER_RATES, MUTATION_RATES))
+    case = instance(*SIZES[1])
+    rates = list(product(CROSSOVER_RATES, MUTATION_RATES))
     searches = [effort.oelga.but(crossover_rate=c, mutation_rate=m) for c, m in rates]
     repeats = _repeat(
         [partial(_run, "O-ELGA", case, search) for search in searches], effort.runs, progress

@@ -76,7 +76,8 @@ def save(export: Export, to: str, path: str | Path) -> None:
     elif Path(path).suffix == ".zip":
         write_file(path, zipped(export.files))
     else:
-        folder, suffix = make_folder(Path(path)), Path(next(iter(export.files))).suffix
+        folder = make_folder(Path(path))
+        suffix = Path(next(iter(export.files))).suffix
         # Flown by mistake, a leftover of an older plan would send the aircraft the wrong way.
         for stale in sorted(folder.glob(f"day*-sortie*{suffix}")):
             if stale.name not in export.files:

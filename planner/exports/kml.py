@@ -67,10 +67,8 @@ def _day(folder: Element, plan: Plan, day: CrewDay) -> None:
 
 
 def _style(document: Element, colour: str) -> None:
-    style, blue_first = (
-        child(document, "Style", id=f"c{colour[1:]}"),
-        colour[5:] + colour[3:5] + colour[1:3],
-    )
+    style = child(document, "Style", id=f"c{colour[1:]}")
+    blue_first = colour[5:] + colour[3:5] + colour[1:3]
     child(child(style, "IconStyle"), "color", f"ff{blue_first}")
     line = child(style, "LineStyle")
     child(line, "color", f"ff{blue_first}")

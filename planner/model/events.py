@@ -42,13 +42,12 @@ class Event(NamedTuple):
 
 def visits(plan: Plan, sortie: Sortie) -> list[Visit]:
     lons, lats = np.array(sortie.line).T
+    ones = np.ones_like(lons)
     along_m = np.cumsum([0, *steps_m(sortie.line)])
     found: list[Visit] = []
     vertex, fixed_s = 0, sortie.start_s + plan.settings.takeoff_landing_s / 2
     for tower in plan.towers_of(sortie):
-        away_m = EARTH.inv(
-            lons, lats, np.full_like(lons, tower.lon), np.full_like(lats, tower.lat)
-        )[2]
+        *_, away_m = EARTH.inv(lons, lats, tower.lon * ones, tower.lat * ones)
         hits = np.flatnonzero(away_m[vertex:] < _SAME_PLACE_M)
         if not len(hits):
             raise InputError(f"Sortie {sortie.sortie} does not pass tower {tower.id}. Plan again.")
@@ -73,13 +72,9 @@ def events(plan: Plan, day: CrewDay) -> list[Event]:
 
 def _drive(drive: Drive, day: CrewDay) -> Event:
     following = next((sortie for sortie in day.sorties if sortie.end_s >= drive.end_s - 0.02), None)
-    place = (
-        "Depot"
-        if not following
-        else following.launch_spot
-        if drive.carrying
-        else following.land_spot
-    )
+    place = "Depot"
+    if following:
+        place = following.launch_spot if drive.carrying else following.land_spot
     during = None if drive.carrying else following
     return Event(drive.start_s, drive.end_s, "Drive", place, drive.line[-1], during, drive.length_m)
 
@@ -87,7 +82,9 @@ def _drive(drive: Drive, day: CrewDay) -> Event:
 def _sortie_events(plan: Plan, sortie: Sortie) -> Iterator[Event]:
     parked_s = max(sortie.start_s - plan.settings.turnaround_s, 0)
     yield Event(parked_s, sortie.start_s, "Turnaround", sortie.launch_spot, sortie.line[0], sortie)
-    stops, steps, clock_s = visits(plan, sortie), steps_m(sortie.line), sortie.start_s
+    stops = visits(plan, sortie)
+    steps = steps_m(sortie.line)
+    clock_s = sortie.start_s
     vertices = [0, *(visit.vertex for visit in stops), len(steps)]
     legs_m = [sum(steps[begin:end]) for begin, end in pairwise(vertices)]
     for visit, leg_m in zip(stops, legs_m, strict=False):
@@ -112,11 +109,9 @@ class Halt(NamedTuple):
 def stops(plan: Plan, day: CrewDay) -> list[Halt]:
     """Where the van stands, in order, from the start of its day to the end."""
     origin = plan.start if plan.start and day.route == 1 else plan.depot
-    halts = (
-        [Halt("Start" if origin is plan.start else "Depot", origin.position, 0, [])]
-        if origin
-        else []
-    )
+    halts = []
+    if origin:
+        halts.append(Halt("Start" if origin is plan.start else "Depot", origin.position, 0, []))
 
     def reach(place: str, position: Position, by_s: float) -> None:
         if not halts or halts[-1][:2] != (place, position):

@@ -171,7 +171,8 @@ class Plan(Record):
 
     @model_validator(mode="after")
     def _parts_match(self) -> Self:
-        spots, numbers = {spot.id for spot in self.spots}, [s.sortie for s in self.sorties]
+        spots = {spot.id for spot in self.spots}
+        numbers = [s.sortie for s in self.sorties]
         if any({sortie.launch_spot, sortie.land_spot} - spots for sortie in self.sorties):
             raise ValueError("a sortie names a spot that is missing")
         if sorted(numbers, key=str) != sorted(self._visits, key=str):
@@ -235,7 +236,8 @@ class Plan(Record):
 
     @cached_property
     def summary(self) -> Summary:
-        planned, mission_s = self.with_status("planned"), sum(d.duration_s for d in self.crew_days)
+        planned = self.with_status("planned")
+        mission_s = sum(d.duration_s for d in self.crew_days)
         lowest = min(map(self.battery_left_percent, self.sorties), default=None)
         baseline_s = self.proof.baseline_s
         return Summary(
@@ -256,7 +258,9 @@ class Plan(Record):
 
 def batteries_needed(sorties: list[Sortie], settings: PlanSettings) -> int:
     """Each sortie takes a full battery. A used one queues for a charger and a full charge."""
-    chargers_free_s, charged_s, count = [0.0] * settings.chargers, list[float](), 0
+    chargers_free_s = [0.0] * settings.chargers
+    charged_s = list[float]()
+    count = 0
     for sortie in sorties:
         if charged_s and charged_s[0] <= sortie.start_s - settings.turnaround_s:
             heapq.heappop(charged_s)

@@ -58,11 +58,9 @@ class Zone(Record):
             for polygon in shapely.get_parts(shapely.orient_polygons(_ground(shape)))
             if polygon.area > 1e-12
         )
-        return (
-            cls.model_validate({"name": name, "polygons": polygons, **details})
-            if polygons
-            else None
-        )
+        if not polygons:
+            return None
+        return cls.model_validate({"name": name, "polygons": polygons, **details})
 
     @cached_property
     def shape(self) -> shapely.Geometry:

@@ -66,7 +66,8 @@ def _drawn_zone(site: Site, edit: Mapping[str, Any]) -> Zone:
 
 def with_points(site: Site, field: str, new: Sequence[Tower | Spot], notices: list[str]) -> Site:
     """Add towers or spots. An id that is taken gets a number."""
-    present, most = getattr(site, field), MAX_TOWERS if field == "towers" else MAX_SPOTS
+    present = getattr(site, field)
+    most = MAX_TOWERS if field == "towers" else MAX_SPOTS
     if len(present) + len(new) > most:
         raise InputError(f"A project holds {most:,} {field} at most. Split the job.")
     names = unique_ids([place.id for place in new], "", {place.id for place in present}, notices)

@@ -44,7 +44,9 @@ class Workspace:
         """Results that pages show but the project does not keep."""
 
     def open_new(self, project: Project) -> None:
-        taken, name, number = {entry.name for entry in store.entries()}, project.name, 1
+        taken = {entry.name for entry in store.entries()}
+        name = project.name
+        number = 1
         while name in taken:
             number += 1
             name = f"{project.name} ({number})"
@@ -57,6 +59,10 @@ class Workspace:
             self.undone.clear()
             self.messages.clear()
         self._save(after)
+
+    def tell(self, text: str, kind: str = "info") -> None:
+        """Show a message until the next change or job."""
+        self.messages.append((kind, text))
 
     def undo(self) -> None:
         self._step(self.history, self.undone)
@@ -80,7 +86,7 @@ class Workspace:
         except store.ConflictError:
             self.conflict = True
         except InputError as error:
-            self.messages.append(("error", str(error)))
+            self.tell(str(error), "error")
 
     def run(
         self,
@@ -105,9 +111,9 @@ class Workspace:
             return
         self.job = None
         if job.error:
-            self.messages.append(("error", job.error))
+            self.tell(job.error, "error")
         elif job.result is None:
-            self.messages.append(("info", "Stopped. Nothing has changed."))
+            self.tell("Stopped. Nothing has changed.")
         else:
             self._then(job.result)
 

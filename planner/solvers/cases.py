@@ -32,8 +32,8 @@ class CaseRules(Record):
     endurance_s: float = Field(gt=0)
     takeoff_landing_s: Seconds = 0
     turnaround_s: Seconds = 0
-    shift_s: Seconds | None = None
-    max_range_m: float | None = Field(None, ge=0)
+    shift_s: float | None = Field(None, gt=0)
+    max_range_m: float | None = Field(None, gt=0)
     same_spot: bool = False
     carry: bool = True
 

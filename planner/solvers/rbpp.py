@@ -27,7 +27,8 @@ def solve_rbpp(problem: Problem) -> Solution:
 
 
 def _nearest_first(problem: Problem, lone: list[Flight]) -> list[int]:
-    launches, towers = [flight.launch for flight in lone], np.arange(problem.tower_count)
+    launches = [flight.launch for flight in lone]
+    towers = np.arange(problem.tower_count)
     times_s = problem.drive_s[problem.origin(0), launches] + problem.outbound_s[towers, launches]
     order = []
     while len(towers):

@@ -23,7 +23,8 @@ def lone_flight(problem: Problem, tower: int) -> Flight | Obstacle:
     """Find a short valid sortie for this tower alone, on a day of its own."""
     rules = problem.rules
     outbound_s, inbound_s = problem.outbound_s[tower], problem.inbound_s[tower]
-    round_trip_s, in_range = outbound_s.astype(float) + inbound_s, problem.in_range[tower]
+    round_trip_s = outbound_s.astype(float) + inbound_s
+    in_range = problem.in_range[tower]
     if not np.isfinite(round_trip_s).any():
         return Obstacle("no way")
     if not np.isfinite(round_trip_s[in_range]).any():

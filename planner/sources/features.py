@@ -52,14 +52,11 @@ def geojson_members(document: Any) -> list[dict[str, Any]]:
 
 def geojson_feature(member: dict[str, Any]) -> Feature:
     geometry = member if "coordinates" in member and "type" in member else member.get("geometry")
-    properties = member.get("properties") if "geometry" in member else member
-    properties = (
-        {k: v for k, v in properties.items() if not isinstance(v, dict)}
-        if isinstance(properties, dict)
-        else {}
-    )
-    if geometry is member:
-        properties = {}
+    # A plain JSON record, with no geometry, is all properties.
+    own = member.get("properties") if "geometry" in member else member
+    properties = {}
+    if isinstance(own, dict) and geometry is not member:
+        properties = {key: value for key, value in own.items() if not isinstance(value, dict)}
     if member.get("id") is not None:
         properties.setdefault("fid", member["id"])
     return Feature(properties, geojson_shape(geometry) if geometry else shapely.Point())
@@ -97,10 +94,8 @@ def kml_features(root: Element) -> Iterator[Feature]:
 
 
 def _kml_positions(element: Element) -> list[tuple[float, float]]:
-    tuples = [
-        part.split(",")
-        for part in re.sub(r"\s*,\s*", ",", element.findtext("coordinates") or "").split()
-    ]
+    text = re.sub(r"\s*,\s*", ",", element.findtext("coordinates") or "")
+    tuples = [part.split(",") for part in text.split()]
     if any(len(numbers) > 3 for numbers in tuples):
         raise ValueError("decimal commas")
     return [(float(numbers[0]), float(numbers[1])) for numbers in tuples]

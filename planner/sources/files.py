@@ -36,9 +36,8 @@ def decode(
     """Return the text, and the code page if it had to be inferred."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if not marked and content[:400].count(0) > len(content[:400]) / 5:
-        marked = (
-            "utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"
-        )
+        zeros_come_second = content[1:400:2].count(0) > content[:400:2].count(0)
+        marked = "utf-16-le" if zeros_come_second else "utf-16-be"
     try:
         return content.decode(marked or encoding or "utf-8").lstrip("\ufeff"), None
     except (UnicodeError, LookupError) as error:
@@ -50,9 +49,8 @@ def decode(
     for name in (*_LATIN, *_OTHER_SCRIPTS):
         with contextlib.suppress(UnicodeError):
             readings[name] = content.decode(name)
-    names = [name for name in readings if looks_right and looks_right(readings[name])] or list(
-        readings
-    )
+    plausible = [name for name, text in readings.items() if looks_right and looks_right(text)]
+    names = plausible or list(readings)
     latin = [name for name in names if name in _LATIN]
     # Latin scripts have an accent here and there; the others have whole words of high bytes.
     if latin and not re.search(rb"[\x80-\xff]{4}", content):
@@ -64,10 +62,10 @@ def decode(
 
 
 def _oddities(text: str) -> int:
+    """How much of the text looks like the wrong code page: stray signs, and capitals in words."""
     signs = sum(not (c.isalpha() or c in "°’”´–\xa0€") for c in re.findall(r"[^\x00-\x7f]", text))
-    return signs + len(
-        re.findall(r"[a-z][À-ÞŠŽŒŸ]|[A-Z][À-ÞŠŽŒŸ][a-z]|\d[øř]\s?\d|[a-z][’”´–°][a-z]|[ƒˆ]", text)
-    )
+    odd = r"[a-z][À-ÞŠŽŒŸ]|[A-Z][À-ÞŠŽŒŸ][a-z]|\d[øř]\s?\d|[a-z][’”´–°][a-z]|[ƒˆ]"
+    return signs + len(re.findall(odd, text))
 
 
 def parse_json(text: str) -> Any:

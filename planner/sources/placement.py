@@ -7,6 +7,7 @@ from planner.model.site import Area, Spot, Tower
 from planner.wording import listed
 
 _NEAR_M = 10_000
+_MIRRORS = ((-1, 1), (1, -1), (-1, -1))
 
 
 class Misplacement(NamedTuple):
@@ -27,11 +28,7 @@ def misplacement(places: Sequence[Tower | Spot], area: Area) -> Misplacement | N
     if swapped:
         remedy = "Swap the columns (--swap-columns)." if is_total else "Swap them in those rows."
         cause = f"Latitude and longitude look swapped: the other way round, they fit. {remedy}"
-    elif any(
-        near.holds((x * p.lon, y * p.lat))
-        for p in far.values()
-        for x, y in ((-1, 1), (1, -1), (-1, -1))
-    ):
+    elif any(near.holds((x * p.lon, y * p.lat)) for p in far.values() for x, y in _MIRRORS):
         cause = "A minus sign seems to be missing: west and south are negative."
     else:
         cause = (

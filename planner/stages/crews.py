@@ -44,7 +44,8 @@ def _balanced(
     problem: Problem, routes: Routes, crews: int, search: Search, progress: Progress
 ) -> Routes:
     """Bisect for the shortest shift that needs no more routes than there are crews."""
-    too_short_s, enough_s = float(problem.inspect_s.sum()) / crews, _longest_s(problem, routes)
+    too_short_s = float(problem.inspect_s.sum()) / crews
+    enough_s = _longest_s(problem, routes)
     for step in range(_BALANCING_ROUNDS):
         progress.report("Sharing the work between the crews", step / _BALANCING_ROUNDS)
         shift_s = (too_short_s + enough_s) / 2

@@ -31,10 +31,12 @@ def walls_for(site: Site, settings: Settings, frame: Frame) -> Walls:
 def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
     """Return new, unconfirmed spots for the towers that the site's own spots serve poorly."""
     network = network_for(site, settings.use_tracks)
-    frame, towers = network.frame, [tower.position for tower in site.job if not tower.done]
+    frame = network.frame
+    towers = [tower.position for tower in site.job if not tower.done]
     if not towers or site.area is None:
         return ()
-    walls, towers_m = walls_for(site, settings, frame), frame.to_metres(towers)
+    walls = walls_for(site, settings, frame)
+    towers_m = frame.to_metres(towers)
     closed = KDTree(frame.to_metres([spot.position for spot in site.spots if spot.closed]))
     all_towers = KDTree(frame.to_metres([t.position for t in (*site.towers, *site.area.towers)]))
 
@@ -46,10 +48,12 @@ def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
         )
 
     roadside_m, under_wires = _roadside(site.area, network)
-    free, car_parks_m = usable(roadside_m), _car_parks(site.area, network)
+    free = usable(roadside_m)
+    car_parks_m = _car_parks(site.area, network)
     if not free.any():
         return ()
-    open_sky, anywhere = KDTree(roadside_m[free & ~under_wires]), KDTree(roadside_m[free])
+    open_sky = KDTree(roadside_m[free & ~under_wires])
+    anywhere = KDTree(roadside_m[free])
     open_sky = open_sky if open_sky.n else anywhere
     range_m = (settings.max_range_m or math.inf) - 0.1
 
@@ -89,7 +93,9 @@ class _Choice:
     """Spots so far. One that would crowd another is turned down."""
 
     def __init__(self, points_m: Points, spacing_m: float) -> None:
-        self._points_m, self._given, self._spacing_m = points_m, len(points_m), spacing_m
+        self._points_m = points_m
+        self._given = len(points_m)
+        self._spacing_m = spacing_m
         self.prefixes: list[str] = []
 
     @property
@@ -148,5 +154,6 @@ def _roadside(area: Area, network: Network) -> tuple[Points, NDArray[np.bool_]]:
 def _car_parks(area: Area, network: Network) -> Points:
     stops = network.attach(area.car_parks)
     near = [stop.position for stop in stops if stop.off_road_m <= _CAR_PARK_OFF_ROAD_M]
-    points_m, (no_stopping, wires) = network.frame.to_metres(near), _hazards(area, network.frame)
+    points_m = network.frame.to_metres(near)
+    (no_stopping, wires) = _hazards(area, network.frame)
     return points_m[_clear_of(no_stopping, points_m) & _clear_of(wires, points_m)]

@@ -14,7 +14,8 @@ from planner.wording import distance, duration
 def inside_zones(
     places: Sequence[Tower | Spot], frame: Frame, walls: Walls, settings: Settings
 ) -> dict[str, str]:
-    points_m, found = frame.to_metres([place.position for place in places]), {}
+    points_m = frame.to_metres([place.position for place in places])
+    found = {}
     for index in walls.closes(points_m).nonzero()[0].tolist():
         zone, away_m = walls.nearest(points_m[index])
         found[places[index].id] = (

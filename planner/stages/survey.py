@@ -45,25 +45,21 @@ class Survey:
 
 def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
     progress.step("Preparing the roads")
-    network, notices = network_for(site, settings.use_tracks), _check(site, settings)
+    network = network_for(site, settings.use_tracks)
+    notices = _check(site, settings)
     if all(spot.closed for spot in site.spots):
         progress.step("Proposing parking spots")
         site = site.but(spots=site.spots + propose_spots(site, settings))
-    frame, walls = network.frame, walls_for(site, settings, network.frame)
+    frame = network.frame
+    walls = walls_for(site, settings, network.frame)
 
     to_do = [tower for tower in site.job if not tower.done]
     skipped = reasons.inside_zones(to_do, frame, walls, settings)
     towers = [tower for tower in to_do if tower.id not in skipped]
     spots = _usable_spots(site, settings, network, walls, notices)
     if towers and not spots:
-        raise InputError(
-            " ".join(
-                [
-                    *notices,
-                    "No parking spot can be used. Add one by a road, or have spots proposed.",
-                ]
-            )
-        )
+        remedy = "No parking spot can be used. Add one by a road, or have spots proposed."
+        raise InputError(" ".join([*notices, remedy]))
 
     flights = Flights(
         frame, walls, [place.position for place in (*towers, *spots)], settings, progress
@@ -87,7 +83,8 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
     progress.step("Checking which towers can be served")
     blocked = obstacles(problem)
     for index, obstacle in blocked.items():
-        tower, spot_m = towers[index], float(np.hypot(*(spots_m - towers_m[index]).T).min())
+        tower = towers[index]
+        spot_m = float(np.hypot(*(spots_m - towers_m[index]).T).min())
         road_m = network.attach([tower.position])[0].off_road_m
         skipped[tower.id] = reasons.explain(obstacle, tower, settings, spot_m, road_m)
     served = [index for index in range(len(towers)) if index not in blocked]
@@ -135,10 +132,8 @@ def _usable_spots(
     site: Site, settings: Settings, network: Network, walls: Walls, notices: list[str]
 ) -> list[Spot]:
     spots = [spot for spot in site.spots if not spot.closed]
-    stranded, in_zone = (
-        off_road(spots, network),
-        reasons.inside_zones(spots, network.frame, walls, settings),
-    )
+    stranded = off_road(spots, network)
+    in_zone = reasons.inside_zones(spots, network.frame, walls, settings)
     if stranded:
         notices.append(
             f"Spots not used, being over {MAX_OFF_ROAD_M} m from a road that the van can reach "
@@ -183,10 +178,9 @@ def _central_depot(site: Site, network: Network, problem: Problem, towers: list[
     needed_s = round_trip_s.min(axis=1, initial=np.inf) + problem.inspect_s
     fits = needed_s + problem.rules.takeoff_landing_s <= problem.rules.endurance_s
     served = [towers[index] for index in np.flatnonzero(fits)] + [t for t in site.job if t.done]
-    centre_m = network.frame.to_metres([tower.position for tower in served or site.job]).mean(
-        axis=0
-    )
-    lon, lat = network.on_road(network.attach(as_positions(network.frame.to_degrees(centre_m)))[0])
+    points_m = network.frame.to_metres([tower.position for tower in served or site.job])
+    (stop,) = network.attach(as_positions(network.frame.to_degrees(points_m.mean(axis=0))))
+    lon, lat = network.on_road(stop)
     return Place(lat=lat, lon=lon)
 
 
@@ -201,7 +195,8 @@ def _base(network: Network, place: Place, noun: str) -> Stop:
 
 
 def _resumed(problem: Problem, shift_left_h: float | None, notices: list[str]) -> Problem:
-    left_s, home_s = problem.rules.shift_s, float(problem.drive_s[problem.start, problem.depot])
+    left_s = problem.rules.shift_s
+    home_s = float(problem.drive_s[problem.start, problem.depot])
     if shift_left_h is not None and left_s < math.inf:
         left_s = min(shift_left_h * 3600, left_s)
     if home_s > left_s:

@@ -82,7 +82,8 @@ def _drives(survey: Survey, route: TimedRoute, van: int, whose: dict[str, int]) 
 
 
 def _sortie(survey: Survey, timed: TimedFlight, number: int, whose: dict[str, int]) -> Sortie:
-    (launch, towers, land), first_spot = timed.flight, len(survey.towers)
+    (launch, towers, land) = timed.flight
+    first_spot = len(survey.towers)
     line: list[Position] = [survey.spots[launch].position]
     for origin, goal in pairwise([first_spot + launch, *towers, first_spot + land]):
         line += survey.flights.between(survey.flight_places[origin], survey.flight_places[goal])

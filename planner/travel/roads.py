@@ -54,7 +54,8 @@ class Network:
 
     def stretch(self, road: int, from_m: float, to_m: float) -> Points:
         """The road's shape between two distances along it, in either direction."""
-        line, line_m = np.array(self.roads[road].line), shapely.get_coordinates(self.lines_m[road])
+        line = np.array(self.roads[road].line)
+        line_m = shapely.get_coordinates(self.lines_m[road])
         along_m = np.concatenate([[0], np.hypot(*np.diff(line_m, axis=0).T).cumsum()])
         between_m = along_m[(along_m > min(from_m, to_m)) & (along_m < max(from_m, to_m))]
         marks_m = [from_m, *between_m[:: 1 if from_m < to_m else -1], to_m]
@@ -121,7 +122,8 @@ class Drives:
         marks: dict[int, list[tuple[float, int]]] = {}
         for node, stop in enumerate(stops):
             marks.setdefault(stop.road, []).append((stop.along_m, node))
-        ends, lengths_m = (network.ends + len(stops)).tolist(), network.lengths_m.tolist()
+        ends = (network.ends + len(stops)).tolist()
+        lengths_m = network.lengths_m.tolist()
         for index, road in enumerate(network.roads):
             speed_ms = min(road.speed_kph, top_speed_kph) / 3.6
             nodes = [

@@ -39,7 +39,8 @@ class Walls:
         # Each corner that a shortest way can turn at, with the steps to its two neighbours.
         corners = [np.empty((0, 6))]
         for ring in _rings(self._closed):
-            back, on = np.roll(ring, 1, axis=0) - ring, np.roll(ring, -1, axis=0) - ring
+            back = np.roll(ring, 1, axis=0) - ring
+            on = np.roll(ring, -1, axis=0) - ring
             juts_out = on[:, 0] * back[:, 1] - on[:, 1] * back[:, 0] > 0
             corners.append(np.hstack([ring, back, on])[juts_out])
         self.corners = np.vstack(corners)
@@ -104,7 +105,10 @@ def _hits(
     run_ends: NDArray[np.int64],
     boxes: Points,
 ) -> bool:
-    west, east, south, north = min(x, x + dx), max(x, x + dx), min(y, y + dy), max(y, y + dy)
+    west = min(x, x + dx)
+    east = max(x, x + dx)
+    south = min(y, y + dy)
+    north = max(y, y + dy)
     for run in range(len(boxes)):
         if (
             boxes[run, 0] > east

@@ -60,7 +60,8 @@ def editable_map(workspace: Workspace, focus: dict[str, int] | None) -> None:
             _apply(workspace, edit)
         return bool(edits)
 
-    project, taken = workspace.project, st.session_state.setdefault("edits_taken", {})
+    project = workspace.project
+    taken = st.session_state.setdefault("edits_taken", {})
     plan = (project.result.plan, project.result.fingerprint) if project.result else None
     editing = {
         "taken": taken,
@@ -91,7 +92,7 @@ def _apply(workspace: Workspace, edit: dict[str, Any]) -> None:
         try:
             workspace.change(site=apply_edit(workspace.project.site, edit))
         except InputError as error:
-            workspace.messages.append(("error", str(error)))
+            workspace.tell(str(error), "error")
 
 
 def show_map(
@@ -125,10 +126,8 @@ def show_map(
 
 
 def _base() -> folium.Map:
-    leaflet, own = (
-        _served("leaflet", xstatic.pkg.leaflet.BASE_DIR),
-        _served("script", ASSETS_FOLDER / "map"),
-    )
+    leaflet = _served("leaflet", xstatic.pkg.leaflet.BASE_DIR)
+    own = _served("script", ASSETS_FOLDER / "map")
     base = folium.Map(
         (30, 0), zoom_start=2, tiles=None, prefer_canvas=True, zoom_control=False,
         zoom_animation=False, zoom_snap=0.25, box_zoom=False, world_copy_jump=True,

@@ -1,5 +1,6 @@
 """What the map's script is told to draw, as plain data."""
 
+import contextlib
 from collections import defaultdict
 from itertools import pairwise
 from typing import Any
@@ -22,11 +23,9 @@ _MAJOR = ("motorway", "trunk", "primary", "secondary")
 def area_layer(area: Area) -> dict[str, Any]:
     roads = defaultdict(list)
     for road in area.roads:
-        rank = (
-            "major"
-            if road.kind.startswith(_MAJOR)
-            else {"track": "track", "service": "service"}.get(road.kind, "minor")
-        )
+        rank = road.kind if road.kind in ("track", "service") else "minor"
+        if road.kind.startswith(_MAJOR):
+            rank = "major"
         roads[rank].append(_short(road.line))
     lines = [{"name": line.name, "line": _short(line.line)} for line in area.power_lines]
     return {"roads": roads, "rivers": [_short(river) for river in area.rivers], "lines": lines}
@@ -79,12 +78,10 @@ def _sortie(plan: Plan, day: CrewDay, sortie: Sortie) -> dict[str, Any]:
 
 
 def site_layer(site: Site, settings: Settings) -> dict[str, Any]:
-    try:
-        stranded = (
-            off_road(list(site.spots), network_for(site, settings.use_tracks)) if site.spots else {}
-        )
-    except InputError:
-        stranded = {}
+    stranded = {}
+    if site.spots:
+        with contextlib.suppress(InputError):  # no roads yet
+            stranded = off_road(list(site.spots), network_for(site, settings.use_tracks))
     return {
         "towers": [_tower(tower, settings) for tower in site.towers],
         "spots": [_spot(spot, stranded.get(spot.id)) for spot in site.spots],
@@ -115,20 +112,20 @@ def site_of(plan: Plan) -> Site:
 def _tower(tower: Tower, settings: Settings) -> dict[str, Any]:
     state = "out" if not tower.included else "done" if tower.done else "todo"
     height = f", {tower.height_m:g} m tall" if tower.height_m else ""
-    note = {"out": "Not in this job", "done": "Done"}.get(
-        state, duration(settings.inspect_s(tower)) + height
-    )
+    notes = {"out": "Not in this job", "done": "Done"}
+    note = notes.get(state, duration(settings.inspect_s(tower)) + height)
     return {"id": tower.id, "at": tower.position, "state": state, "note": note}
 
 
 def _spot(spot: Spot, off_road_m: float | None) -> dict[str, Any]:
-    state, note = (
-        ("confirmed", "Parking spot") if spot.confirmed else ("proposed", "Proposed, unconfirmed")
-    )
+    state, note = "proposed", "Proposed, unconfirmed"
+    if spot.confirmed:
+        state, note = "confirmed", "Parking spot"
     if spot.closed:
         state, note = "closed", "Closed"
     elif off_road_m:
-        state, note = "stranded", f"Not used: {distance(off_road_m)} from a road. Drag it nearer."
+        state = "stranded"
+        note = f"Not used: {distance(off_road_m)} from a road. Drag it nearer."
     return {"id": spot.id, "at": spot.position, "state": state, "note": note}
 
 

@@ -73,7 +73,9 @@ def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None
     ]
     cells = []
     for label, field, wording in shown:
-        value, earlier, change = getattr(now, field), getattr(then, field, None), ""
+        value = getattr(now, field)
+        earlier = getattr(then, field, None)
+        change = ""
         if None not in (value, earlier) and abs(value - earlier) >= 1:
             is_better = (value > earlier) == (field == "lowest_battery_percent")
             size = ("+" if value > earlier else "−") + wording(abs(value - earlier))

@@ -64,7 +64,8 @@ def test_add_drag_delete_undo_and_redo(tab, saved):
 
 
 def test_a_power_line_or_a_rectangle_chooses_the_job(tab, saved, demo):
-    project, west = saved(demo), [tower for tower in demo.towers if tower.id.startswith("W")]
+    project = saved(demo)
+    west = [tower for tower in demo.towers if tower.id.startswith("W")]
     tab.open(project).until("app.state.area")
     tab.click(np.mean([west[1].position, west[2].position], axis=0))
     expect(tab.map.get_by_text("West spur 110 kV: 9 towers")).to_be_visible()

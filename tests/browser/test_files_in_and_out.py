@@ -21,7 +21,8 @@ def tick(tab, label):
 
 def test_an_import_is_previewed_and_changes_nothing_until_accepted(tab, saved, tmp_path):
     site = street([(0, 300)])
-    project, rows = saved(site), ["{},{},{}".format(n, *at(200 * n, 100)) for n in range(1, 4)]
+    project = saved(site)
+    rows = ["{},{},{}".format(n, *at(200 * n, 100)) for n in range(1, 4)]
     (tmp_path / "swapped.csv").write_text("\n".join(["no,lat,lon", *rows, "4,see sheet 2,"]))
     tab.open(project, "Import").upload(tmp_path / "swapped.csv")
     tab.sees("look swapped")

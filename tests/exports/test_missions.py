@@ -158,7 +158,7 @@ def model(path, ground, hole=False):
     to_degrees = rasterio.warp.transform
     (east,), (north,) = to_degrees("EPSG:4326", "EPSG:32632", [11], [50])
     transform = rasterio.Affine(10, 0, east - 1500, 0, -10, north + 1500)
-    cells = transform * tuple(np.indices((300, 300))[::-1].reshape(2, -1) + 0.5)
+    cells = rasterio.transform.xy(transform, *np.indices((300, 300)).reshape(2, -1))
     north_m = FRAME.to_metres(np.transpose(to_degrees("EPSG:32632", "EPSG:4326", *cells)))[:, 1]
     heights = np.where(hole & (abs(north_m - 500) < 20), -9999, ground(north_m)).reshape(
         1, 300, 300

@@ -40,17 +40,11 @@ def test_figure_2_encoding():
 
 @pytest.mark.usefixtures("plain")
 def test_figures_3_to_6_crossover_and_pairing():
-    one, other = array(3, 8, 9, 6, 0, 2, 5, 4, 7), array(1, 2, 3, 4, 5, 6, 7, 8, 9)
+    one = array(3, 8, 9, 6, 0, 2, 5, 4, 7)
+    other = array(1, 2, 3, 4, 5, 6, 7, 8, 9)
     children = np.zeros((2, 9), np.int32)
     for child, (a, b) in zip(children, [(one, other), (other, one)], strict=True):
-        genes.order_crossover(
-            a[1::2],
-            b[1::2],
-            1,
-            3,
-            child[1::2],
-            np.zeros(9, bool),
-        )
+        genes.order_crossover(a[1::2], b[1::2], 1, 3, child[1::2], np.zeros(9, bool))
         genes.one_point_crossover(a[::2], b[::2], 2, child[::2])
     assert children.tolist() == [[3, 4, 9, 6, 5, 2, 7, 8, 9], [1, 8, 3, 4, 0, 6, 5, 2, 7]]
 

@@ -29,10 +29,8 @@ def rectangle(progress=None):
 
 def test_a_download_gives_what_the_same_data_gives_from_a_file(services, tmp_path):
     (tmp_path / "village.osm").write_bytes(osm_xml(*VILLAGE))
-    expected, area = (
-        read_extract(tmp_path / "village.osm", Progress()),
-        download.download_place("Village", Progress()),
-    )
+    expected = read_extract(tmp_path / "village.osm", Progress())
+    area = download.download_place("Village", Progress())
     assert area.name == "Village"
     for field in ("roads", "towers", "poles", "car_parks", "power_lines"):
         assert set(getattr(area, field)) == set(getattr(expected, field))
@@ -112,10 +110,8 @@ def test_place_searches_of_all_users_are_a_second_apart(services):
 
 
 def test_no_roads_and_no_towers(services, towerhop):
-    services.nodes, services.ways = (
-        {n: node for n, node in VILLAGE[0].items() if n < 10},
-        VILLAGE[1][:4],
-    )
+    services.nodes = {n: node for n, node in VILLAGE[0].items() if n < 10}
+    services.ways = VILLAGE[1][:4]
     assert "has no towers" in towerhop("plan", "--bbox", ",".join(map(str, BOX))).err
     services.ways = []
     assert "has no roads" in towerhop("plan", "--bbox", ",".join(map(str, BOX.widened(10)))).err

@@ -36,7 +36,8 @@ class Server:
     def __init__(self, home, services=NOWHERE, command=None, folder=None, tiles=""):
         with socket.create_server(("127.0.0.1", 0)) as probe:
             port = probe.getsockname()[1]
-        self.url, self.log = f"http://127.0.0.1:{port}", Path(home, "server.log")
+        self.url = f"http://127.0.0.1:{port}"
+        self.log = Path(home, "server.log")
         environment = os.environ | {
             "TOWERHOP_HOME": str(home),
             "TOWERHOP_TILES_URL": tiles,

@@ -47,10 +47,8 @@ def random_problem(seed, towers, spots, as_in_paper=False, **fixed):
 
 def on_a_line(towers_s, spots_s, inspect_s=100, drive_factor=0.0, **rules):
     """Places on a line, given in seconds of flight. The depot is at 0."""
-    places, stops = (
-        np.array([*towers_s, *spots_s], np.float32),
-        np.array([*spots_s, 0, 0], np.float32),
-    )
+    places = np.array([*towers_s, *spots_s], np.float32)
+    stops = np.array([*spots_s, 0, 0], np.float32)
     return Problem(
         inspect_s=np.full(len(towers_s), float(inspect_s)),
         flight_s=abs(places[:, None] - places),

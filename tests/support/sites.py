@@ -54,7 +54,8 @@ def plan_quickly(site, earlier=None, iterations=8000, solver="hybrid", **setting
 
 def scattered(extract, count):
     """So many towers within a few hundred metres of an extract's roads."""
-    area, random = read_extract(extract, Progress()), np.random.default_rng(count)
+    area = read_extract(extract, Progress())
+    random = np.random.default_rng(count)
     junctions = np.array([road.line[0] for road in area.roads])
     positions = as_positions(random.choice(junctions, count) + random.normal(0, 0.002, (count, 2)))
     return Site(

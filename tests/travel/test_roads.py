@@ -55,7 +55,9 @@ def test_of_two_networks_the_one_by_the_job_is_used(site):
 
 
 def test_the_matrix_and_the_drawn_paths_agree_with_osmnx(demo):
-    network, graph, nodes = network_for(demo, False), nx.MultiDiGraph(crs="EPSG:4326"), {}
+    network = network_for(demo, False)
+    graph = nx.MultiDiGraph(crs="EPSG:4326")
+    nodes = {}
     for each in network.roads:
         ends = [nodes.setdefault(each.line[end], len(nodes)) for end in (0, -1)]
         for pair in [ends, ends[::-1]][: 2 - each.oneway]:

@@ -22,7 +22,8 @@ _HEADING = {
 
 
 def write_dji(mission: Mission, aircraft: str) -> bytes:
-    template, waylines = _document(mission, aircraft, True), _document(mission, aircraft, False)
+    template = _document(mission, aircraft, True)
+    waylines = _document(mission, aircraft, False)
     return zipped({"wpmz/template.kml": template, "wpmz/waylines.wpml": waylines})
 
 

@@ -78,7 +78,8 @@ def profile(sortie: Sortie, stops: list[Visit], skyline: Skyline) -> Profile:
     # Between two towers the wires do not dip with the ground, so neither may the aircraft.
     for one, other in pairwise(vertices[[visit.vertex for visit in stops]]):
         if along_m[other] - along_m[one] <= _LONGEST_SPAN_M:
-            span, tops_m = slice(one, other + 1), skyline.tops_m(points_m[[one, other]], 3)
+            span = slice(one, other + 1)
+            tops_m = skyline.tops_m(points_m[[one, other]], 3)
             needed_m[span] = np.maximum(
                 needed_m[span], np.interp(along_m[span], along_m[[one, other]], tops_m)
             )
@@ -105,6 +106,5 @@ def _turning_points(along_m: Heights, needed_m: Heights, begin: int, end: int) -
         middle = (begin + end) // 2
     else:
         return [int(end)]
-    return _turning_points(along_m, needed_m, begin, middle) + _turning_points(
-        along_m, needed_m, middle, end
-    )
+    halves = (begin, middle), (middle, end)
+    return [point for half in halves for point in _turning_points(along_m, needed_m, *half)]

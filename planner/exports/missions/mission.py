@@ -94,17 +94,12 @@ def _mission(
     base_m, waypoints = path.ground_m[0], list[Waypoint]()
     positions = as_positions(skyline.frame.to_degrees(path.points_m[path.waypoints]))
     for sample, position in zip(path.waypoints, positions, strict=True):
-        # To ArduPilot a height of exactly 0 means “stay as you are”.
-        here = Waypoint(
-            position, math.ceil((path.flight_m[sample] - base_m) * 10 - 1e-6) / 10 or 0.1
-        )
+        here = Waypoint(position, _rounded_up(path.flight_m[sample] - base_m))
         _add(waypoints, here)
         for tower in (visit.tower for visit in stops if path.vertices[visit.vertex] == sample):
-            ring = (
-                _ring(plan, tower, here, base_m, skyline, notices)
-                if options.at_tower == "ring"
-                else []
-            )
+            ring = []
+            if options.at_tower == "ring":
+                ring = _ring(plan, tower, here, base_m, skyline, notices)
             for waypoint in ring or [replace(here, hold_s=tower.inspect_s, tower=tower)]:
                 _add(waypoints, waypoint)
     if len(waypoints) == 1:  # the tower stands at the spot, and a route needs two points
@@ -126,24 +121,27 @@ def _mission(
         d.duration_s for d in day.drives if not d.carrying and abs(d.start_s - sortie.start_s) < 2
     )
     wait_s = max(math.floor(van_s - total_s), 0)
-    waypoints[-1], total_s = (
-        replace(waypoints[-1], hold_s=waypoints[-1].hold_s + wait_s),
-        total_s + wait_s,
-    )
+    waypoints[-1] = replace(waypoints[-1], hold_s=waypoints[-1].hold_s + wait_s)
+    total_s += wait_s
     mission = Mission(name, sortie, waypoints, total_s, share if holds_s else 1, path)
     notices += _check(mission, plan, skyline)
     return mission
 
 
+def _rounded_up(height_m: float) -> float:
+    """To a decimetre. To ArduPilot a height of exactly 0 means “stay as you are”."""
+    return math.ceil(height_m * 10 - 1e-6) / 10 or 0.1
+
+
+def _apart_m(one: Waypoint, other: Waypoint) -> float:
+    return math.hypot(EARTH.inv(*one.position, *other.position)[2], one.height_m - other.height_m)
+
+
 def _add(waypoints: list[Waypoint], new: Waypoint) -> None:
     """Controllers refuse a leg of no length, so two points at one place become one."""
-    last = waypoints[-1] if waypoints else None
-    if (
-        last
-        and math.hypot(EARTH.inv(*last.position, *new.position)[2], new.height_m - last.height_m)
-        < _SAME_POINT_M
-    ):
-        height_m, hold_s = max(last.height_m, new.height_m), last.hold_s + new.hold_s
+    if waypoints and _apart_m(last := waypoints[-1], new) < _SAME_POINT_M:
+        height_m = max(last.height_m, new.height_m)
+        hold_s = last.hold_s + new.hold_s
         waypoints[-1] = replace(
             last, height_m=height_m, hold_s=hold_s, tower=last.tower or new.tower
         )
@@ -161,10 +159,8 @@ def _ring(
 ) -> list[Waypoint]:
     """Straight down to the ring's height, round it, and back up over the tower."""
     options, frame = skyline.options, skyline.frame
-    centre_m, angles = (
-        frame.to_metres(tower.position),
-        np.linspace(0, 2 * np.pi, RING_POINTS, endpoint=False),
-    )
+    centre_m = frame.to_metres(tower.position)
+    angles = np.linspace(0, 2 * np.pi, RING_POINTS, endpoint=False)
     ring = frame.to_degrees(
         centre_m + options.stand_off_m * np.column_stack([np.sin(angles), np.cos(angles)])
     )
@@ -176,16 +172,10 @@ def _ring(
             )
             return []
     tops_m = skyline.tops_m(centre_m, NEAR_TOWER_M + options.stand_off_m)[0]
-    height_m = (
-        math.ceil(
-            (max(tops_m, skyline.ground.under(ring)[1].max()) + options.clearance_m - base_m) * 10
-        )
-        / 10
-        or 0.1
-    )
-    top_m = skyline.ground.under(np.array([tower.position]))[0][0] + (
-        tower.height_m or options.unknown_height_m
-    )
+    highest_m = max(tops_m, skyline.ground.under(ring)[1].max())
+    height_m = _rounded_up(highest_m + options.clearance_m - base_m)
+    foot_m = skyline.ground.under(np.array([tower.position]))[0][0]
+    top_m = foot_m + (tower.height_m or options.unknown_height_m)
     photos = [
         Waypoint(p, height_m, PHOTO_S, tower, round(top_m - base_m, 1)) for p in as_positions(ring)
     ]
@@ -209,7 +199,8 @@ def _paced(
         speed_ms = min(1 / flying_s(heading, wind_ms, settings.uav_speed_ms).item(), top_speed_ms)
         if one.photo_of_m is not None or following.photo_of_m is not None:
             speed_ms = min(speed_ms, RING_SPEED_MS)
-        speed_ms, rise_m = max(round(speed_ms, 2), 0.01), following.height_m - one.height_m
+        speed_ms = max(round(speed_ms, 2), 0.01)
+        rise_m = following.height_m - one.height_m
         total_s += max(length_m / speed_ms, rise_m / CLIMB_MS, -rise_m / DESCENT_MS) + STOP_S
         paced.append(replace(one, speed_ms=speed_ms))
     return [*paced, replace(waypoints[-1], speed_ms=paced[-1].speed_ms)], total_s

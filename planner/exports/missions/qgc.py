@@ -12,15 +12,8 @@ from planner.model.plan import Plan
 from planner.sources.features import simple_parts
 
 # MAVLink's commands and frames.
-_WAYPOINT, _LAND, _TAKEOFF, _CHANGE_SPEED, _AIM, _STOP_AIMING, _PHOTO = (
-    16,
-    21,
-    22,
-    178,
-    195,
-    197,
-    2000,
-)
+_WAYPOINT, _LAND, _TAKEOFF, _CHANGE_SPEED = 16, 21, 22, 178
+_AIM, _STOP_AIMING, _PHOTO = 195, 197, 2000
 _NO_POSITION, _ABOVE_HOME = 2, 3
 _FENCES_WITHIN_M = 1500
 

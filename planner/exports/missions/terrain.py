@@ -23,7 +23,6 @@ _DRIFT_M = 5
 class Ground:
     """Flat ground, at height 0."""
 
-    is_flat = True
     step_m = 25.0
     """How often a path has to be sampled."""
 
@@ -33,8 +32,6 @@ class Ground:
 
 
 class Terrain(Ground):
-    is_flat = False
-
     def __init__(self, raster: Any) -> None:
         if raster.crs is None or raster.transform.is_identity:
             raise InputError(
@@ -45,18 +42,11 @@ class Terrain(Ground):
                 "The elevation model is a picture. Give a GeoTIFF with one band of heights."
             )
         crs = pyproj.CRS(raster.crs.to_wkt())
-        self._raster, self._project = (
-            raster,
-            pyproj.Transformer.from_crs(4326, crs.to_2d(), always_xy=True),
-        )
-        in_feet = (raster.units[0] or "").lower() in ("ft", "foot", "feet", "us survey foot")
-        self._unit_m = (
-            0.3048
-            if in_feet
-            else crs.axis_info[2].unit_conversion_factor
-            if len(crs.axis_info) > 2
-            else 1
-        )
+        self._raster = raster
+        self._project = pyproj.Transformer.from_crs(4326, crs.to_2d(), always_xy=True)
+        self._unit_m = crs.axis_info[2].unit_conversion_factor if len(crs.axis_info) > 2 else 1
+        if (raster.units[0] or "").lower() in ("ft", "foot", "feet", "us survey foot"):
+            self._unit_m = 0.3048
         row, column = raster.height // 2, raster.width // 2
         corner = np.array(
             [raster.xy(row, column + 1), raster.xy(row, column), raster.xy(row + 1, column)]
@@ -76,22 +66,16 @@ class Terrain(Ground):
 
     def _read(self, positions: Points) -> Heights:
         raster, reach = self._raster, self._reach
-        columns, rows = np.floor(~raster.transform * self._project.transform(*positions.T))
-        self._require(
-            (rows >= 0) & (rows < raster.height) & (columns >= 0) & (columns < raster.width),
-            positions,
-            "does not reach",
-        )
-        top, left = max(int(rows.min()) - reach, 0), max(int(columns.min()) - reach, 0)
-        bottom, right = (
-            min(int(rows.max()) + reach + 1, raster.height),
-            min(int(columns.max()) + reach + 1, raster.width),
-        )
-        values = (
-            raster.read(1, window=((top, bottom), (left, right)), masked=True)
-            .astype(float)
-            .filled(np.nan)
-        )
+        x, y = self._project.transform(*positions.T)
+        columns, rows, _ = np.floor(np.reshape(~raster.transform, (3, 3)) @ [x, y, np.ones(len(x))])
+        inside = (rows >= 0) & (rows < raster.height) & (columns >= 0) & (columns < raster.width)
+        self._require(inside, positions, "does not reach")
+        top = max(int(rows.min()) - reach, 0)
+        left = max(int(columns.min()) - reach, 0)
+        bottom = min(int(rows.max()) + reach + 1, raster.height)
+        right = min(int(columns.max()) + reach + 1, raster.width)
+        window = raster.read(1, window=((top, bottom), (left, right)), masked=True)
+        values = window.astype(float).filled(np.nan)
         grid_m = (values * raster.scales[0] + raster.offsets[0]) * self._unit_m
         grid_m[~((grid_m > _PLAUSIBLE_M[0]) & (grid_m < _PLAUSIBLE_M[1]))] = -np.inf
         cells = rows.astype(int) - top, columns.astype(int) - left

@@ -60,7 +60,8 @@ class _Sortie:
         for order in permutations(members):
             option = sum(between_s[a][b] for a, b in pairwise(order)), order
             by_ends[order[0], order[-1]] = min(option, by_ends.get((order[0], order[-1]), option))
-        outbound_s, inbound_s = problem.outbound_s.astype(float), problem.inbound_s.astype(float)
+        outbound_s = problem.outbound_s.astype(float)
+        inbound_s = problem.inbound_s.astype(float)
         flying_s = np.array(
             [
                 outbound_s[o[0], :, None] + time_s + inbound_s[o[-1]]

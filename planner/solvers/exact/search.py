@@ -8,11 +8,9 @@ from planner.solvers.problem import Problem, Solution
 
 
 def solve_exact(problem: Problem, search: Search, progress: Progress) -> Solution:
-    towers, spots, missing = (
-        problem.tower_count,
-        problem.spot_count,
-        zero_one.missing_rules(problem),
-    )
+    towers = problem.tower_count
+    spots = problem.spot_count
+    missing = zero_one.missing_rules(problem)
     if towers <= enumeration.MAX_TOWERS and spots <= enumeration.MAX_SPOTS:
         return enumeration.solve_by_enumeration(problem, progress)
     if towers <= zero_one.MAX_TOWERS and not missing:

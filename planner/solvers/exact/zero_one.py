@@ -106,7 +106,8 @@ def _build(model: Any, problem: Problem) -> dict[_Arc, Any]:
     for arc in to_come:
         model.addConstr(to_come[arc] <= towers * x[arc])
     for tower in range(towers):
-        into, out = [a for a in x if a.goal == tower], [a for a in x if a.origin == tower]
+        into = [a for a in x if a.goal == tower]
+        out = [a for a in x if a.origin == tower]
         model.addConstr(total(x[a] for a in into) == 1)  # (2), and with it (3) and (5)
         model.addConstr(total(x[a] for a in out) == 1)
         onward = total(to_come[a] for a in out if a.goal is not None)

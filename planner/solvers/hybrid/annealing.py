@@ -38,7 +38,8 @@ def anneal(
     for _ in range(moves):
         allowance_s = -temperature_s * math.log(1.0 - uniform(random))
         # Estimates miss what new cuts and spots can save, so they get the benefit of the doubt.
-        hope_s, doubt = allowance_s + overtime_weight * overtime_s, uniform(random)
+        hope_s = allowance_s + overtime_weight * overtime_s
+        doubt = uniform(random)
         if uniform(random) < tuning.rewire_rate:
             # Now and then a great deal of it, or the order of whole districts would never change.
             hope_s += scale_s * tuning.rewire_doubt * doubt**6

@@ -64,11 +64,13 @@ class Breeder:
 
     def _improve(self, start: Individual, until: float, heat: float) -> Individual:
         tables, tuning, budget = self.tables, self.tuning, self.board.budget
-        best, current = Individual(start.cost_s, start.visits.copy()), start.visits.copy()
+        best = Individual(start.cost_s, start.visits.copy())
+        current = start.visits.copy()
         began = budget.share_used(self.moves)
         self._post(best, began)
         days = 1 if tables.shift_s == math.inf else start.days + 1
-        tour, scale_s = new_tour(tables, days), self._overhead_per_tower_s(start)
+        tour = new_tour(tables, days)
+        scale_s = self._overhead_per_tower_s(start)
         overtime_weight, slices = 1.0, 0
         while (used := budget.share_used(self.moves)) < until:
             cooling = (tuning.final_heat / heat) ** ((used - began) / (until - began))
@@ -77,7 +79,9 @@ class Breeder:
                 tables, tuning, tour, self.parking, self.kernel_random, current, best.visits,
                 best.cost_s, moves, scale_s * heat * cooling, scale_s, overtime_weight,
             )  # fmt: skip
-            best, self.moves, slices = best._replace(cost_s=best_s), self.moves + moves, slices + 1
+            best = best._replace(cost_s=best_s)
+            self.moves = self.moves + moves
+            slices = slices + 1
             # The walk should hug the shift limit: now inside it, now just outside.
             overtime_weight *= tuning.weight_step if overtime_s else 1 / tuning.weight_step
             overtime_weight = min(max(overtime_weight, 0.05), 1000.0)

@@ -75,7 +75,8 @@ def park_days(tables: Tables, parking: Parking, visits: Records, width: int) -> 
         cost_s = 0.0 if began < 0 else cuts[began].days_cost_s
         if cost_s == np.inf or (stride > 1 and began % stride and began < furthest):
             continue
-        first, origin = max(began, 0), tables.start if began < 0 else tables.depot
+        first = max(began, 0)
+        origin = tables.start if began < 0 else tables.depot
         limit_s = tables.first_shift_s if began < 0 else tables.shift_s
         cost_s += 0.0 if began < 0 and tables.resumed else tables.day_price_s
         reached = sweep(tables, parking, visits, first, count, origin, limit_s)

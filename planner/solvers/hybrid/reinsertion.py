@@ -92,24 +92,19 @@ def _sort_held(tables: Tables, tour: Tour, random: Random, seed: int, count: int
             key -= tables.flight_s[seed, tower]
         place = index
         while place > 0 and tour.sort_keys[place - 1] > key:
-            tour.sort_keys[place], tour.held[place] = (
-                tour.sort_keys[place - 1],
-                tour.held[place - 1],
-            )
+            tour.sort_keys[place] = tour.sort_keys[place - 1]
+            tour.held[place] = tour.held[place - 1]
             place -= 1
         tour.sort_keys[place], tour.held[place] = key, tower
 
 
 @inlined
 def _insert(
-    tables: Tables,
-    tour: Tour,
-    tuning: Tuning,
-    random: Random,
-    index: int,
-    overtime_weight: float,
+    tables: Tables, tour: Tour, tuning: Tuning, random: Random, index: int, overtime_weight: float
 ) -> float:
-    nodes, towers, tower = tour.nodes, tables.tower_count, widened(tour.held[index])
+    nodes = tour.nodes
+    towers = tables.tower_count
+    tower = widened(tour.held[index])
     least_s, best_s, best_before, best_fit = np.inf, 0.0, towers + nodes[tower].day, ALONE
     neighbours = min(tuning.neighbours, tables.near_towers.shape[1])
     # Both sides of each neighbour, and of the markers of the tower's own day and of another.
@@ -143,14 +138,14 @@ def _insert(
 def _place(
     tables: Tables, tour: Tour, before: int, tower: int, fit: int, spare_record: int
 ) -> None:
-    nodes, node, after = tour.nodes, tour.nodes[tower], widened(tour.nodes[before].next)
+    nodes = tour.nodes
+    node = tour.nodes[tower]
+    after = widened(tour.nodes[before].next)
     time_s, load_s = _detour(tables, tour, before, tower, after, fit)
     if fit == ALONE:
-        node.sortie, node.launch, node.land = (
-            spare_record,
-            tables.near_spots[tower, 0],
-            tables.near_spots[tower, 0],
-        )
+        node.sortie = spare_record
+        node.launch = tables.near_spots[tower, 0]
+        node.land = tables.near_spots[tower, 0]
     else:
         host = nodes[before if fit & APPENDED else after]
         node.sortie, node.launch, node.land = host.sortie, host.launch, host.land
@@ -170,7 +165,8 @@ def _price_gap(tables: Tables, tour: Tour, before: int, tower: int) -> tuple[flo
     nodes, after = tour.nodes, widened(tour.nodes[before].next)
     if before < tables.tower_count and nodes[before].sortie == nodes[after].sortie:
         return _price(tables, tour, before, tower, after, INSIDE), INSIDE
-    least_s, best = _detour(tables, tour, before, tower, after, ALONE)[0], ALONE
+    least_s = _detour(tables, tour, before, tower, after, ALONE)[0]
+    best = ALONE
     if before < tables.tower_count:
         time_s = _price(tables, tour, before, tower, after, APPENDED)
         if time_s < least_s:

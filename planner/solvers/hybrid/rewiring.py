@@ -94,7 +94,8 @@ def _joint_s(tables: Tables, one: int, other: int, forward: bool) -> float:
 def _reverse(
     tables: Tables, tour: Tour, tower: int, neighbour: int, forward: bool, allowance_s: float
 ) -> bool:
-    first, beyond = _step(tour, tower, forward), _step(tour, neighbour, forward)
+    first = _step(tour, tower, forward)
+    beyond = _step(tour, neighbour, forward)
     change_s = _joint_s(tables, tower, neighbour, forward) + _joint_s(
         tables, first, beyond, forward
     )
@@ -126,8 +127,10 @@ def _trade(
     allowance_s: float,
 ) -> bool:
     """Swap the stretch after `tower` up to `last`, which may be empty, with the neighbour's."""
-    first, beyond = _step(tour, tower, forward), _step(tour, last, forward)
-    behind, past = _step(tour, neighbour, not onward), _step(tour, far_end, onward)
+    first = _step(tour, tower, forward)
+    beyond = _step(tour, last, forward)
+    behind = _step(tour, neighbour, not onward)
+    past = _step(tour, far_end, onward)
     change_s = _joint_s(tables, tower, neighbour, forward) + _joint_s(
         tables, far_end, beyond, forward
     )

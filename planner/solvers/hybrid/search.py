@@ -43,7 +43,8 @@ def solve_hybrid(
     with ThreadPoolExecutor(len(breeders)) as pool:
         for generation in range(1, generations + 1):
             goes_on = generation == 1 or len(population) >= founders
-            parents, until = population if goes_on else [], generation / generations
+            parents = population if goes_on else []
+            until = generation / generations
             children = pool.map(Breeder.breed, breeders, repeat(parents), repeat(until))
             survivors = _fittest([*population, *children], tuning.population)
             improved = not population or survivors[0].cost_s < population[0].cost_s - 1

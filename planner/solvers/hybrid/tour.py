@@ -88,12 +88,10 @@ def store(tables: Tables, tour: Tour, visits: Records) -> None:
         node = tour.nodes[index]
         if index < tables.tower_count:
             visit = visits[position]
-            visit.tower, visit.launch, visit.land, visit.day = (
-                index,
-                node.launch,
-                node.land,
-                node.day,
-            )
+            visit.tower = index
+            visit.launch = node.launch
+            visit.land = node.land
+            visit.day = node.day
             visit.opens_sortie = node.sortie == index
             position += 1
         index = node.next
@@ -205,7 +203,8 @@ def _settle_run(tables: Tables, tour: Tour, parking: Parking, before: int, width
         visit, node = tour.window[count], tour.nodes[index]
         visit.tower, visit.launch, visit.land = index, node.launch, node.land
         count, index = count + 1, node.next
-    origin, goal = widened(tour.nodes[before].land), widened(tour.nodes[index].launch)
+    origin = widened(tour.nodes[before].land)
+    goal = widened(tour.nodes[index].launch)
     open_cuts(tables, parking, tour.window, count, width, origin, goal)
     sweep(tables, parking, tour.window, widened(0), count, origin, np.inf)
     time_s, label = finish(tables, parking, count, goal)

@@ -100,10 +100,8 @@ def _correct(chain: Chain, chromosome: Genes, random: Random) -> tuple[int, int]
             airborne_s = _mend_lone_sortie(chain, chromosome, begin, random)
         if airborne_s == np.inf:
             return sorties, (len(chromosome) - begin) // 2
-        chain.stops[sorties], chain.stops[sorties + 1] = (
-            chromosome[begin] >> 1,
-            chromosome[end] >> 1,
-        )
+        chain.stops[sorties] = chromosome[begin] >> 1
+        chain.stops[sorties + 1] = chromosome[end] >> 1
         chain.sortie_s[sorties] = chain.limits[2] + airborne_s
         begin, sorties = end, sorties + 1
     return sorties, 0
@@ -141,7 +139,8 @@ def _cut_days(chain: Chain, sorties: int) -> float:
     if resumed:
         chain.cost_s[0], chain.day_began[0] = chain.drive_s[chain.origin, depot], -1
     for began in range(-1, sorties if shift_s < np.inf else 0):
-        first, limit_s = max(began, 0), first_shift_s if began < 0 else shift_s
+        first = max(began, 0)
+        limit_s = first_shift_s if began < 0 else shift_s
         before_s = chain.cost_s[began] + price_s if began >= 0 else 0.0 if resumed else price_s
         clock_s = float(chain.drive_s[chain.origin if began < 0 else depot, chain.stops[first]])
         for done in range(first + 1, sorties + 1):

@@ -99,7 +99,8 @@ def _cross(
     one: Genes, other: Genes, children: Genes, random: Random, inherited: NDArray[np.bool_]
 ) -> None:
     towers = len(one) // 2
-    (begin, end), point = _fragment(random, towers), 1 + below(random, towers)
+    (begin, end) = _fragment(random, towers)
+    point = 1 + below(random, towers)
     for index in range(len(children)):
         child = children[index]
         order_crossover(one[1::2], other[1::2], begin, end, child[1::2], inherited)

@@ -21,13 +21,12 @@ def solve_oelga(problem: Problem, search: Search, progress: Progress) -> Solutio
     generations = search.iterations or (None if search.seconds else GENERATIONS)
     budget = Budget(search.seconds, generations, progress)
     board = Scoreboard(budget, float(problem.inspect_s.sum()))
-    chain, random, wheel = (
-        new_chain(problem),
-        new_random(search.seed),
-        np.random.default_rng(search.seed),
-    )
+    chain = new_chain(problem)
+    random = new_random(search.seed)
+    wheel = np.random.default_rng(search.seed)
     population = np.empty((search.population, 2 * problem.tower_count + 1), np.int32)
-    offspring, scratch = np.empty_like(population), np.empty(population.shape[1], bool)
+    offspring = np.empty_like(population)
+    scratch = np.empty(population.shape[1], bool)
     initialise(population, random, problem.spot_count)
     # Mending can take towers² steps, so large cases are assessed in slices that can be stopped.
     batch = max(1, _SLICE_STEPS // problem.tower_count**2)
@@ -40,7 +39,8 @@ def solve_oelga(problem: Problem, search: Search, progress: Progress) -> Solutio
             assess(chain, population[members], fitness_s[members], random)
             if budget.share_used(0) >= 1:
                 break
-        elite, share = population[fitness_s.argmin()], budget.share_used(generation)
+        elite = population[fitness_s.argmin()]
+        share = budget.share_used(generation)
         if fitness_s.min() < best_s:
             best_s, improved_in = fitness_s.min(), generation
             routes = _routes(chain, elite) if best_s < UNMENDED_S else []

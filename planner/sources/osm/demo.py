@@ -93,7 +93,8 @@ def _roads() -> list[Street]:
 
 
 def _town() -> Element:
-    root, ids = Element("osm", version="0.6"), dict[tuple[float, float], str]()
+    root = Element("osm", version="0.6")
+    ids = dict[tuple[float, float], str]()
 
     def tag(element: Element, tags: dict[str, str]) -> None:
         for key, value in tags.items():
@@ -101,7 +102,8 @@ def _town() -> Element:
 
     def node(point: tuple[float, float], **tags: str) -> str:
         if point not in ids:
-            ids[point], (lon, lat) = str(len(ids) + 1), _FRAME.to_degrees(point)[0]
+            ids[point] = str(len(ids) + 1)
+            (lon, lat) = _FRAME.to_degrees(point)[0]
             tag(SubElement(root, "node", id=ids[point], lat=f"{lat:.7f}", lon=f"{lon:.7f}"), tags)
         return ids[point]
 

@@ -78,7 +78,8 @@ def _look_up(place: str, progress: Progress) -> tuple[str, shapely.Geometry]:
             "Name the district that it lies in, or load a rectangle round it."
         )
     best, *others = sorted(areas, key=lambda match: -float(match.get("importance") or 0))
-    outline, name = shapely.geometry.shape(best["geojson"]), best.get("display_name") or place
+    outline = shapely.geometry.shape(best["geojson"])
+    name = best.get("display_name") or place
     rivals = [
         str(other.get("display_name"))
         for other in others
@@ -108,7 +109,8 @@ def _download(
     area_m2 = EARTH.geometry_area_perimeter(shapely.orient_polygons(outline.segmentize(1)))[0]
     _require_small(abs(area_m2) / 1e6 if outline.area < 1000 else outline.area * 6000, name)
     deadline = deadline or time.monotonic() + services.DEADLINE_S
-    call, builder = services.Call("The map server (Overpass)", progress, deadline), AreaBuilder()
+    call = services.Call("The map server (Overpass)", progress, deadline)
+    builder = AreaBuilder()
     if call.run("Downloading roads", 0.2, lambda: _add_roads(builder, outline)):
         call.run("Downloading towers and car parks", 0.6, lambda: _add_features(builder, outline))
     progress.step("Joining the roads", 0.9)

@@ -7,11 +7,8 @@ from planner.sources.points.headers import meanings, strangeness, words
 from planner.sources.points.table import Row, Table
 from planner.sources.points.values import CellError, is_blank, parse_angle, split_pair
 
-_ANGLE_PARTS = (
-    {"deg", "degrees", "grad", "d"},
-    {"min", "minutes", "m"},
-    {"sec", "seconds", "sek", "s"},
-)
+_MINUTES_AND_SECONDS = ({"min", "minutes", "m"}, {"sec", "seconds", "sek", "s"})
+_SIGNS_OF_AN_ID = ({"tower", "id"}, {"tower", "name"}, {"tower"}, {"id"}, {"name"}, {"serial"})
 
 
 @dataclass(frozen=True)
@@ -30,28 +27,34 @@ class Columns:
 
 def with_whole_angles(table: Table) -> Table:
     """Join degrees, minutes, seconds and hemisphere where each has a column of its own."""
-    for column in range(0 if table.has_shapes else len(table.header)):
-        if column >= len(table.header) or not meanings(table.header[column]) & {"lat", "lon"}:
-            continue
-        end = column + 1
-        for part in _ANGLE_PARTS[1:]:
-            whole = all(re.fullmatch(r"[-+]?\d*", row.cell(end - 1)) for row in table.rows[:50])
-            if whole and end < len(table.header) and set(words(table.header[end])) & part:
-                end += not meanings(table.header[end]) & {
-                    "inspect",
-                    "height",
-                } or "minutes" in words(table.header[end])
-        letters = {row.cell(end).upper() for row in table.rows} - {""}
-        end += bool(letters) and (letters <= {"N", "S"} or letters <= {"E", "W"})
-        if end > column + 1:
-            rows = [
-                Row(number, [*cells[:column], " ".join(cells[column:end]).strip(), *cells[end:]])
-                for number, cells in table.rows
-            ]
-            table = replace(
-                table, header=table.header[: column + 1] + table.header[end:], rows=rows
-            )
+    column = 0
+    while not table.has_shapes and column < len(table.header):
+        if meanings(table.header[column]) & {"lat", "lon"}:
+            table = _joined(table, column, _end_of_angle(table, column))
+        column += 1
     return table
+
+
+def _end_of_angle(table: Table, column: int) -> int:
+    end = column + 1
+    for unit in _MINUTES_AND_SECONDS:
+        header = table.header[end] if end < len(table.header) else ""
+        follows_whole = all(re.fullmatch(r"[-+]?\d*", row.cell(end - 1)) for row in table.rows[:50])
+        is_other = meanings(header) & {"inspect", "height"} and "minutes" not in words(header)
+        if follows_whole and unit & set(words(header)) and not is_other:
+            end += 1
+    letters = {row.cell(end).upper() for row in table.rows} - {""}
+    return end + 1 if letters and (letters <= {"N", "S"} or letters <= {"E", "W"}) else end
+
+
+def _joined(table: Table, begin: int, end: int) -> Table:
+    if end == begin + 1:
+        return table
+    rows = [
+        Row(number, [*cells[:begin], " ".join(cells[begin:end]).strip(), *cells[end:]])
+        for number, cells in table.rows
+    ]
+    return replace(table, header=table.header[: begin + 1] + table.header[end:], rows=rows)
 
 
 def guess_columns(table: Table) -> Columns:
@@ -66,12 +69,19 @@ def guess_columns(table: Table) -> Columns:
     return Columns(north, east, *_id_columns(table, free), inspect, height, kind)
 
 
-def _best(table: Table, columns: list[int], meaning: str, but_not: str = "elsewhere") -> int | None:
-    fits = [
-        c
-        for c in columns
-        if meaning in (m := meanings(table.header[c])) and not m & {but_not, "elsewhere"}
-    ]
+def unused_rivals(table: Table, meaning: str) -> list[str]:
+    """The titles of the numeric columns that could hold this, where none was chosen."""
+    fitting = _fitting(table, list(range(len(table.header))), meaning)
+    return [table.title(column) for column in _numeric(table, fitting)]
+
+
+def _fitting(table: Table, columns: list[int], meaning: str, but_not: str = "") -> list[int]:
+    found = {column: meanings(table.header[column]) for column in columns}
+    return [c for c in columns if meaning in found[c] and not found[c] & {but_not, "elsewhere"}]
+
+
+def _best(table: Table, columns: list[int], meaning: str, but_not: str = "") -> int | None:
+    fits = _fitting(table, columns, meaning, but_not)
     least = min((strangeness(table.header[column]) for column in fits), default=0)
     best = [column for column in fits if strangeness(table.header[column]) == least]
     contents = {tuple(row.cell(column) for row in table.rows) for column in best}
@@ -98,7 +108,8 @@ def _position_columns(table: Table) -> tuple[int | None, int | None]:
     filled = [c for c in columns if any(re.search(r"\d", row.cell(c)) for row in table.rows)]
     for up, across in (("lat", "lon"), ("y", "x")):
         for candidates in (filled, columns):
-            north, east = _best(table, candidates, up, across), _best(table, candidates, across, up)
+            north = _best(table, candidates, up, across)
+            east = _best(table, candidates, across, up)
             if north is not None and east is not None and north != east:
                 return north, east
         if sum(bool(meanings(table.header[c]) & {up, across}) for c in filled) > 2:
@@ -127,32 +138,31 @@ def _mostly(table: Table, column: int, kind: str) -> bool:
 
 def _id_columns(table: Table, free: list[int]) -> tuple[int | None, int | None]:
     """The likeliest column that tells the rows apart, and the line's if it takes that too."""
-    ranked = []
-    for column in free:
-        found = meanings(table.header[column])
-        ranks = [
-            {"tower", "id"} <= found,
-            {"tower", "name"} <= found,
-            "tower" in found,
-            "id" in found,
-        ]
-        ranks += ["name" in found, "serial" in found, column == 0 and not found]
-        unrelated = found & {"elsewhere", "height", "type", "inspect", "lat", "lon"}
-        if any(ranks) and not unrelated and ("line" not in found or "tower" in found):
-            ranked.append((ranks.index(True), strangeness(table.header[column]), column))
+    ranks = {column: _rank_as_id(table.header[column], column) for column in free}
+    ranked = sorted((rank, column) for column, rank in ranks.items() if rank)
+    candidates = [column for _, column in ranked]
     lines = [column for column in free if "line" in meanings(table.header[column])]
-    rows = [
-        row for row in table.rows if sum(bool(re.search(r"\d", cell)) for cell in row.cells) > 1
-    ] or table.rows
-    candidates = [column for _, _, column in sorted(ranked)]
+    rows = [row for row in table.rows if _numbers_in(row) > 1] or table.rows
     for column in candidates:
         ids = [row.cell(column) for row in rows if row.cell(column)]
         for line in lines if len(set(ids)) < len(ids) else ():
-            if (
-                len({(row.cell(line), row.cell(column)) for row in rows}) == len(rows)
-                and line != column
-            ):
+            pairs = {(row.cell(line), row.cell(column)) for row in rows}
+            if len(pairs) == len(rows) and line != column:
                 return column, line
         if len(set(ids)) >= len(rows) / 2 and (len(set(ids)) > 1 or len(rows) == 1):
             return column, None
     return next(iter(candidates), None), None
+
+
+def _rank_as_id(header: str, column: int) -> tuple[int, int] | None:
+    """The lowest is the likeliest. None for a column that is no id."""
+    found = meanings(header)
+    is_lines = "line" in found and "tower" not in found
+    if is_lines or found & {"elsewhere", "height", "type", "inspect", "lat", "lon"}:
+        return None
+    fits = [*(sign <= found for sign in _SIGNS_OF_AN_ID), column == 0 and not found]
+    return (fits.index(True), strangeness(header)) if any(fits) else None
+
+
+def _numbers_in(row: Row) -> int:
+    return sum(bool(re.search(r"\d", cell)) for cell in row.cells)

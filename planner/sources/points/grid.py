@@ -76,12 +76,8 @@ def _best_separator(text: str) -> tuple[int, str]:
         header, quality = _header_row(rows)
         body = rows[header + 1 :] or rows
         splits = sum(len(row.cells) > 1 for row in body) > len(body) / 2
-        if (
-            separator == " "
-            and quality
-            and any(len(row.cells) != len(rows[header].cells) for row in body)
-        ):
-            quality = 0
+        if separator == " " and quality:  # it also splits names, so the rows must prove it
+            quality *= all(len(row.cells) == len(rows[header].cells) for row in body)
         return quality, splits
 
     best = max(_SEPARATORS, key=merit)
@@ -117,14 +113,10 @@ def _find_table(name: str, rows: list[Row], row_noun: str) -> Table:
     if index < 0:
         return Table(name, [""] * max((len(row.cells) for row in rows), default=0), rows, row_noun)
     header, body = rows[index].cells, rows[index + 1 :]
-    if (
-        index
-        and sum(map(bool, rows[index - 1].cells)) > 1
-        and rows[index - 1].number + 1 == rows[index].number
-    ):
-        header = [
-            own or above for own, above in zip_longest(header, rows[index - 1].cells, fillvalue="")
-        ]
+    above = rows[index - 1]
+    # A cell merged over two rows of header stands in the upper one.
+    if index and above.number + 1 == rows[index].number and sum(map(bool, above.cells)) > 1:
+        header = [own or upper for own, upper in zip_longest(header, above.cells, fillvalue="")]
     body = [row for row in body if row.cells != rows[index].cells]
     if body and _holds_units(body[0].cells):
         header = [

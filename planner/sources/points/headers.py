@@ -31,10 +31,8 @@ _MEANINGS = {
     "x": _vocabulary("x xcoord easting east rechtswert rechts ostwert ost este est 横坐标 东坐标"),
     "both": _vocabulary(
         "wkt geom geometry geometrie geometria shape coordinates coordinate coords coord "
-        "koordinaten "
-        "coordenadas coordonnées position location gps latlon latlng latlong lonlat lnglat "
-        "standort "
-        "ubicación координаты 坐标 座標 经纬度"
+        "koordinaten coordenadas coordonnées position location gps latlon latlng latlong lonlat "
+        "lnglat standort ubicación координаты 坐标 座標 经纬度"
     ),
     "height": _vocabulary(
         "height hgt höhe hoehe masthöhe masthoehe turmhöhe altura hauteur altezza hoogte wysokość "

@@ -34,18 +34,18 @@ def layer_table(name: str, features: Iterable[Feature], crs: pyproj.CRS | None) 
         others += len(shapes) - len(wanted)
         if not shapes:
             rows.append(Row(number, ["unreadable" if feature.shape is None else ""] * 2 + cells))
-        for x, y in shapely.get_coordinates(
-            shapely.centroid(wanted) if kind == "Polygon" else wanted
-        ):
+        points = shapely.centroid(wanted) if kind == "Polygon" else wanted
+        for x, y in shapely.get_coordinates(points):
             own = [] if kind == "LineString" else cells  # a line's name is not its towers'
             rows.append(Row(number, [as_text(float(x)), as_text(float(y)), *own]))
     header = [as_text(key) for key in keys]
     if not kinds and not any(row.cells[0] for row in rows):
         return Table(name, header, [Row(row.number, row.cells[2:]) for row in rows], "feature")
 
-    notices = [
-        f"Left out, being no points: {counted(others, 'line or area', 'lines or areas')}."
-    ] * bool(others)
+    notices = []
+    if others:
+        left_out = counted(others, "line or area", "lines or areas")
+        notices.append(f"Left out, being no points: {left_out}.")
     if kind == "Polygon":
         notices.append("It has no points, so the middle of each area was taken.")
     elif kind == "LineString" and kinds:
@@ -57,9 +57,9 @@ def layer_table(name: str, features: Iterable[Feature], crs: pyproj.CRS | None) 
         within_limit(rows),
         "feature",
         crs,
-        True,
-        kind != "Point",
-        notices,
+        has_shapes=True,
+        is_derived=kind != "Point",
+        notices=notices,
     )
 
 
@@ -81,7 +81,8 @@ def _without_repeats(rows: list[Row], in_metres: bool) -> list[Row]:
 
 
 def shapefile_tables(members: dict[PurePosixPath, bytes]) -> list[Table]:
-    by_name, tables = {str(path).lower(): content for path, content in members.items()}, []
+    by_name = {str(path).lower(): content for path, content in members.items()}
+    tables = []
     for path in (path for path in members if path.suffix.lower() == ".shp"):
         stem = str(path).lower().removesuffix(".shp")
         # GDAL goes by content, and some of the formats that it knows can point to other files.
@@ -103,34 +104,31 @@ def geopackage_tables(content: bytes) -> list[Table]:
         path.write_bytes(content)
         try:
             with contextlib.closing(sqlite3.connect(path)) as database:
-                schema = database.execute(
-                    "SELECT type, name, rootpage, sql FROM sqlite_master"
-                ).fetchall()
-                # Views and virtual tables run code, which in GDAL can open other files.
-                if any(
-                    k == "table" and not page and not _is_spatial_index(sql)
-                    for k, _, page, sql in schema
-                ):
-                    raise InputError(
-                        "It links to other data. Export the layer to a new GeoPackage."
-                    )
-                plain = {name for kind, name, _, _ in schema if kind == "table"}
-                if any(
-                    kind == "view" and name.lower().startswith("gpkg")
-                    for kind, name, _, _ in schema
-                ):
-                    raise sqlite3.DatabaseError
+                plain = _plain_tables(database)
                 layers = database.execute("SELECT table_name FROM gpkg_geometry_columns").fetchall()
         except (sqlite3.Error, UnicodeError) as error:
             raise InputError("It is not a whole GeoPackage. Export it again.") from error
         return [_gdal_table(path, name, name) for (name,) in layers if name in plain]
 
 
+def _plain_tables(database: sqlite3.Connection) -> set[str]:
+    """Views and virtual tables run code, which in GDAL can open other files."""
+    plain = set()
+    for kind, name, page, sql in database.execute(
+        "SELECT type, name, rootpage, sql FROM sqlite_master"
+    ):
+        if kind == "view" and name.lower().startswith("gpkg"):
+            raise sqlite3.DatabaseError
+        if kind == "table":
+            if not page and not _is_spatial_index(sql):
+                raise InputError("It links to other data. Export the layer to a new GeoPackage.")
+            plain.add(name)
+    return plain
+
+
 def _is_spatial_index(sql: str) -> bool:
-    return (
-        " ".join(sql.lower().split()).endswith("using rtree(id, minx, maxx, miny, maxy)")
-        and sql.count("(") == 1
-    )
+    tidy = " ".join(sql.lower().split())
+    return tidy.endswith("using rtree(id, minx, maxx, miny, maxy)") and tidy.count("(") == 1
 
 
 def _gdal_table(path: Path, layer: str | None, name: str) -> Table:

@@ -20,6 +20,7 @@ from planner.sources.points.values import (
 )
 
 _BEYOND_AREA_OF_USE_DEG = 8
+_WEST, _SOUTH = {"w", "west", "oeste"}, {"s", "south", "sur", "sul"}
 
 
 class UnknownCrsError(InputError):
@@ -72,10 +73,8 @@ class Locator:
         return named
 
     def _pairs_have_east_first(self, table: Table) -> bool:
-        if (
-            self._columns.north != self._columns.east
-            or "POINT" in table.rows[0].cell(self._columns.east).upper()
-        ):
+        is_wkt = "POINT" in table.rows[0].cell(self._columns.east).upper()
+        if self._columns.north != self._columns.east or is_wkt:
             return False
         for word in words(self._headers[0]):
             if (
@@ -96,7 +95,8 @@ class Locator:
             return []
 
     def _texts(self, row: Row) -> tuple[str, str]:
-        east, north = row.cell(self._columns.east), row.cell(self._columns.north)
+        east = row.cell(self._columns.east)
+        north = row.cell(self._columns.north)
         if self._columns.north == self._columns.east:
             first, second, is_wkt = split_pair(east)
             east, north = (first, second) if is_wkt or self._east_first else (second, first)
@@ -107,7 +107,8 @@ class Locator:
     def locate(self, row: Row) -> Position:
         east, north = self._texts(row)
         if self._crs and self._crs.is_projected:
-            x, y = parse_number(east, self._mark), parse_number(north, self._mark)
+            x = parse_number(east, self._mark)
+            y = parse_number(north, self._mark)
         else:
             x, y = self._degrees(east, north)
         if x == y == 0:
@@ -128,27 +129,19 @@ class Locator:
         if lon.axis == "lat" or lat.axis == "lon":
             raise CellError(f"“{north[:30]}” and “{east[:30]}” are not a latitude and a longitude")
         if abs(lat.degrees) > 90:
-            hint = (
-                ": the columns may be swapped"
-                if abs(lat.degrees) <= 180 and abs(lon.degrees) <= 90
-                else ""
-            )
+            fits_swapped = abs(lat.degrees) <= 180 and abs(lon.degrees) <= 90
+            hint = ": the columns may be swapped" if fits_swapped else ""
             raise CellError(f"the latitude {north[:30]} is beyond 90°{hint}")
         if abs(lon.degrees) > 180:
             raise CellError(f"the longitude {east[:30]} is beyond 180°")
         # A header such as “Longitude (W)” gives the hemisphere of numbers that have no sign.
         east_words, north_words = (set(words(header)) for header in self._headers)
-        is_west = (
-            not lon.axis and east_words & {"w", "west", "oeste"} and not east_words & {"e", "east"}
-        )
-        is_south = (
-            not lat.axis
-            and north_words & {"s", "south", "sur", "sul"}
-            and not north_words & {"n", "north", "d", "m"}
-        )
-        return -abs(lon.degrees) if is_west else lon.degrees, -abs(
-            lat.degrees
-        ) if is_south else lat.degrees
+        x, y = lon.degrees, lat.degrees
+        if not lon.axis and east_words & _WEST and not east_words & {"e", "east"}:
+            x = -abs(x)
+        if not lat.axis and north_words & _SOUTH and not north_words & {"n", "north", "d", "m"}:
+            y = -abs(y)
+        return x, y
 
 
 def _epsg(match: re.Match[str] | None) -> pyproj.CRS | None:

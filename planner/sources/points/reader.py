@@ -10,7 +10,7 @@ from planner.folders import read_file
 from planner.model.site import MAX_HEIGHT_M, MAX_INSPECT_MIN, Spot, Tower, TowerType
 from planner.sources.features import named_crs
 from planner.sources.files import MAX_FILE_MB
-from planner.sources.points.columns import Columns, guess_columns, with_whole_angles
+from planner.sources.points.columns import Columns, guess_columns, unused_rivals, with_whole_angles
 from planner.sources.points.formats import open_tables
 from planner.sources.points.headers import words
 from planner.sources.points.positions import Locator
@@ -165,6 +165,8 @@ def read_rows(
         )
     if columns.line is not None:
         notices.append("Ids repeat from line to line, so each begins with its line's name.")
+    if kind == "tower":
+        notices += _unread_details(table, columns)
     names = unique_ids(ids, kind[0].upper(), set(), notices)
     towers = [
         Tower.model_validate({"id": name, **rest})
@@ -173,42 +175,48 @@ def read_rows(
     return Reading(towers, bad_rows, notices, _account(table, columns, len(towers)))
 
 
+def _unread_details(table: Table, columns: Columns) -> list[str]:
+    return [
+        f"No {noun} was read, though {listed(rivals)} could hold it. Choose the column in the app, "
+        f"or head just one “{header}”."
+        for meaning, noun, header in (
+            ("height", "height", "height_m"),
+            ("inspect", "inspection time", "inspect_min"),
+        )
+        if getattr(columns, meaning) is None and (rivals := unused_rivals(table, meaning))
+    ]
+
+
 def _is_total_or_note(row: Row) -> bool:
-    cells = [cell for cell in row.cells if cell] or [""]
-    is_sentence = (
-        len(cells) == 1
-        and re.match(r"\W*[^\W\d]{3,}:? [^(]", cells[0])
-        and not re.search(r"\d\.\d{3}", cells[0])
-    )
-    return bool(is_sentence or _TOTAL.fullmatch(cells[0]))
+    first, *others = [cell for cell in row.cells if cell] or [""]
+    is_sentence = re.match(r"\W*[^\W\d]{3,}:? [^(]", first) and not re.search(r"\d\.\d{3}", first)
+    return bool((is_sentence and not others) or _TOTAL.fullmatch(first))
 
 
 def _details(table: Table, columns: Columns, row: Row) -> dict[str, object]:
-    def measure(
-        column: int | None, units: dict[str, float], most: float, noun: str
-    ) -> float | None:
-        value = (
-            None
-            if column is None
-            else parse_measure(row.cell(column), units, words(table.header[column]))
-        )
+    def measure(column: int | None, units: dict[str, float], most: int, noun: str) -> float | None:
+        if column is None:
+            return None
+        value = parse_measure(row.cell(column), units, words(table.header[column]))
         if value is not None and value > most:
             raise CellError(f"{row.cell(column)[:40]} is too much for {noun}")
         return value
 
     kind = row.cell(columns.type).lower()
+    types = (name for name, pattern in _TYPES.items() if kind and re.search(pattern, kind))
     return {
         "inspect_min": measure(columns.inspect, MINUTES, MAX_INSPECT_MIN, "an inspection time"),
         "height_m": measure(columns.height, METRES, MAX_HEIGHT_M, "a tower's height") or None,
-        "type": next(
-            (name for name, pattern in _TYPES.items() if kind and re.search(pattern, kind)), None
-        ),
+        "type": next(types, None),
     }
 
 
 def unique_ids(ids: list[str], prefix: str, taken: set[str], notices: list[str]) -> list[str]:
     """Keep each id as typed where it is free. Number the missing ones, and the repeats."""
-    reserved, used, repeats, names = {*ids, *taken}, set(taken), Counter[str](), []
+    reserved = {*ids, *taken}
+    used = set(taken)
+    repeats = Counter[str]()
+    names = []
     for position, typed in enumerate(ids, 1):
         name = typed or f"{prefix}{position}"
         stem = name

@@ -21,18 +21,21 @@ _UNKNOWN = {
     "tbd",
 }
 _HEMISPHERES: dict[str, tuple[Axis, int]] = {
-    "N": ("lat", 1),
-    "S": ("lat", -1),
-    "E": ("lon", 1),
-    "W": ("lon", -1),
-    "С": ("lat", 1),
-    "Ю": ("lat", -1),
-    "В": ("lon", 1),
-    "З": ("lon", -1),
-    "北": ("lat", 1),
-    "南": ("lat", -1),
-    "东": ("lon", 1),
-    "西": ("lon", -1),
+    **dict.fromkeys("NС北", ("lat", 1)),
+    **dict.fromkeys("SЮ南", ("lat", -1)),
+    **dict.fromkeys("EВ东", ("lon", 1)),
+    **dict.fromkeys("WЗ西", ("lon", -1)),
+}
+METRES = {
+    **dict.fromkeys(["m", "meter", "meters", "metres"], 1.0),
+    **dict.fromkeys(["ft", "feet", "'"], 0.3048),
+    "cm": 0.01,
+    "mm": 0.001,
+}
+MINUTES = {
+    **dict.fromkeys(["min", "mins", "minutes"], 1.0),
+    **dict.fromkeys(["s", "sec", "secs", "seconds"], 1 / 60),
+    **dict.fromkeys(["h", "hours"], 60.0),
 }
 _NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _LETTER = f"[{''.join(_HEMISPHERES)}O]"
@@ -97,10 +100,8 @@ def split_pair(text: str) -> tuple[str, str, bool]:
     if wkt:
         return wkt[1], wkt[2], True
     plain = plain.strip("()[] ")
-    after_letter, before_letter = (
-        rf"(?<=[\d°'\" ]{_LETTER})[ ,]*(?=[-\d])",
-        rf"[ ,]+(?={_LETTER} ?\d)",
-    )
+    after_letter = rf"(?<=[\d°'\" ]{_LETTER})[ ,]*(?=[-\d])"
+    before_letter = rf"[ ,]+(?={_LETTER} ?\d)"
     at_letter = before_letter if re.match(_LETTER, plain) else after_letter
     for separator in (" ?[;/|] ?", ", ", at_letter, " ", ","):
         parts = re.split(separator, plain)
@@ -131,35 +132,10 @@ def parse_number(text: str, mark: str | None) -> float:
     if mark is None and re.search("[.,]", plain):
         raise CellError(f"in “{text[:40]}” the mark may be for decimals or for thousands")
     whole, _, fraction = plain.partition(mark or ".")
-    if re.fullmatch(r"[-+]?(\d{1,12}|\d{1,3}([., ']\d{3}){1,3})", whole) and re.fullmatch(
-        r"\d*", fraction
-    ):
+    is_whole = re.fullmatch(r"[-+]?(\d{1,12}|\d{1,3}([., ']\d{3}){1,3})", whole)
+    if is_whole and re.fullmatch(r"\d*", fraction):
         return float(re.sub("[., ']", "", whole) + "." + fraction)
     raise CellError(f"“{text[:40]}” is not a coordinate")
-
-
-METRES = {
-    "m": 1,
-    "meter": 1,
-    "meters": 1,
-    "metres": 1,
-    "cm": 0.01,
-    "mm": 0.001,
-    "ft": 0.3048,
-    "feet": 0.3048,
-    "'": 0.3048,
-}
-MINUTES = {
-    "min": 1,
-    "mins": 1,
-    "minutes": 1,
-    "s": 1 / 60,
-    "sec": 1 / 60,
-    "secs": 1 / 60,
-    "seconds": 1 / 60,
-    "h": 60,
-    "hours": 60,
-}
 
 
 def parse_measure(text: str, units: dict[str, float], header_words: list[str]) -> float | None:

@@ -36,9 +36,8 @@ def towers(workspace: Workspace) -> None:
         _editor(workspace, "towers", columns)
     else:
         note("info", "No towers yet. Choose Tower on the map and click, or import a list.")
-    for noun, known in (
-        (("tower", site.area.towers), ("pole", site.area.poles)) if site.area else ()
-    ):
+    mapped = {"tower": site.area.towers, "pole": site.area.poles} if site.area else {}
+    for noun, known in mapped.items():
         missing = edits.missing_from(site, known)
         if missing and st.button(f"Add {counted(len(missing), noun)} from OpenStreetMap"):
             workspace.change(site=edits.with_points(site, "towers", missing, []))
@@ -57,9 +56,7 @@ def spots(workspace: Workspace) -> None:
                 f"Proposed {counted(count, 'spot')}. They are unconfirmed until someone has "
                 "seen them."
             )
-            workspace.messages.append(
-                ("info", message if count else "The towers have all the spots that they need.")
-            )
+            workspace.tell(message if count else "The towers have all the spots that they need.")
             st.rerun()
         confirmed = [spot for spot in site.spots if spot.confirmed or spot.closed]
         if len(confirmed) < len(site.spots) and st.button("Remove unconfirmed"):
@@ -86,13 +83,12 @@ def _van(workspace: Workspace) -> None:
     hint = "The first route starts at the van's marker, and has this long to get back to the depot."
     left_h = st.number_input(
         "Shift left for the van (h)",
-        0.0,
-        None,
-        None,
-        0.5,
-        "%g",
-        key,
-        hint,
+        min_value=0.0,
+        value=None,
+        step=0.5,
+        format="%g",
+        key=key,
+        help=hint,
         placeholder="A whole shift",
     )
     if left_h != site.van.shift_left_h:
@@ -146,6 +142,6 @@ def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
         workspace.change(site=workspace.project.site.but(**{field: updated}))
         state.update(records=getattr(workspace.project.site, field), shown=edited)
     except InputError as error:
-        workspace.messages.append(("error", str(error)))
+        workspace.tell(str(error), "error")
         state["records"] = None
         st.rerun()

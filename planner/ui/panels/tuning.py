@@ -19,7 +19,8 @@ STYLES = {
 
 
 def choose_style(workspace: Workspace, name: str) -> None:
-    settings, within_sight = workspace.project.settings, name == next(iter(STYLES))
+    settings = workspace.project.settings
+    within_sight = name == next(iter(STYLES))
     range_m = settings.max_range_m or (SIGHT_M if within_sight else None)
     workspace.change(
         style_chosen=True, settings=settings.but(same_spot=within_sight, max_range_m=range_m)
@@ -32,16 +33,8 @@ def draw(workspace: Workspace) -> None:
     values: dict[str, Any] = {}
     for name, label, least, most, step, hint, _ in SLIDERS:
         value = float(getattr(settings, name))
-        values[name] = st.slider(
-            label,
-            min(float(least), value),
-            max(float(most), value),
-            value,
-            float(step),
-            "%g",
-            f"{name}-{key}",
-            hint,
-        )
+        limits = min(float(least), value), max(float(most), value)
+        values[name] = st.slider(label, *limits, value, float(step), "%g", f"{name}-{key}", hint)
     aircraft = st.selectbox(
         "Aircraft",
         AIRCRAFT,
@@ -76,11 +69,8 @@ def draw(workspace: Workspace) -> None:
         if workspace.project.result or workspace.job_kind == "plan":
             workspace.plan(briefly=True)
     if aircraft:
-        workspace.messages.append(
-            (
-                "info",
-                f"Starting values for the {aircraft}. Check them against your own flight logs.",
-            )
+        workspace.tell(
+            f"Starting values for the {aircraft}. Check them against your own flight logs."
         )
     if aircraft or as_in_paper:
         workspace.epoch += 1
@@ -110,7 +100,9 @@ def _numbers(fields: tuple[Field, ...], record: Settings | Search, key: int) -> 
 
 
 def _search(workspace: Workspace) -> None:
-    search, key, names = workspace.project.search, workspace.epoch, list(SOLVER_LABELS)
+    search = workspace.project.search
+    key = workspace.epoch
+    names = list(SOLVER_LABELS)
     hint = "Hybrid finds the best plans. O-ELGA and RBPP are the paper's. Exact takes tiny jobs."
     solver = st.selectbox(
         "Solver",

@@ -91,7 +91,8 @@ def _read_upload(content: bytes, name: str, progress: Progress) -> Area:
 
 
 def _loaded(workspace: Workspace, with_towers: bool, with_poles: bool, area: Area) -> None:
-    site, towers = workspace.project.site, (*area.towers, *(area.poles if with_poles else ()))
+    site = workspace.project.site
+    towers = (*area.towers, *(area.poles if with_poles else ()))
     has_own = bool(site.towers) and edits.belongs_to(site, area)
     if with_towers and not towers and not has_own:
         workspace.findings["area without towers"] = area
@@ -109,10 +110,7 @@ def adopt(workspace: Workspace, area: Area, towers: Sequence[Tower]) -> None:
         workspace.open_new(
             Project(name=area.name, site=site, settings=project.settings, search=project.search)
         )
-    workspace.messages.append(
-        (
-            "info",
-            f"Loaded {area.name}, with {counted(len(workspace.project.site.towers), 'tower')}.",
-        )
+    workspace.tell(
+        f"Loaded {area.name}, with {counted(len(workspace.project.site.towers), 'tower')}."
     )
     workspace.findings["area adopted"] = True

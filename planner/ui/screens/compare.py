@@ -31,11 +31,9 @@ def _what_if(workspace: Workspace) -> None:
         return
     sliders = {slider.label: slider for slider in SLIDERS}
     slider = sliders[st.radio("Vary", sliders, horizontal=True, label_visibility="collapsed")]
-    now, least, most = (
-        getattr(project.settings, slider.name),
-        float(slider.least),
-        float(slider.most),
-    )
+    now = getattr(project.settings, slider.name)
+    least = float(slider.least)
+    most = float(slider.most)
     start = np.clip([round(0.6 * now), round(1.6 * now) or 30], least, most).tolist()
     span = st.slider("From and to", least, most, tuple(start), float(slider.step), "%g")
     key = f"what if {slider.name} {project.basis}"

@@ -19,6 +19,7 @@ from planner.progress import Progress
 from planner.projects.workspace import Workspace
 from planner.ui import charts, scene, widgets
 from planner.ui.map import show_map
+from planner.ui.panels.fields import MISSION
 from planner.wording import duration
 
 _DOCUMENTS = {
@@ -48,7 +49,8 @@ def draw(workspace: Workspace) -> None:
         if upload:
             with about_file(upload.name):
                 opened = read_geojson(upload.getvalue())
-            plan, key = opened, hashlib.sha256(upload.getvalue()).hexdigest()[:32]
+            plan = opened
+            key = hashlib.sha256(upload.getvalue()).hexdigest()[:32]
             widgets.note("info", f"Showing {upload.name}. The project is not changed.")
         elif widgets.current_plan(workspace) and workspace.project.result:
             plan, key = workspace.project.result.plan, workspace.project.result.fingerprint
@@ -56,12 +58,9 @@ def draw(workspace: Workspace) -> None:
             return
         scopes = {"The whole job": plan.crew_days} | {day.headline: [day] for day in plan.crew_days}
         days = scopes[st.selectbox("For", scopes)]
-        stem = "-".join(
-            [
-                slug(plan.name) or "plan",
-                *([slug(days[0].label)] if len(days) < len(plan.crew_days) else []),
-            ]
-        ).lower()
+        stem = slug(plan.name).lower() or "plan"
+        if len(days) < len(plan.crew_days):
+            stem += f"-{slug(days[0].label).lower()}"
         _documents(plan, days, stem)
     with right:
         if upload:
@@ -72,9 +71,8 @@ def draw(workspace: Workspace) -> None:
 
 def _documents(plan: Plan, days: list[CrewDay], stem: str) -> None:
     def content(to: str) -> bytes:
-        return next(
-            iter(formats.render(plan, to, days, MissionOptions(), Progress()).files.values())
-        )
+        (file,) = formats.render(plan, to, days, MissionOptions(), Progress()).files.values()
+        return file
 
     for to, (label, purpose) in _DOCUMENTS.items():
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -105,25 +103,7 @@ def _missions(workspace: Workspace, plan: Plan, days: list[CrewDay], key: str, s
         ),
         "at_tower": cells[2].selectbox("At each tower", at_tower, format_func=at_tower.__getitem__),
     }
-    numbers = {
-        "clearance_m": ("Clearance (m)", 1, 200, "Above each tower, and each one near the path."),
-        "unknown_height_m": ("Unknown height (m)", 1, 500, "Taken for towers that have no height."),
-        "height_limit_m": (
-            "Height limit (m)",
-            1,
-            1000,
-            "Over the ground. A flight above it is named, never lowered.",
-        ),
-        "stand_off_m": (
-            "Ring radius (m)",
-            3,
-            50,
-            "How far from the tower's axis the photos are taken.",
-        ),
-    }
-    for cell, (name, (label, least, most, hint)) in zip(
-        st.columns(4), numbers.items(), strict=True
-    ):
+    for cell, (name, label, least, most, _, hint, _) in zip(st.columns(4), MISSION, strict=True):
         values[name] = cell.number_input(
             label, least, most, int(getattr(defaults, name)), help=hint
         )
@@ -168,9 +148,7 @@ def _offer(prepared: _Prepared, stem: str) -> None:
     with st.container(horizontal=True):
         widgets.download("All mission files", zipped(made.files), f"{stem}.zip", type="primary")
         widgets.download(
-            "With the briefing and all the rest",
-            prepared.everything,
-            f"{stem}-all.zip",
+            "With the briefing and all the rest", prepared.everything, f"{stem}-all.zip"
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Sortie", made.files)

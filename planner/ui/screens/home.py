@@ -4,6 +4,7 @@ import streamlit as st
 
 from planner.exports.geojson import write_geojson
 from planner.exports.markup import slug
+from planner.model.site import Site
 from planner.projects.workspace import Workspace
 from planner.ui import frame, widgets
 from planner.ui.map import editable_map
@@ -42,26 +43,18 @@ def _totals(workspace: Workspace) -> None:
     project, site = workspace.project, workspace.project.site
     if project.result:
         widgets.figures(project.result.plan, workspace.previous_plan, project.current_plan is None)
-    elif site.area is None:
-        widgets.note(
-            "info",
-            "Start by loading the roads of your town on the Area page, or import a tower list.",
-        )
-    elif not site.job:
-        widgets.note(
-            "info",
-            "Choose Tower on the map, and click where each one stands. Or import a tower list.",
-        )
-    elif site.area.made_up:
-        widgets.note(
-            "info",
-            "This town is made up. Press Plan to try it, then load your own on the Area page.",
-        )
     else:
-        widgets.note(
-            "info",
-            f"{counted(len(site.job), 'tower')} to inspect. Click to add more, or press Plan.",
-        )
+        widgets.note("info", _next_step(site))
+
+
+def _next_step(site: Site) -> str:
+    if site.area is None:
+        return "Start by loading the roads of your town on the Area page, or import a tower list."
+    if not site.job:
+        return "Choose Tower on the map, and click where each one stands. Or import a tower list."
+    if site.area.made_up:
+        return "This town is made up. Press Plan to try it, then load your own on the Area page."
+    return f"{counted(len(site.job), 'tower')} to inspect. Click to add more, or press Plan."
 
 
 def _actions(workspace: Workspace) -> None:

@@ -1,13 +1,14 @@
 """Preview a file of towers, spots or zones. Nothing changes until it is accepted."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import lru_cache, partial
 
 import streamlit as st
 
 from planner.errors import InputError
-from planner.model.site import MAX_TOWERS, Area, Site
+from planner.model.site import MAX_TOWERS, Area, Site, Spot, Tower
 from planner.projects import edits
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
@@ -102,7 +103,8 @@ def _offer_zones(workspace: Workspace, content: bytes) -> Site:
 
 
 def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
-    site, key = workspace.project.site, kind + hashlib.sha256(content).hexdigest()[:12]
+    site = workspace.project.site
+    key = kind + hashlib.sha256(content).hexdigest()[:12]
     verdict = st.container()
     table = _choose_table(content, kind, key)
     reading = table and _read(table, kind, f"{key}-{table.name}", verdict)
@@ -112,7 +114,8 @@ def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
         raise InputError(
             f"It has {len(reading.towers):,} points, and a project holds {MAX_TOWERS:,}. Split it."
         )
-    places, field = reading.towers if kind == "tower" else reading.spots, f"{kind}s"
+    places = reading.towers if kind == "tower" else reading.spots
+    field = f"{kind}s"
     fault = misplacement(places, site.area) if site.area else None
     has_roads = bool(site.area) and not (fault and fault.is_total)
     with verdict:
@@ -129,16 +132,18 @@ def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
         if len(reading.bad_rows) > 10:
             widgets.table([{"Row and cause": row} for row in reading.bad_rows])
         agreed = not reading.bad_rows or st.checkbox("Go on without these rows", key=f"skip-{key}")
-        if places:
-            _accept(workspace, reading, kind, has_roads, agreed)
+        with st.container(horizontal=True, gap="xsmall"):
+            if places and kind == "tower" and not has_roads:
+                _accept_with_roads(workspace, reading, agreed)
+            elif places:
+                _accept(workspace, places, kind, agreed)
     return (site if has_roads else Site()).but(**{field: places})
 
 
 def _choose_table(content: bytes, kind: str, key: str) -> Table | None:
-    tables = _tables(content, st.session_state.get(f"encoding-{key}"), kind)
-    if st.session_state.get(f"encoding-{key}") or any(
-        "not Unicode" in n for n in tables[0].notices
-    ):
+    encoding = st.session_state.get(f"encoding-{key}")
+    tables = _tables(content, encoding, kind)
+    if encoding or any("not Unicode" in notice for notice in tables[0].notices):
         st.selectbox(
             "Encoding",
             _ENCODINGS,
@@ -163,7 +168,9 @@ def _choose_table(content: bytes, kind: str, key: str) -> Table | None:
 def _read(
     table: Table, kind: str, key: str, verdict: st.delta_generator.DeltaGenerator
 ) -> reader.Reading | None:
-    guess, chosen, cells = asdict(guess_columns(table)), {}, st.columns(2)
+    guess = asdict(guess_columns(table))
+    chosen = {}
+    cells = st.columns(2)
     roles = list(_ROLES)[: 4 if kind == "spot" else None]
 
     def describe(column: int) -> str:
@@ -194,47 +201,33 @@ def _read(
             return None
 
 
-def _accept(
-    workspace: Workspace, reading: reader.Reading, kind: str, has_roads: bool, agreed: bool
-) -> None:
-    site, field, notices = workspace.project.site, f"{kind}s", list[str]()
-    places = reading.towers if kind == "tower" else reading.spots
-    count, present = counted(len(places), kind), getattr(site, field)
-    with st.container(horizontal=True, gap="xsmall"):
-        if kind == "tower" and not has_roads:
-            if st.button(
-                "Accept, and fetch the roads along them", type="primary", disabled=not agreed
-            ):
-                from planner.sources.osm.download import (
-                    download_corridor,
-                )  # OSMnx is slow to import
+def _accept_with_roads(workspace: Workspace, reading: reader.Reading, agreed: bool) -> None:
+    """For towers that the project has no roads for."""
+    if st.button("Accept, and fetch the roads along them", type="primary", disabled=not agreed):
+        from planner.sources.osm import download  # OSMnx is slow to import
 
-                work = partial(download_corridor, [tower.position for tower in places])
-                workspace.run("area", work, partial(_start_with, workspace, reading))
-                st.rerun()
-            if st.button(
-                "Accept without roads",
-                disabled=not agreed,
-                help="Load them from a file afterwards.",
-            ):
-                _start_with(workspace, reading, None)
-                st.rerun()
-            return
-        replaces = st.button(
-            f"Replace with these {count}" if present else f"Accept {count}",
-            type="primary",
-            disabled=not agreed,
-        )
-        if replaces or (
-            present and st.button(f"Add to the {len(present):,} here", disabled=not agreed)
-        ):
-            workspace.change(
-                site=edits.with_points(
-                    site.but(**{field: ()}) if replaces else site, field, places, notices
-                )
-            )
-            workspace.messages += [("info", text) for text in (f"Imported {count}.", *notices)]
-            widgets.go_to("Map")
+        work = partial(download.download_corridor, [tower.position for tower in reading.towers])
+        workspace.run("area", work, partial(_start_with, workspace, reading))
+        st.rerun()
+    hint = "Load them from a file afterwards."
+    if st.button("Accept without roads", disabled=not agreed, help=hint):
+        _start_with(workspace, reading, None)
+        st.rerun()
+
+
+def _accept(workspace: Workspace, places: Sequence[Tower | Spot], kind: str, agreed: bool) -> None:
+    site, field = workspace.project.site, f"{kind}s"
+    count, present = counted(len(places), kind), getattr(site, field)
+    label = f"Replace with these {count}" if present else f"Accept {count}"
+    replaces = st.button(label, type="primary", disabled=not agreed)
+    adds = present and st.button(f"Add to the {len(present):,} here", disabled=not agreed)
+    if replaces or adds:
+        notices = [f"Imported {count}."]
+        kept = site.but(**{field: ()}) if replaces else site
+        workspace.change(site=edits.with_points(kept, field, places, notices))
+        for notice in notices:
+            workspace.tell(notice)
+        widgets.go_to("Map")
 
 
 def _start_with(workspace: Workspace, reading: reader.Reading, area: Area | None) -> None:
@@ -244,12 +237,6 @@ def _start_with(workspace: Workspace, reading: reader.Reading, area: Area | None
         site = Site(area=area, towers=tuple(reading.towers))
         workspace.open_new(Project(name="Imported towers", site=site, settings=project.settings))
     else:
-        workspace.change(
-            site=edits.with_points(
-                project.site.but(area=area),
-                "towers",
-                edits.missing_from(project.site, reading.towers),
-                [],
-            )
-        )
+        new = edits.missing_from(project.site, reading.towers)
+        workspace.change(site=edits.with_points(project.site.but(area=area), "towers", new, []))
     workspace.findings["imported"] = True
