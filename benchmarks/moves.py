@@ -2,7 +2,7 @@
 
 import json
 from concurrent.futures import ProcessPoolExecutor
-from itertools import product
+from itertools import product, repeat
 from statistics import mean
 
 from benchmarks.common import data_folder, row, table
@@ -12,16 +12,17 @@ from planner.solvers.cases import Case
 from planner.solvers.evaluator import evaluate
 from planner.solvers.hybrid.search import solve_hybrid
 from planner.solvers.hybrid.tuning import Tuning
+from planner.solvers.solve import solve
 from planner.solvers.warmup import start_compiling
+from tests.support.problems import random_problem
 
-CASES = ["field-bad-hersfeld-days", "field-honduras-days", "field-yuma-days", "field-yuma-sight"]
-SECONDS, SEEDS = 3, 6
+CASES = ["carry-70-a", "field-bad-hersfeld-days", "field-honduras-days", "field-yuma-sight"]
+TINY_CASES = 400
+SECONDS, SEEDS = 2, 8
 WITHOUT = {
     "nothing": {},
     "reinsertion": {"rewire_rate": 1.0},
-    "rewiring": {"rewire_rate": 0.0},
-    "reversals": {"reversal_rate": 0.0},
-    "trades": {"reversal_rate": 1.0},
+    "trades": {"rewire_rate": 0.0},
     "trades of whole tails": {"tail_rate": 0.0},
     "doubt of estimates": {"rewire_doubt": 0.0, "reinsert_doubt": 0.0},
     "crossover": {"anneal_moves": 1e9},
@@ -37,13 +38,30 @@ def gap(name, seed, changes):
     return evaluate(problem, routes).overhead_s / case["best_known_overhead_s"] - 1
 
 
+def misses_the_optimum(seed, changes):
+    """Seven towers under random rules, against enumeration."""
+    problem = random_problem(seed, 7, 4)
+    if not problem.tower_count:
+        return False
+    best = solve(problem, Search(solver="exact"), Progress())
+    found = solve_hybrid(
+        problem, Search(iterations=15_000, threads=1), Progress(), tuning=Tuning(**changes)
+    )
+    best_s, found_s = (
+        evaluate(problem, routes).overhead_s + problem.rules.day_price_s * len(routes)
+        for routes in (best.routes, found.routes)
+    )
+    return found_s > best_s * 1.0001
+
+
 def main():
-    table("Without", *CASES, "Mean")
+    table("Without", *CASES, f"Optima missed, of {TINY_CASES}")
     with ProcessPoolExecutor() as pool:
         for part, changes in WITHOUT.items():
             runs = {run: pool.submit(gap, *run, changes) for run in product(CASES, range(SEEDS))}
             gaps = [mean(runs[name, seed].result() for seed in range(SEEDS)) for name in CASES]
-            row(part, *(f"{value:+.2%}" for value in (*gaps, mean(gaps))))
+            missed = sum(pool.map(misses_the_optimum, range(TINY_CASES), repeat(changes)))
+            row(part, *(f"{value:+.2%}" for value in gaps), missed)
 
 
 if __name__ == "__main__":

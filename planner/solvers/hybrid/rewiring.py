@@ -1,4 +1,4 @@
-"""Moves on long stretches: reverse one, or trade two, so that a tower meets a neighbour."""
+"""The move on long stretches: trade two, either way round, so that a tower meets a neighbour."""
 
 from planner.compiled import inlined, subroutine, widened
 from planner.solvers.hybrid.reinsertion import link_s
@@ -13,26 +13,21 @@ _DEPOT_RATE = 0.05  # the share of moves that bring a tower next to the depot
 
 @subroutine
 def rewire(tables: Tables, tour: Tour, tuning: Tuning, random: Random, allowance_s: float) -> bool:
-    """Make one such move, unless its new joints alone look dearer than the allowance."""
+    """Make the move, unless its new joints alone look dearer than the allowance."""
     towers, forward = tables.tower_count, uniform(random) < 0.5
     tower = below(random, towers)
     if uniform(random) < tuning.boundary_rate:
         tower = _stretch_end(tables, tour, tower, forward, 1)
     if uniform(random) < _DEPOT_RATE:
         neighbour = tower
-        tower = towers + (below(random, len(tour.day_s)))
+        tower = towers + below(random, len(tour.day_s))
     else:
-        neighbour = widened(
-            tables.near_towers[
-                tower, below(random, min(tuning.rewire_neighbours, tables.near_towers.shape[1]))
-            ]
-        )
+        rank = below(random, min(tuning.rewire_neighbours, tables.near_towers.shape[1]))
+        neighbour = widened(tables.near_towers[tower, rank])
     # One stretch begins just past `tower`; the other begins at `neighbour` and takes its place.
     first = _step(tour, tower, forward)
     if neighbour in (tower, first):
         return False
-    if uniform(random) < tuning.reversal_rate:
-        return _reverse(tables, tour, tower, neighbour, forward, allowance_s)
     onward = uniform(random) < 0.5
     whole_days = len(tour.day_s) > 1 and uniform(random) < tuning.tail_rate
     sorties = (
@@ -74,9 +69,8 @@ def _hold(tour: Tour, count: int, before: int, last: int, forward: bool) -> int:
 
 @subroutine
 def _lay(tour: Tour, before: int, begin: int, end: int, after: int, forward: bool) -> None:
-    """Link held towers, from `begin` towards `end`, between two nodes."""
-    step = 1 if end >= begin else -1
-    for index in range(begin, end + step, step):
+    """Link held towers, from `begin` up to `end`, between two nodes."""
+    for index in range(begin, end + 1):
         tower = after if index == end else widened(tour.held[index])
         join(tour, before if forward else tower, tower if forward else before)
         before = tower
@@ -88,30 +82,6 @@ def _joint_s(tables: Tables, one: int, other: int, forward: bool) -> float:
     if max(before, after) >= tables.tower_count:
         return link_s(tables, before, after)
     return min(link_s(tables, before, after), tables.flight_s[before, after])
-
-
-@inlined
-def _reverse(
-    tables: Tables, tour: Tour, tower: int, neighbour: int, forward: bool, allowance_s: float
-) -> bool:
-    first = _step(tour, tower, forward)
-    beyond = _step(tour, neighbour, forward)
-    change_s = _joint_s(tables, tower, neighbour, forward) + _joint_s(
-        tables, first, beyond, forward
-    )
-    change_s -= _joint_s(tables, tower, first, forward) + _joint_s(
-        tables, neighbour, beyond, forward
-    )
-    if change_s > allowance_s:
-        return False
-    index, length = first, 1
-    while index != neighbour:
-        if index >= tables.tower_count or length == _LONGEST_STRETCH:
-            return False
-        index, length = _step(tour, index, forward), length + 1
-    _hold(tour, 0, tower, neighbour, forward)
-    _lay(tour, tower, length - 1, widened(-1), beyond, forward)
-    return True
 
 
 @inlined
@@ -131,12 +101,10 @@ def _trade(
     beyond = _step(tour, last, forward)
     behind = _step(tour, neighbour, not onward)
     past = _step(tour, far_end, onward)
-    change_s = _joint_s(tables, tower, neighbour, forward) + _joint_s(
-        tables, far_end, beyond, forward
-    )
-    change_s -= _joint_s(tables, behind, neighbour, onward) + _joint_s(
-        tables, far_end, past, onward
-    )
+    change_s = _joint_s(tables, tower, neighbour, forward)
+    change_s += _joint_s(tables, far_end, beyond, forward)
+    change_s -= _joint_s(tables, behind, neighbour, onward)
+    change_s -= _joint_s(tables, far_end, past, onward)
     change_s -= _joint_s(tables, tower, first, forward)
     if last == tower:
         change_s += _joint_s(tables, behind, past, onward)

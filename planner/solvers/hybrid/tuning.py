@@ -24,7 +24,6 @@ class Tuning(NamedTuple):
     rewire_neighbours: int = 40
     rewire_doubt: float = 15.0  # rarely granted in full: see `anneal`
     boundary_rate: float = 0.7  # of those, the share that start at the end of a sortie
-    reversal_rate: float = 0.2  # the share that reverse a stretch; the others trade two
     tail_rate: float = 0.3  # the share of trades that take the rest of the day
     block_sorties: int = 3
 
