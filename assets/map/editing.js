@@ -2,7 +2,10 @@
 "use strict";
 
 const TOOLS = {
-  move: ["Move", "Drag a marker to move it. Click a marker, power line, sortie or zone to select it."],
+  move: [
+    "Move",
+    "Drag a marker to move it. Click a marker, power line, sortie or zone to select it.",
+  ],
   select: ["Select", "Drag a rectangle round towers, or click a power line."],
   tower: ["Tower", "Click where each tower stands."],
   spot: ["Spot", "Click where the van may park."],
@@ -18,11 +21,18 @@ class Editing {
     Object.assign(this, { app, map, buttons: {}, corners: [] });
     const bar = app.panel("tools");
     for (const [tool, [label, hint]] of Object.entries(TOOLS)) {
-      this.buttons[tool] = Object.assign(element("button", "", bar, label), { title: hint, onclick: () => this.choose(tool) });
+      this.buttons[tool] = Object.assign(element("button", "", bar, label), {
+        title: hint,
+        onclick: () => this.choose(tool),
+      });
     }
     element("span", "divider", bar);
-    this.undo = Object.assign(element("button", "", bar, "Undo"), { onclick: () => this.step("undo") });
-    this.redo = Object.assign(element("button", "", bar, "Redo"), { onclick: () => this.step("redo") });
+    this.undo = Object.assign(element("button", "", bar, "Undo"), {
+      onclick: () => this.step("undo"),
+    });
+    this.redo = Object.assign(element("button", "", bar, "Redo"), {
+      onclick: () => this.step("redo"),
+    });
     this.hint = app.panel("hint");
     this.selection = new Selection(app);
     this.sketch = L.layerGroup().addTo(map);
@@ -54,8 +64,10 @@ class Editing {
 
   key(event) {
     const letter = event.ctrlKey || event.metaKey ? event.key.toLowerCase() : "";
-    if (letter === "z" || letter === "y") this.step(letter === "y" || event.shiftKey ? "redo" : "undo");
-    else if (event.key === "Delete" || event.key === "Backspace") this.selection.apply({ do: "delete" });
+    if (letter === "z" || letter === "y")
+      this.step(letter === "y" || event.shiftKey ? "redo" : "undo");
+    else if (event.key === "Delete" || event.key === "Backspace")
+      this.selection.apply({ do: "delete" });
     else if (event.key === "Escape") this.choose("move");
     else if (event.key === "Enter" && this.tool === "zone") this.closeZone();
   }
@@ -65,10 +77,16 @@ class Editing {
     const { app, tool, corners } = this;
     if (tool === "move" || tool === "select") return this.select(hit?.marker, pointed);
     if (tool === "zone") {
-      const isOn = (corner) => corner && this.map.latLngToContainerPoint(corner).distanceTo(containerPoint) < 9;
+      const isOn = (corner) =>
+        corner && this.map.latLngToContainerPoint(corner).distanceTo(containerPoint) < 9;
       if (isOn(corners[0]) || isOn(corners.at(-1))) return this.closeZone();
     } else if (tool === "circle" && corners.length) {
-      app.send({ do: "add", kind: "zone", at: toPosition(corners[0]), radius_m: Math.max(corners[0].distanceTo(latlng), 1) });
+      app.send({
+        do: "add",
+        kind: "zone",
+        at: toPosition(corners[0]),
+        radius_m: Math.max(corners[0].distanceTo(latlng), 1),
+      });
       return this.choose("move");
     } else if (tool !== "circle") {
       app.send({ do: "add", kind: tool, at: toPosition(latlng) });
@@ -85,7 +103,11 @@ class Editing {
     else if (pointed?.zone) selection.set("zone", [pointed.zone]);
     else if (pointed?.sortie) {
       const { towers, number } = pointed.sortie;
-      selection.set("tower", selection.ofKind("tower", (tower) => towers.includes(tower.id)), `Sortie ${number}`);
+      selection.set(
+        "tower",
+        selection.ofKind("tower", (tower) => towers.includes(tower.id)),
+        `Sortie ${number}`,
+      );
     } else selection.set(null);
   }
 
@@ -98,15 +120,28 @@ class Editing {
   preview(pointer) {
     const [first] = this.corners;
     if (!first) return;
-    const style = { renderer: this.app.layers.air, color: this.app.state.colours.alarm, weight: 2, dashArray: "4 4", interactive: false };
-    const shape = this.tool === "circle" ? L.circle(first, { ...style, radius: first.distanceTo(pointer) }) : L.polygon([...this.corners, pointer], style);
-    this.sketch.clearLayers().addLayer(shape).addLayer(L.circleMarker(first, { ...style, radius: 6, dashArray: null }));
+    const style = {
+      renderer: this.app.layers.air,
+      color: this.app.state.colours.alarm,
+      weight: 2,
+      dashArray: "4 4",
+      interactive: false,
+    };
+    const shape =
+      this.tool === "circle"
+        ? L.circle(first, { ...style, radius: first.distanceTo(pointer) })
+        : L.polygon([...this.corners, pointer], style);
+    this.sketch
+      .clearLayers()
+      .addLayer(shape)
+      .addLayer(L.circleMarker(first, { ...style, radius: 6, dashArray: null }));
   }
 
   press(event) {
     if (event.button || !event.isPrimary || event.target.closest(".leaflet-control")) return;
     const point = this.map.mouseEventToContainerPoint(event);
-    const marker = ["move", "tower", "spot"].includes(this.tool) && this.app.markers.at(point)?.marker;
+    const marker =
+      ["move", "tower", "spot"].includes(this.tool) && this.app.markers.at(point)?.marker;
     if (this.tool === "select" || event.shiftKey || marker?.id) {
       this.grip = { point, marker: !event.shiftKey && marker };
       this.map.dragging.disable();
@@ -125,7 +160,12 @@ class Editing {
       app.placeMarkers();
     } else {
       grip.bounds = L.latLngBounds(from, to);
-      const style = { renderer: app.layers.air, color: app.state.colours.accent, weight: 1.5, interactive: false };
+      const style = {
+        renderer: app.layers.air,
+        color: app.state.colours.accent,
+        weight: 1.5,
+        interactive: false,
+      };
       this.sketch.clearLayers().addLayer(L.rectangle(grip.bounds, style));
     }
   }

@@ -14,9 +14,33 @@ function element(tag, className, parent, text = "") {
 }
 
 const PALETTES = {
-  light: { ink: "#1f2937", paper: "#ffffff", major: "#b3ab9c", minor: "#cfcabf", river: "#b5d6ec", wire: "#9a7fc0", van: "#2f3a48", alarm: "#c62828", faint: "#8b95a1", accent: "#0b63b6" },
-  dark: { ink: "#e8edf3", paper: "#141a22", major: "#59636f", minor: "#38414c", river: "#1d3d57", wire: "#9d86c4", van: "#d5dce5", alarm: "#ff6b63", faint: "#7d8794", accent: "#5aa9f5" },
+  light: {
+    ink: "#1f2937",
+    paper: "#ffffff",
+    major: "#b3ab9c",
+    minor: "#cfcabf",
+    river: "#b5d6ec",
+    wire: "#9a7fc0",
+    van: "#2f3a48",
+    alarm: "#c62828",
+    faint: "#8b95a1",
+    accent: "#0b63b6",
+  },
+  dark: {
+    ink: "#e8edf3",
+    paper: "#141a22",
+    major: "#59636f",
+    minor: "#38414c",
+    river: "#1d3d57",
+    wire: "#9d86c4",
+    van: "#d5dce5",
+    alarm: "#ff6b63",
+    faint: "#7d8794",
+    accent: "#5aa9f5",
+  },
 };
+
+const NO_BASE_MAP = "No base map. Roads appear here once an area is loaded.";
 
 class Layers {
   constructor(map, tiles, state) {
@@ -24,19 +48,43 @@ class Layers {
     this.ground = L.canvas({ pane: "tilePane", padding: 0.3 });
     this.air = L.canvas({ padding: 0.3, tolerance: 5 });
     this.groups = {};
-    for (const name of ["Roads", "Power lines", "No-fly zones", "Range rings", "Van route", "Sorties", "Towers", "Spots"]) {
+    for (const name of [
+      "Roads",
+      "Power lines",
+      "No-fly zones",
+      "Range rings",
+      "Van route",
+      "Sorties",
+      "Towers",
+      "Spots",
+    ]) {
       this.groups[name] = L.layerGroup().addTo(map);
     }
+    this.blank = element("p", "blank", map.getContainer(), NO_BASE_MAP);
     this.bases = {};
     if (tiles.street) {
-      this.bases.Street = L.tileLayer(tiles.street, { maxZoom: 20, maxNativeZoom: 19, className: "street", zIndex: -1, referrerPolicy: "origin" });
-      this.bases.Satellite = L.tileLayer(tiles.satellite, { maxZoom: 20, maxNativeZoom: 18, zIndex: -1, attribution: "Imagery: Esri, Maxar, Earthstar Geographics" });
+      this.bases.Street = L.tileLayer(tiles.street, {
+        maxZoom: 20,
+        maxNativeZoom: 19,
+        className: "street",
+        zIndex: -1,
+        referrerPolicy: "origin",
+      });
+      this.bases.Satellite = L.tileLayer(tiles.satellite, {
+        maxZoom: 20,
+        maxNativeZoom: 18,
+        zIndex: -1,
+        attribution: "Imagery: Esri, Maxar, Earthstar Geographics",
+      });
       this.bases.Plain = L.layerGroup();
+      this.bases.Street.once("tileload", () => this.blank.remove());
     }
     L.control.layers(this.bases, this.groups).addTo(map);
     L.control.zoom({ position: "topright" }).addTo(map);
     map.attributionControl.setPrefix(false);
-    map.attributionControl.addAttribution('© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors');
+    map.attributionControl.addAttribution(
+      '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors',
+    );
     L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
   }
 
@@ -57,14 +105,23 @@ class Layers {
     const roads = this.groups.Roads.clearLayers();
     const wires = this.groups["Power lines"].clearLayers();
     if (!area) return;
-    const add = (lines, style) => L.polyline((lines ?? []).map(toLine), { renderer: this.ground, interactive: false, ...style }).addTo(roads);
+    const add = (lines, style) =>
+      L.polyline((lines ?? []).map(toLine), {
+        renderer: this.ground,
+        interactive: false,
+        ...style,
+      }).addTo(roads);
     add(area.rivers, { color: colours.river, weight: 9 });
     add(area.roads.track, { color: colours.minor, weight: 1, dashArray: "3 3" });
     add(area.roads.service, { color: colours.minor, weight: 0.7 });
     add(area.roads.minor, { color: colours.minor, weight: 1.4 });
     add(area.roads.major, { color: colours.major, weight: 2.4 });
     for (const wire of area.lines) {
-      const line = L.polyline(toLine(wire.line), { renderer: this.air, color: colours.wire, weight: 1.3 });
+      const line = L.polyline(toLine(wire.line), {
+        renderer: this.air,
+        color: colours.wire,
+        weight: 1.3,
+      });
       this.respond(line, { wire }, wire.name).addTo(wires).bringToBack();
     }
   }
@@ -73,10 +130,21 @@ class Layers {
     const { scene, colours } = this.state;
     const group = this.groups["No-fly zones"].clearLayers();
     scene.zones.forEach((zone, id) => {
-      const style = { renderer: this.air, color: colours.alarm, weight: 1.5, fillOpacity: zone.avoid ? 0.22 : 0.04, dashArray: zone.avoid ? null : "5 5" };
+      const style = {
+        renderer: this.air,
+        color: colours.alarm,
+        weight: 1.5,
+        fillOpacity: zone.avoid ? 0.22 : 0.04,
+        dashArray: zone.avoid ? null : "5 5",
+      };
       const note = [zone.name, zone.avoid ? "Avoided" : "Not avoided", zone.heights, zone.times];
-      const shape = L.polygon(zone.polygons.map((rings) => rings.map(toLine)), style);
-      this.respond(shape, { zone: { ...zone, id } }, note.filter(Boolean).join("\n")).addTo(group).bringToBack();
+      const shape = L.polygon(
+        zone.polygons.map((rings) => rings.map(toLine)),
+        style,
+      );
+      this.respond(shape, { zone: { ...zone, id } }, note.filter(Boolean).join("\n"))
+        .addTo(group)
+        .bringToBack();
     });
   }
 
@@ -84,7 +152,16 @@ class Layers {
     const { scene, colours, usedSpots, plan } = this.state;
     const group = this.groups["Range rings"].clearLayers();
     if (!scene.range_m) return;
-    const style = { renderer: this.air, radius: scene.range_m, color: colours.accent, weight: 1, opacity: 0.45, fillOpacity: 0.03, dashArray: "3 5", interactive: false };
+    const style = {
+      renderer: this.air,
+      radius: scene.range_m,
+      color: colours.accent,
+      weight: 1,
+      opacity: 0.45,
+      fillOpacity: 0.03,
+      dashArray: "3 5",
+      interactive: false,
+    };
     for (const spot of scene.spots) {
       const matters = plan && !scene.stale ? usedSpots.has(spot.id) : spot.state !== "closed";
       if (matters) L.circle(toLatLng(spot.at), style).addTo(group);
@@ -96,11 +173,26 @@ class Layers {
     const van = this.groups["Van route"].clearLayers();
     const flights = this.groups.Sorties.clearLayers();
     for (const day of state.plan?.days ?? []) {
-      const style = { renderer: this.air, color: state.colours.van, weight: 2.5, opacity: 0.8 * state.strength(day), interactive: false };
-      L.polyline(day.drives.map((drive) => drive.points), style).addTo(van);
+      const style = {
+        renderer: this.air,
+        color: state.colours.van,
+        weight: 2.5,
+        opacity: 0.8 * state.strength(day),
+        interactive: false,
+      };
+      L.polyline(
+        day.drives.map((drive) => drive.points),
+        style,
+      ).addTo(van);
     }
     for (const sortie of state.sorties) {
-      const style = { renderer: this.air, color: sortie.colour, weight: 3.5, opacity: state.strength(sortie.day, sortie), dashArray: state.scene.stale ? "2 7" : null };
+      const style = {
+        renderer: this.air,
+        color: sortie.colour,
+        weight: 3.5,
+        opacity: state.strength(sortie.day, sortie),
+        dashArray: state.scene.stale ? "2 7" : null,
+      };
       this.respond(L.polyline(sortie.points, style), { sortie }, sortie.note).addTo(flights);
     }
   }

@@ -2,61 +2,17 @@
 "use strict";
 
 const unpack = (packed) => JSON.parse(atob(packed));
-const DIMMED = 0.15;
-
-/** All that the painters need to know. */
-class State {
-  scene = null;
-  area = null;
-  plan = null;
-  focus = {};
-  markers = [];
-  moving = [];
-  sorties = [];
-  selected = new Set();
-
-  setPlan(plan) {
-    const days = plan?.days ?? [];
-    this.plan = plan;
-    this.sorties = days.flatMap((day) => day.sorties.map((sortie) => Object.assign(sortie, { day })));
-    for (const leg of [...days.flatMap((day) => day.drives), ...this.sorties, ...this.sorties.flatMap((sortie) => sortie.legs)]) {
-      leg.points = toLine(leg.line);
-      leg.bounds = L.latLngBounds(leg.points);
-    }
-    for (const sortie of this.sorties) sortie.middle = sortie.legs[sortie.legs.length >> 1].points[0];
-    this.sortieOf = new Map(this.sorties.flatMap((sortie) => sortie.towers.map((id) => [id, sortie])));
-    this.skipped = new Map(plan?.skipped);
-    this.setFocus({});
-  }
-
-  setFocus(focus) {
-    this.focus = focus;
-    const shown = this.sorties.filter((sortie) => this.strength(sortie.day, sortie) > DIMMED);
-    this.usedSpots = new Set(shown.flatMap((sortie) => sortie.spots));
-  }
-
-  /** How strongly to draw a day's driving, or one of its sorties. */
-  strength(day, sortie) {
-    const { route, sortie: number } = this.focus;
-    if ((route && day.route !== route) || (number && sortie && sortie.number !== number)) return DIMMED;
-    return this.scene?.stale || (number && !sortie) ? 0.5 : 1;
-  }
-
-  strengthOf(marker) {
-    if (!this.focus.route) return 1;
-    const sortie = marker.kind === "tower" && this.sortieOf.get(marker.id);
-    const isDimmed = sortie ? this.strength(sortie.day, sortie) === DIMMED : marker.kind === "spot" && !this.usedSpots.has(marker.id);
-    return isDimmed ? 0.25 : 1;
-  }
-
-  isSelected(marker) {
-    return this.selected.has(`${marker.kind} ${marker.id}`);
-  }
-}
 
 class App {
   constructor(map, tiles) {
-    Object.assign(this, { map, state: new State(), sender: String(Math.random()), sent: 0, pending: [], drawn: {} });
+    Object.assign(this, {
+      map,
+      state: new State(),
+      sender: String(Math.random()),
+      sent: 0,
+      pending: [],
+      drawn: {},
+    });
     this.state.setPlan(null);
     this.readTheme();
     this.layers = new Layers(map, tiles, this.state);
@@ -75,7 +31,13 @@ class App {
   }
 
   panel(name) {
-    const corner = this.map.getContainer().querySelector(["playback", "legend"].includes(name) ? ".leaflet-bottom.leaflet-left" : ".leaflet-top.leaflet-left");
+    const corner = this.map
+      .getContainer()
+      .querySelector(
+        ["playback", "legend"].includes(name)
+          ? ".leaflet-bottom.leaflet-left"
+          : ".leaflet-top.leaflet-left",
+      );
     const panel = element(name === "legend" ? "details" : "div", `leaflet-control panel ${name}`);
     corner[name === "legend" ? "prepend" : "append"](panel);
     L.DomEvent.disableClickPropagation(panel).disableScrollPropagation(panel);
@@ -85,18 +47,33 @@ class App {
   addLegend() {
     const legend = this.panel("legend");
     element("summary", "", legend, "Legend");
-    const entries = { tower: "Tower", skipped: "Skipped tower", done: "Done", out: "Not in the job", spot: "Parking spot", proposed: "Unconfirmed spot", van: "Van route", sortie: "Sortie, numbered", wire: "Power line", zone: "No-fly zone" };
-    for (const [name, label] of Object.entries(entries)) element("div", `key-${name}`, legend, label);
+    const entries = {
+      tower: "Tower",
+      skipped: "Skipped tower",
+      done: "Done",
+      out: "Not in the job",
+      spot: "Parking spot",
+      proposed: "Unconfirmed spot",
+      van: "Van route",
+      sortie: "Sortie, numbered",
+      wire: "Power line",
+      zone: "No-fly zone",
+    };
+    for (const [name, label] of Object.entries(entries))
+      element("div", `key-${name}`, legend, label);
   }
 
   /** Streamlit hands its theme to the frame as CSS variables. Return whether it has changed. */
   readTheme() {
-    const background = getComputedStyle(document.body).getPropertyValue("--background-color").trim();
+    const background = getComputedStyle(document.body)
+      .getPropertyValue("--background-color")
+      .trim();
     const theme = parseInt(background.slice(1, 3), 16) < 128 ? "dark" : "light";
     if (theme === this.theme) return false;
     document.body.dataset.theme = this.theme = theme;
     this.state.colours = PALETTES[theme];
-    for (const [name, colour] of Object.entries(PALETTES[theme])) document.body.style.setProperty(`--${name}`, colour);
+    for (const [name, colour] of Object.entries(PALETTES[theme]))
+      document.body.style.setProperty(`--${name}`, colour);
     return true;
   }
 
@@ -105,12 +82,15 @@ class App {
     state.scene = scene;
     if (scene.editing) {
       this.editing ??= new Editing(this);
-      this.pending = this.pending.filter((edit) => edit.number > (scene.editing.taken[this.sender] ?? 0));
+      this.pending = this.pending.filter(
+        (edit) => edit.number > (scene.editing.taken[this.sender] ?? 0),
+      );
       this.editing.undo.disabled = !scene.editing.can_undo;
       this.editing.redo.disabled = !scene.editing.can_redo;
     }
     if (this.changed("view", scene.view)) this.frameSite();
     this.layers.chooseBase(scene.made_up);
+    this.layers.blank.hidden = Boolean(scene.bounds);
     this.fetchLayer("area", (area) => (state.area = area));
     this.fetchLayer("plan", (plan) => {
       state.setPlan(plan);
@@ -139,11 +119,13 @@ class App {
     const { state, layers, theme } = this;
     const { scene } = state;
     if (!scene) return;
-    if (state.plan && this.changed("asked", scene.focus, this.planShown)) return this.focusOn(scene.focus ?? {}, Boolean(scene.focus));
+    if (state.plan && this.changed("asked", scene.focus, this.planShown))
+      return this.focusOn(scene.focus ?? {}, Boolean(scene.focus));
     const plan = [theme, this.planShown, scene.stale, state.focus];
     if (this.changed("area", theme, this.areaShown)) layers.drawArea();
     if (this.changed("zones", theme, scene.zones)) layers.drawZones();
-    if (this.changed("rings", plan, scene.range_m, scene.range_m && scene.spots)) layers.drawRings();
+    if (this.changed("rings", plan, scene.range_m, scene.range_m && scene.spots))
+      layers.drawRings();
     if (this.changed("plan", plan)) layers.drawPlan();
     this.placeMarkers();
   }
@@ -155,12 +137,29 @@ class App {
     let markers = [
       ...scene.spots.map((spot) => ({ ...spot, kind: "spot" })),
       ...scene.towers.map((tower) => ({ ...tower, kind: "tower" })),
-      ...(depot ? [{ kind: "depot", id: "Depot", at: depot, note: scene.depot ? "" : "Placed near the middle of the towers" }] : []),
-      ...(scene.van ? [{ kind: "van", id: "Van now", at: scene.van, note: "The first route starts here" }] : []),
+      ...(depot
+        ? [
+            {
+              kind: "depot",
+              id: "Depot",
+              at: depot,
+              note: scene.depot ? "" : "Placed near the middle of the towers",
+            },
+          ]
+        : []),
+      ...(scene.van
+        ? [{ kind: "van", id: "Van now", at: scene.van, note: "The first route starts here" }]
+        : []),
     ];
     for (const edit of [...this.pending, ...(this.dragged ? [this.dragged] : [])]) {
-      const isMeant = (marker) => marker.kind === edit.kind && (edit.ids ?? [edit.id]).includes(marker.id);
-      if (edit.do === "add" && edit.kind !== "zone") markers.push({ kind: edit.kind, at: edit.at, state: edit.kind === "spot" ? "confirmed" : "todo" });
+      const isMeant = (marker) =>
+        marker.kind === edit.kind && (edit.ids ?? [edit.id]).includes(marker.id);
+      if (edit.do === "add" && edit.kind !== "zone")
+        markers.push({
+          kind: edit.kind,
+          at: edit.at,
+          state: edit.kind === "spot" ? "confirmed" : "todo",
+        });
       if (edit.do === "move") markers.filter(isMeant).forEach((marker) => (marker.at = edit.at));
       if (edit.do === "delete") markers = markers.filter((marker) => !isMeant(marker));
     }
@@ -198,16 +197,29 @@ class App {
   explain(point) {
     const { state, tip } = this;
     const marker = this.markers.at(point)?.marker;
-    const planned = marker?.kind === "tower" && marker.state === "todo" && (state.skipped.get(marker.id) ?? state.sortieOf.get(marker.id)?.note);
-    tip.textContent = marker ? [marker.id, marker.note, planned].filter(Boolean).join("\n") : (this.layers.pointed?.note ?? "");
+    const planned =
+      marker?.kind === "tower" &&
+      marker.state === "todo" &&
+      (state.skipped.get(marker.id) ?? state.sortieOf.get(marker.id)?.note);
+    tip.textContent = marker
+      ? [marker.id, marker.note, planned].filter(Boolean).join("\n")
+      : (this.layers.pointed?.note ?? "");
     tip.hidden = !tip.textContent || Boolean(this.dragged);
     const room = this.map.getSize().subtract([tip.offsetWidth + 4, tip.offsetHeight + 4]);
-    Object.assign(tip.style, { left: `${Math.min(point.x + 14, room.x)}px`, top: `${Math.min(point.y + 14, room.y)}px` });
+    Object.assign(tip.style, {
+      left: `${Math.min(point.x + 14, room.x)}px`,
+      top: `${Math.min(point.y + 14, room.y)}px`,
+    });
     this.map.getContainer().classList.toggle("on-marker", Boolean(marker));
   }
 
   fit(bounds) {
-    this.map.fitBounds(bounds, { paddingTopLeft: [30, 60], paddingBottomRight: [50, 60], maxZoom: 17, animate: false });
+    this.map.fitBounds(bounds, {
+      paddingTopLeft: [30, 60],
+      paddingBottomRight: [50, 60],
+      maxZoom: 17,
+      animate: false,
+    });
   }
 
   /** Go back to where this tab last looked, or else show the whole site. */
@@ -232,9 +244,14 @@ class App {
   noteView() {
     const { map, state } = this;
     if (!state.scene) return;
-    if (!this.framing) sessionStorage.setItem(state.scene.view, JSON.stringify({ centre: map.getCenter(), zoom: map.getZoom() }));
+    if (!this.framing)
+      sessionStorage.setItem(
+        state.scene.view,
+        JSON.stringify({ centre: map.getCenter(), zoom: map.getZoom() }),
+      );
     const bounds = map.wrapLatLngBounds(map.getBounds()).toBBoxString().split(",").map(Number);
-    if (state.scene.reports_view && this.changed("bounds", bounds)) window.Streamlit.setComponentValue({ bounds });
+    if (state.scene.reports_view && this.changed("bounds", bounds))
+      window.Streamlit.setComponentValue({ bounds });
   }
 }
 

@@ -35,8 +35,11 @@ class Markers {
     Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
     this.screen = L.bounds([-20, -20], size.add([20, 20]));
     this.taken = new Set();
-    const shown = (marker) => ({ tower: layers.isShown("Towers"), spot: layers.isShown("Spots") })[marker.kind] ?? true;
-    this.hits = state.markers.filter(shown).map((marker) => ({ marker, point: this.place(toLatLng(marker.at)) }));
+    const shown = (marker) =>
+      ({ tower: layers.isShown("Towers"), spot: layers.isShown("Spots") })[marker.kind] ?? true;
+    this.hits = state.markers
+      .filter(shown)
+      .map((marker) => ({ marker, point: this.place(toLatLng(marker.at)) }));
     this.hits = this.hits.filter((hit) => this.screen.contains(hit.point));
     const scale = this.hits.length > 1500 ? 0.45 : this.hits.length > 250 ? 0.68 : 1;
 
@@ -45,7 +48,8 @@ class Markers {
       pen.globalAlpha = state.strengthOf(marker);
       this[marker.kind](marker, point, scale);
       pen.globalAlpha = 1;
-      if (state.isSelected(marker)) this.disc(point, 7 * scale + 4, null, state.colours.accent, 2.5);
+      if (state.isSelected(marker))
+        this.disc(point, 7 * scale + 4, null, state.colours.accent, 2.5);
     }
     if (layers.isShown("Sorties")) state.sorties.forEach((sortie) => this.number(sortie));
     if (this.hits.length <= 60 && map.getZoom() >= 14) this.hits.forEach((hit) => this.label(hit));
@@ -89,16 +93,21 @@ class Markers {
 
   tower(marker, point, scale) {
     const { colours, sortieOf, skipped } = this.state;
-    const sign = marker.state === "done" ? "✓" : marker.state === "todo" && skipped.has(marker.id) ? "!" : "";
+    const sign =
+      marker.state === "done" ? "✓" : marker.state === "todo" && skipped.has(marker.id) ? "!" : "";
     if (marker.state === "out") return this.disc(point, 4 * scale, colours.paper, colours.faint);
-    const fill = { "✓": colours.faint, "!": colours.alarm }[sign] ?? sortieOf.get(marker.id)?.colour ?? colours.ink;
+    const fill =
+      { "✓": colours.faint, "!": colours.alarm }[sign] ??
+      sortieOf.get(marker.id)?.colour ??
+      colours.ink;
     this.disc(point, (sign ? 7.5 : 5.5) * scale, fill, colours.paper, 1.5 * scale);
     if (sign && scale > 0.5) this.write(sign, point.x, point.y + 0.5, colours.paper, 11 * scale);
   }
 
   spot(marker, point, scale) {
     const { colours, usedSpots, plan } = this.state;
-    const size = (plan && !usedSpots.has(marker.id) && marker.state === "proposed" ? 8 : 14) * scale;
+    const size =
+      (plan && !usedSpots.has(marker.id) && marker.state === "proposed" ? 8 : 14) * scale;
     const [fill, edge, ink, sign] = {
       confirmed: [colours.accent, colours.paper, colours.paper, "P"],
       proposed: [colours.paper, colours.accent, colours.accent, "P"],
@@ -109,17 +118,41 @@ class Markers {
   }
 
   depot(marker, point) {
-    this.badge(point, 44, 16, this.state.colours.ink, this.state.colours.paper, "Depot", this.state.colours.paper);
+    this.badge(
+      point,
+      44,
+      16,
+      this.state.colours.ink,
+      this.state.colours.paper,
+      "Depot",
+      this.state.colours.paper,
+    );
   }
 
   van(marker, point) {
-    this.badge(point, 58, 16, this.state.colours.ink, this.state.colours.paper, "Van now", this.state.colours.paper);
+    this.badge(
+      point,
+      58,
+      16,
+      this.state.colours.ink,
+      this.state.colours.paper,
+      "Van now",
+      this.state.colours.paper,
+    );
   }
 
   vehicle(kind, point) {
     const isVan = kind === "Van";
     this.disc(point, 5, isVan ? "#111827" : "#ffd23f", "#ffffff", 2);
-    this.badge(point.add([0, isVan ? 16 : -16]), 36, 18, isVan ? "#111827" : "#ffd23f", "#ffffff", kind, isVan ? "#ffffff" : "#111827");
+    this.badge(
+      point.add([0, isVan ? 16 : -16]),
+      36,
+      18,
+      isVan ? "#111827" : "#ffd23f",
+      "#ffffff",
+      kind,
+      isVan ? "#ffffff" : "#111827",
+    );
   }
 
   number(sortie) {
@@ -131,9 +164,19 @@ class Markers {
   }
 
   label({ marker, point }) {
-    if (marker.kind !== "tower" || !marker.id || this.state.strengthOf(marker) < 0.4 || !this.claim("label", point, 50)) return;
+    if (
+      marker.kind !== "tower" ||
+      !marker.id ||
+      this.state.strengthOf(marker) < 0.4 ||
+      !this.claim("label", point, 50)
+    )
+      return;
     const { pen, state } = this;
-    Object.assign(pen, { font: "700 11px system-ui, sans-serif", strokeStyle: state.colours.paper, lineWidth: 3 });
+    Object.assign(pen, {
+      font: "700 11px system-ui, sans-serif",
+      strokeStyle: state.colours.paper,
+      lineWidth: 3,
+    });
     pen.strokeText(marker.id, point.x, point.y + 14);
     this.write(marker.id, point.x, point.y + 14, state.colours.ink, 11);
   }
@@ -155,7 +198,8 @@ class Markers {
           if (!this.claim("arrow", tip, 40)) continue;
           pen.beginPath();
           pen.moveTo(tip.x + 6 * step.x, tip.y + 6 * step.y);
-          for (const side of [-4.5, 4.5]) pen.lineTo(tip.x - 4 * step.x + side * step.y, tip.y - 4 * step.y - side * step.x);
+          for (const side of [-4.5, 4.5])
+            pen.lineTo(tip.x - 4 * step.x + side * step.y, tip.y - 4 * step.y - side * step.x);
           pen.closePath();
           this.finish(state.colours.van, state.colours.paper, 1);
         }

@@ -12,7 +12,10 @@ function positionAt(legs, seconds) {
   for (const [index, step] of steps.entries()) {
     if (left < step) {
       const [from, to] = leg.points.slice(index);
-      return L.latLng(from.lat + ((to.lat - from.lat) * left) / step, from.lng + ((to.lng - from.lng) * left) / step);
+      return L.latLng(
+        from.lat + ((to.lat - from.lat) * left) / step,
+        from.lng + ((to.lng - from.lng) * left) / step,
+      );
     }
     left -= step;
   }
@@ -28,7 +31,12 @@ class Playback {
     this.days.onchange = () => app.focusOn({ route: +this.days.value || null }, true);
     this.button = element("button", "", this.bar);
     this.button.onclick = () => (this.playing ? this.pause() : this.play());
-    this.slider = Object.assign(element("input", "", this.bar), { type: "range", min: 0, step: "any", ariaLabel: "Time" });
+    this.slider = Object.assign(element("input", "", this.bar), {
+      type: "range",
+      min: 0,
+      step: "any",
+      ariaLabel: "Time",
+    });
     this.slider.oninput = () => this.seek(+this.slider.value);
     this.clock = element("output", "", this.bar);
   }
@@ -44,11 +52,15 @@ class Playback {
     state.moving = [];
     this.bar.hidden = !this.day;
     if (!this.day) return;
-    this.days.replaceChildren(new Option("All days", 0), ...state.plan.days.map((day) => new Option(day.label, day.route)));
+    this.days.replaceChildren(
+      new Option("All days", 0),
+      ...state.plan.days.map((day) => new Option(day.label, day.route)),
+    );
     this.days.value = state.focus.route ?? 0;
     this.days.hidden = state.plan.days.length === 1;
     this.slider.max = this.day.duration_s;
-    this.slider.value = this.day.sorties.find((sortie) => sortie.number === state.focus.sortie)?.start_s ?? 0;
+    this.slider.value =
+      this.day.sorties.find((sortie) => sortie.number === state.focus.sortie)?.start_s ?? 0;
     this.showClock(+this.slider.value);
   }
 
@@ -56,9 +68,15 @@ class Playback {
     if (+this.slider.value >= this.day.duration_s - 1) this.slider.value = 0;
     let last = performance.now();
     const tick = (now) => {
-      this.seek(Math.min(+this.slider.value + (PLAYBACK_SPEED * Math.max(now - last, 0)) / 1000, this.day.duration_s));
+      this.seek(
+        Math.min(
+          +this.slider.value + (PLAYBACK_SPEED * Math.max(now - last, 0)) / 1000,
+          this.day.duration_s,
+        ),
+      );
       last = now;
-      if (+this.slider.value < this.day.duration_s - 0.01) this.playing = requestAnimationFrame(tick);
+      if (+this.slider.value < this.day.duration_s - 0.01)
+        this.playing = requestAnimationFrame(tick);
       else this.pause();
     };
     this.playing = requestAnimationFrame(tick);
@@ -76,12 +94,19 @@ class Playback {
     this.slider.value = seconds;
     this.showClock(seconds);
     const van = day.drives.length ? positionAt(day.drives, seconds) : day.sorties[0].points[0];
-    const flying = day.sorties.find((sortie) => sortie.start_s <= seconds && seconds < sortie.end_s);
-    app.state.moving = [{ kind: "Van", latLng: van }, { kind: "UAV", latLng: flying ? positionAt(flying.legs, seconds) : van }];
+    const flying = day.sorties.find(
+      (sortie) => sortie.start_s <= seconds && seconds < sortie.end_s,
+    );
+    app.state.moving = [
+      { kind: "Van", latLng: van },
+      { kind: "UAV", latLng: flying ? positionAt(flying.legs, seconds) : van },
+    ];
     app.markers.redraw();
   }
 
   showClock(seconds) {
-    this.clock.textContent = new Date((this.day.clock_s + seconds) * 1000).toISOString().slice(11, 16);
+    this.clock.textContent = new Date((this.day.clock_s + seconds) * 1000)
+      .toISOString()
+      .slice(11, 16);
   }
 }

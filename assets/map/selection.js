@@ -23,7 +23,10 @@ class Selection {
     for (const [label, edit] of [...this.actions(), ["Delete", { do: "delete" }]]) {
       element("button", "", this.bar, label).onclick = () => this.apply(edit);
     }
-    Object.assign(element("button", "", this.bar, "×"), { ariaLabel: "Clear the selection", onclick: () => this.set(null) });
+    Object.assign(element("button", "", this.bar, "×"), {
+      ariaLabel: "Clear the selection",
+      onclick: () => this.set(null),
+    });
   }
 
   actions() {
@@ -41,21 +44,28 @@ class Selection {
     if (this.kind === "spot") {
       return [
         ...setting("Confirm", some("proposed"), { confirmed: true }),
-        ...setting("Close as unusable", some("proposed", "confirmed", "stranded"), { closed: true }),
+        ...setting("Close as unusable", some("proposed", "confirmed", "stranded"), {
+          closed: true,
+        }),
         ...setting("Reopen", some("closed"), { closed: false }),
       ];
     }
     const avoided = this.items[0].avoid;
-    return setting(avoided ? "We have a permit" : "Avoid", this.kind === "zone", { avoid: !avoided });
+    return setting(avoided ? "We have a permit" : "Avoid", this.kind === "zone", {
+      avoid: !avoided,
+    });
   }
 
   apply(edit) {
-    if (this.items.length) this.app.send({ ...edit, kind: this.kind, ids: this.items.map((item) => item.id) });
+    if (this.items.length)
+      this.app.send({ ...edit, kind: this.kind, ids: this.items.map((item) => item.id) });
     this.set(null);
   }
 
   ofKind(kind, test) {
-    return this.app.state.markers.filter((marker) => marker.kind === kind && marker.id && test(marker));
+    return this.app.state.markers.filter(
+      (marker) => marker.kind === kind && marker.id && test(marker),
+    );
   }
 
   /** The towers in a rectangle, or its spots if it has no tower. */
@@ -73,14 +83,26 @@ class Selection {
     const pieces = new Set([wire]);
     for (const piece of pieces) {
       for (const end of ends(piece)) {
-        const next = state.area.lines.filter((other) => other !== piece && ends(other).includes(end));
+        const next = state.area.lines.filter(
+          (other) => other !== piece && ends(other).includes(end),
+        );
         if (next.length === 1 && next[0].name === wire.name) pieces.add(next[0]);
       }
     }
     const flat = (position) => map.project(toLatLng(position), 0);
     const lines = [...pieces].map((piece) => piece.line.map(flat));
     const reach = (ON_THE_LINE_M * 256) / (40075000 * Math.cos((wire.line[0][1] * Math.PI) / 180));
-    const isNear = (point) => lines.some((line) => line.some((to, index) => index && L.LineUtil.pointToSegmentDistance(point, line[index - 1], to) < reach));
-    this.set("tower", this.ofKind("tower", (marker) => isNear(flat(marker.at))), wire.name);
+    const isNear = (point) =>
+      lines.some((line) =>
+        line.some(
+          (to, index) =>
+            index && L.LineUtil.pointToSegmentDistance(point, line[index - 1], to) < reach,
+        ),
+      );
+    this.set(
+      "tower",
+      this.ofKind("tower", (marker) => isNear(flat(marker.at))),
+      wire.name,
+    );
   }
 }

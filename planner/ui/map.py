@@ -35,7 +35,7 @@ STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 SATELLITE_TILES = (
     "https://server.arcgisonline.com/ArcGIS/rest/services/World_Imagery/MapServer/tile/{z}/{y}/{x}"
 )
-_SCRIPTS = ("layers", "markers", "playback", "selection", "editing", "main")
+_SCRIPTS = ("state", "layers", "markers", "playback", "selection", "editing", "main")
 _KEPT_LAYERS = 200
 _publishing = threading.Lock()
 

@@ -1,0 +1,65 @@
+// All that the painters need to know: the scene, the plan, and what is in focus.
+"use strict";
+
+const DIMMED = 0.15;
+
+class State {
+  scene = null;
+  area = null;
+  plan = null;
+  focus = {};
+  markers = [];
+  moving = [];
+  sorties = [];
+  selected = new Set();
+
+  setPlan(plan) {
+    const days = plan?.days ?? [];
+    this.plan = plan;
+    this.sorties = days.flatMap((day) =>
+      day.sorties.map((sortie) => Object.assign(sortie, { day })),
+    );
+    for (const leg of [
+      ...days.flatMap((day) => day.drives),
+      ...this.sorties,
+      ...this.sorties.flatMap((sortie) => sortie.legs),
+    ]) {
+      leg.points = toLine(leg.line);
+      leg.bounds = L.latLngBounds(leg.points);
+    }
+    for (const sortie of this.sorties)
+      sortie.middle = sortie.legs[sortie.legs.length >> 1].points[0];
+    this.sortieOf = new Map(
+      this.sorties.flatMap((sortie) => sortie.towers.map((id) => [id, sortie])),
+    );
+    this.skipped = new Map(plan?.skipped);
+    this.setFocus({});
+  }
+
+  setFocus(focus) {
+    this.focus = focus;
+    const shown = this.sorties.filter((sortie) => this.strength(sortie.day, sortie) > DIMMED);
+    this.usedSpots = new Set(shown.flatMap((sortie) => sortie.spots));
+  }
+
+  /** How strongly to draw a day's driving, or one of its sorties. */
+  strength(day, sortie) {
+    const { route, sortie: number } = this.focus;
+    if ((route && day.route !== route) || (number && sortie && sortie.number !== number))
+      return DIMMED;
+    return this.scene?.stale || (number && !sortie) ? 0.5 : 1;
+  }
+
+  strengthOf(marker) {
+    if (!this.focus.route) return 1;
+    const sortie = marker.kind === "tower" && this.sortieOf.get(marker.id);
+    const isDimmed = sortie
+      ? this.strength(sortie.day, sortie) === DIMMED
+      : marker.kind === "spot" && !this.usedSpots.has(marker.id);
+    return isDimmed ? 0.25 : 1;
+  }
+
+  isSelected(marker) {
+    return this.selected.has(`${marker.kind} ${marker.id}`);
+  }
+}
