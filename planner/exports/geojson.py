@@ -14,7 +14,7 @@ from planner.model.plan import OSM_CREDIT, Drive, Plan, PlanSettings, PlanTower,
 from planner.model.record import Record
 from planner.model.site import Spot, Zone
 from planner.sources.features import SHAPE_ERRORS
-from planner.sources.files import decode, parse_json
+from planner.sources.files import decode, inferred_notices, parse_json
 
 FORMAT = 1
 VAN_COLOUR = "#374151"
@@ -100,19 +100,21 @@ def _features(plan: Plan) -> Iterator[dict[str, Any]]:
 
 
 def read_geojson(content: bytes) -> Plan:
-    document = parse_json(decode(content)[0])
+    text, inferred = decode(content)
+    document = parse_json(text)
     head = document.get("towerhop") if isinstance(document, dict) else None
-    if not isinstance(head, dict) or not isinstance(head.get("format"), int):
+    if not isinstance(head, dict) or not isinstance(head.get("format"), int | float):
         raise InputError("It is not a Towerhop plan. Give the GeoJSON file that planning wrote.")
     if head["format"] > FORMAT:
         raise InputError(
             f"It is a plan of format {head['format']}, from a newer Towerhop. Update Towerhop."
         )
     try:
-        return _plan(head, document["features"])
+        plan = _plan(head, document["features"])
     except (ValidationError, *SHAPE_ERRORS) as error:
         cause = first_fault(error) if isinstance(error, ValidationError) else "a part is missing"
         raise InputError(f"The plan is damaged ({cause}). Export it again.") from error
+    return plan.but(notices=(*plan.notices, *inferred_notices(inferred)))
 
 
 def _known(model: type[Record], values: dict[str, Any]) -> dict[str, Any]:

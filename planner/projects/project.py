@@ -64,13 +64,13 @@ def write_project(project: Project) -> bytes:
 
 def read_project(content: bytes) -> Project:
     try:
-        document = json.loads(decode(content)[0])
+        document = json.loads(decode(content, "utf-8")[0])
     except (ValueError, RecursionError) as error:
         raise InputError(
             "It is damaged, or is no Towerhop project. Use another copy of it."
         ) from error
     version = document.get("towerhop_project") if isinstance(document, dict) else None
-    if not isinstance(version, int):
+    if not isinstance(version, int | float):
         raise InputError("It is not a Towerhop project. Download one from the app's Projects page.")
     if version > FORMAT:
         raise InputError(

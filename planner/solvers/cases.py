@@ -76,7 +76,9 @@ class Case(BaseModel):
 def read_case(content: bytes, name: str) -> Case:
     remedy = "A case is a JSON file with towers, spots, drive_s and rules."
     try:
-        return Case.model_validate(json.loads(content))
+        # Only the name is text, so a wrong code page does no harm.
+        text = content.decode(json.detect_encoding(content), errors="replace")
+        return Case.model_validate(json.loads(text))
     except ValidationError as error:
         raise InputError(f"{name} is not a valid case ({first_fault(error)}). {remedy}") from error
     except (ValueError, RecursionError) as error:

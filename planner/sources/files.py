@@ -38,6 +38,8 @@ def decode(
     if not marked and content[:400].count(0) > len(content[:400]) / 5:
         zeros_come_second = content[1:400:2].count(0) > content[:400:2].count(0)
         marked = "utf-16-le" if zeros_come_second else "utf-16-be"
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", content, re.IGNORECASE)
+    encoding = encoding or (declared[1].decode() if declared else None)
     try:
         return content.decode(marked or encoding or "utf-8").lstrip("\ufeff"), None
     except (UnicodeError, LookupError) as error:
@@ -45,6 +47,23 @@ def decode(
             raise InputError(
                 f"It cannot be read as {marked or encoding} text. Save it as UTF-8."
             ) from error
+    mended = content.decode(errors="replace")
+    # A code page's accents are hardly ever valid UTF-8, so mostly valid ones mean stray bytes.
+    if 4 * mended.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", mended)):
+        return mended, "UTF-8 with stray bytes, shown as \ufffd"
+    return _infer_code_page(content, looks_right)
+
+
+def inferred_notices(inferred: str | None, can_be_named: bool = False) -> list[str]:
+    remedy = "name the encoding (--encoding), or " if can_be_named else ""
+    notice = (
+        f"The text is not clean Unicode, and was read as {inferred}. If names look wrong, "
+        f"{remedy}save it as UTF-8."
+    )
+    return [notice] if inferred else []
+
+
+def _infer_code_page(content: bytes, looks_right: Callable[[str], bool] | None) -> tuple[str, str]:
     readings = {}
     for name in (*_LATIN, *_OTHER_SCRIPTS):
         with contextlib.suppress(UnicodeError):
@@ -77,11 +96,9 @@ def parse_json(text: str) -> Any:
         raise InputError(f"It is not valid JSON ({error}). Export it again.") from error
 
 
-def parse_xml(content: bytes) -> Element:
+def parse_xml(text: str) -> Element:
     """Parse with entities refused and namespaces dropped."""
-    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", content)
-    encoding = declared[1].decode() if declared and b"utf" not in declared[1].lower() else None
-    text = re.sub(r"^<\?xml[^>]*>", "", decode(content, encoding)[0].lstrip())
+    text = re.sub(r"^<\?xml[^>]*>", "", text.lstrip())
     try:
         root: Element = ElementTree.fromstring(text)
     except (ParseError, DefusedXmlException, ValueError) as error:

@@ -32,7 +32,8 @@ def read_zones(content: bytes, site: Bounds) -> tuple[list[Zone], list[str]]:
     """Return the zones near the site, and notices."""
     near = shapely.box(*site.widened(KEPT_WITHIN_M))
     zones, far, flat = list[Zone](), list[Zone](), []
-    for number, entry in enumerate(_entries(content), 1):
+    notices: list[str] = []
+    for number, entry in enumerate(_entries(content, notices), 1):
         name = entry.name or f"Zone {number}"
         points = shapely.get_coordinates([shape for shape in entry.shapes if shape is not None])
         if any(shape is None for shape in entry.shapes) or not (np.abs(points) <= (180, 90)).all():
@@ -55,7 +56,8 @@ def read_zones(content: bytes, site: Bounds) -> tuple[list[Zone], list[str]]:
         raise InputError(
             "Its zones fit the site only with latitude and longitude swapped. Put longitude first."
         )
-    notices = [f"Left out, having no area: {listed(flat)}."] if flat else []
+    if flat:
+        notices.append(f"Left out, having no area: {listed(flat)}.")
     if far:
         notices.append(
             f"Left out {counted(len(far), 'zone')} over {KEPT_WITHIN_M // 1000} km from the site."
@@ -69,15 +71,16 @@ def _enclosed(shape: shapely.Geometry) -> shapely.Geometry:
     return shapely.Polygon(shape.coords) if is_ring else shape
 
 
-def _entries(content: bytes) -> Iterator[_Entry]:
+def _entries(content: bytes, notices: list[str]) -> Iterator[_Entry]:
     if files.is_zip(content):
         for path, packed in files.unzip(content).items():
             if path.suffix[1:].lower() in SUFFIXES and not files.is_zip(packed):
-                yield from _entries(packed)
+                yield from _entries(packed, notices)
         return
-    text = files.decode(content)[0].lstrip()
-    if text.startswith("<"):
-        for properties, shape in features.kml_features(files.parse_xml(content)):
+    text, inferred = files.decode(content)
+    notices += files.inferred_notices(inferred)
+    if text.lstrip().startswith("<"):
+        for properties, shape in features.kml_features(files.parse_xml(text)):
             yield _Entry(as_text(properties["name"]), [shape])
         return
     document = files.parse_json(text)

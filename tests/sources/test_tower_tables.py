@@ -69,8 +69,20 @@ def test_encodings(read, encoding, header, name):
 
 def test_an_inferred_code_page_is_named_and_can_be_overruled(read):
     content = "id,lat,lon\nKőbánya,50.25,11.5".encode("cp1250")
-    assert "not Unicode" in read(content).notices[0]
+    assert "not clean Unicode" in read(content).notices[0]
     assert ids(read(content, encoding="cp1250")) == ["Kőbánya"]
+
+
+def test_a_stray_byte_spoils_only_its_own_name(read):
+    reading = read("id,lat,lon\nGrößenwörth Süd,50.25,11.5\nB".encode() + b"\xe9,50.375,11.125")
+    assert ids(reading) == ["Größenwörth Süd", "B\ufffd"]
+    assert "stray bytes" in reading.notices[0]
+
+
+def test_of_two_heights_neither_is_guessed(read):
+    reading = read("id,lat,lon,Height left,Height right\nA,50.25,11.5,30,45")
+    assert reading.towers[0].height_m is None
+    assert "Height left, Height right could hold it" in reading.notices[0]
 
 
 def test_heights_times_and_types(read):

@@ -11,7 +11,7 @@ from itertools import islice, zip_longest
 from typing import Any
 
 from planner.errors import InputError
-from planner.sources.files import decode
+from planner.sources.files import decode, inferred_notices
 from planner.sources.points.headers import meanings, names_a_position
 from planner.sources.points.table import Row, Table, as_text, within_limit
 
@@ -22,11 +22,13 @@ _MAX_COLUMNS = 500
 
 def text_table(content: bytes, encoding: str | None) -> Table:
     text, inferred = decode(content, encoding, lambda text: _best_separator(text)[0] > 0)
-    if "\0" in text.rstrip("\0"):
-        raise InputError(
-            "It is not a kind of file that holds towers. Save it as CSV, XLSX or GeoJSON."
-        )
     text = text.rstrip("\0\x1a")
+    if (zero := text.find("\0")) >= 0:
+        line = text.count("\n", 0, zero) + 1
+        raise InputError(
+            f"Line {line} holds a zero byte, so it is damaged or is not text. "
+            "Save it as CSV, XLSX or GeoJSON."
+        )
     stated = re.match(r'"?sep=(.)"?\s*?[\r\n]', text)
     separator = stated[1] if stated and stated[1] not in '"\r' else _best_separator(text)[1]
     try:
@@ -36,11 +38,7 @@ def text_table(content: bytes, encoding: str | None) -> Table:
             f"A quotation mark is not closed ({error}). Mend it, or save it as XLSX."
         ) from error
     table = _find_table("Text", rows[bool(stated) :], "line")
-    if inferred:
-        table.notices.append(
-            f"The text is not Unicode, and was read as {inferred}. If names look wrong, name the "
-            "encoding (--encoding), or save it as UTF-8."
-        )
+    table.notices.extend(inferred_notices(inferred, can_be_named=True))
     return table
 
 

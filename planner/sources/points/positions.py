@@ -101,7 +101,7 @@ class Locator:
             first, second, is_wkt = split_pair(east)
             east, north = (first, second) if is_wkt or self._east_first else (second, first)
         if not (east and north):
-            raise CellError(f"“{(east or north)[:40]}” is not a pair of coordinates")
+            raise CellError(f"it has only one coordinate, “{(east or north)[:40]}”")
         return (north, east) if self._swap else (east, north)
 
     def locate(self, row: Row) -> Position:

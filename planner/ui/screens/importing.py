@@ -143,7 +143,7 @@ def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
 def _choose_table(content: bytes, kind: str, key: str) -> Table | None:
     encoding = st.session_state.get(f"encoding-{key}")
     tables = _tables(content, encoding, kind)
-    if encoding or any("not Unicode" in notice for notice in tables[0].notices):
+    if encoding or any("(--encoding)" in notice for notice in tables[0].notices):
         st.selectbox(
             "Encoding",
             _ENCODINGS,
