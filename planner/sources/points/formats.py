@@ -53,7 +53,7 @@ def _xml_table(text: str) -> Table:
 
 def _json_table(text: str, kind: str) -> Table:
     document = files.parse_json(text)
-    found = map(features.geojson_feature, features.geojson_members(document))
+    found = (features.geojson_feature(member) for member in features.geojson_members(document))
     if isinstance(document, dict) and "towerhop" in document:
         found = (feature for feature in found if feature.properties.get("kind") == kind)
     return layers.layer_table("Features", found, features.geojson_crs(document))
