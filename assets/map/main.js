@@ -23,7 +23,11 @@ class App {
     this.addLegend();
     map.setMaxZoom(20).setMinZoom(2);
     map.on("click", (event) => this.click(event));
-    map.on("mousemove", (event) => this.explain(event.containerPoint));
+    // Leaflet's own event skips quick moves, which would leave another tower's name showing.
+    map.getContainer().addEventListener("mousemove", (event) => {
+      if (event.target.closest(".leaflet-control")) this.tip.hidden = true;
+      else this.explain(map.mouseEventToContainerPoint(event));
+    });
     map.on("mouseout movestart", () => (this.tip.hidden = true));
     map.on("moveend", () => this.noteView());
     new ResizeObserver(() => this.resized()).observe(map.getContainer());

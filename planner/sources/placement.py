@@ -12,7 +12,6 @@ _MIRRORS = ((-1, 1), (1, -1), (-1, -1))
 
 class Misplacement(NamedTuple):
     message: str
-    looks_swapped: bool
     is_total: bool
     """None of the points is near the roads."""
 
@@ -34,6 +33,4 @@ def misplacement(places: Sequence[Tower | Spot], area: Area) -> Misplacement | N
         cause = (
             "The coordinate system may be wrong (--crs), or they need the roads of another area."
         )
-    return Misplacement(
-        f"{subject} lie far from the roads of {area.name}. {cause}", swapped, is_total
-    )
+    return Misplacement(f"{subject} lie far from the roads of {area.name}. {cause}", is_total)

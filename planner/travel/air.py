@@ -31,7 +31,7 @@ class Flights:
         progress: Progress,
     ) -> None:
         self._frame, self._walls, self._speed_ms = frame, walls, settings.uav_speed_ms
-        self._places, self._count = places, len(places)
+        self._count = len(places)
         self.places_m = frame.to_metres(places)
         self._nodes = np.vstack([np.pad(self.places_m, ((0, 0), (0, 4))), walls.corners])
         self._points_m = self._nodes[:, :2]

@@ -13,7 +13,7 @@ from planner.model.events import events
 from planner.model.plan import SORTIE_COLOURS, CrewDay, Plan
 from planner.wording import duration, moment
 
-BLUE, VERMILION, GREEN, PINK, ORANGE, SKY = SORTIE_COLOURS
+BLUE, VERMILION, _, _, ORANGE, SKY = SORTIE_COLOURS
 GREY = "#8b95a1"
 _ACTIVITIES = {"Drive": GREY, "Turnaround": ORANGE, "Fly": SKY, "Inspect": BLUE, "Hover": VERMILION}
 _LEGEND = alt.Legend(orient="top", title=None)

@@ -1,12 +1,15 @@
 """Small pieces that the pages share."""
 
+import itertools
 import re
+import uuid
 from collections.abc import Callable, Iterable
 from html import escape
 from typing import Any, NoReturn
 
 import pandas as pd
 import streamlit as st
+from streamlit import runtime
 
 from planner.model.plan import Plan
 from planner.projects.workspace import Workspace
@@ -22,6 +25,7 @@ PAGES = {
     "Experiments": ("pages/6_Experiments.py", "science"),
     "Projects": ("pages/7_Projects.py", "folder_open"),
 }
+_download_places = itertools.cycle(range(8))
 
 
 def link(page: str, label: str | None = None) -> None:
@@ -55,8 +59,21 @@ def table(rows: list[dict[str, Any]], **options: Any) -> Any:
     return st.dataframe(pd.DataFrame(rows), hide_index=True, placeholder="", **options)
 
 
-def download(label: str, data: Any, name: str, **options: Any) -> None:
-    st.download_button(label, data, name, on_click="ignore", icon=":material/download:", **options)
+def download(label: str, data: bytes | Callable[[], bytes], name: str, **options: Any) -> None:
+    """A callable builds the file only when it is asked for."""
+    # Streamlit tells large files apart by samples, and could serve one from before an edit.
+    mime = f"application/octet-stream; version={uuid.uuid4().hex}"
+
+    def built() -> bytes:
+        content = data() if callable(data) else data
+        # Streamlit drops such a file after any two runs of any tab, which while others plan can
+        # be before the browser has fetched it. So the latest few get a place of their own.
+        place = f"download {next(_download_places)}"
+        runtime.get_instance().media_file_mgr.add(content, mime, place, name, True)
+        return content
+
+    options |= {"key": f"download {label}", "icon": ":material/download:"}
+    st.download_button(label, built, name, mime, on_click="ignore", **options)
 
 
 def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None:

@@ -26,7 +26,7 @@ def test_an_import_is_previewed_and_changes_nothing_until_accepted(tab, saved, t
     (tmp_path / "swapped.csv").write_text("\n".join(["no,lat,lon", *rows, "4,see sheet 2,"]))
     tab.open(project, "Import").upload(tmp_path / "swapped.csv")
     tab.sees("look swapped")
-    tab.sees("line 5: “see sheet 2”")
+    tab.sees("line 5: it has only one coordinate, “see sheet 2”")
     tick(tab, "Swap latitude and longitude")
     tab.until("app.state.area && app.state.markers.length === 3")
     tab.shoot("import")
@@ -63,6 +63,7 @@ def test_zones_are_imported(tab, saved, tmp_path):
     }
     (tmp_path / "zones.geojson").write_text(json.dumps({"features": [feature]}))
     tick(tab.open(project, "Import"), "No-fly zones")
+    tab.sees("ED-269")
     tab.upload(tmp_path / "zones.geojson")
     tab.press("Add 1 zone")
     tab.sees("1 tower to inspect")

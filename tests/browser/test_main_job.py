@@ -173,6 +173,16 @@ def test_four_browsers_get_their_own_plans(new_tab, saved, demo):
         assert json.loads(tab.download("GeoJSON"))["towerhop"]["summary"]["towers_planned"] == size
 
 
+def test_a_slow_download_outlives_other_peoples_work(new_tab, saved, demo, demo_plan):
+    tab = new_tab().open(saved(demo, demo_plan, settings=Settings(shift_h=3)))
+    with tab.page.expect_download() as started:
+        tab.press("GeoJSON")
+    other = new_tab().open(saved(demo))
+    for panel in ("Towers", "Spots", "Zones"):
+        other.panel(panel)
+    assert tab.page.request.get(started.value.url).json()["towerhop"]["format"] == 1
+
+
 def test_closed_tabs_free_their_searches(new_tab, saved, demo):
     """The four would otherwise hold every slot for an hour."""
     for _ in range(4):
