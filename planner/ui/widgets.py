@@ -1,6 +1,7 @@
 """Small pieces that the pages share."""
 
 import itertools
+import logging
 import re
 import uuid
 from collections.abc import Callable, Iterable
@@ -26,6 +27,10 @@ PAGES = {
     "Projects": ("pages/7_Projects.py", "folder_open"),
 }
 _download_places = itertools.cycle(range(8))
+# Downloads are built outside any run, which Streamlit would warn of each time.
+logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").addFilter(
+    lambda record: "missing ScriptRunContext" not in record.getMessage()
+)
 
 
 def link(page: str, label: str | None = None) -> None:

@@ -22,7 +22,7 @@ def towers(workspace: Workspace) -> None:
             "time takes the type's."
         )
         columns = {
-            "id": column.TextColumn("Id", required=True, pinned=True, width=95),
+            "id": column.TextColumn("Id", required=True, width=95),
             "inspect_min": column.NumberColumn(
                 "Minutes", min_value=0, max_value=MAX_INSPECT_MIN, width=78
             ),
