@@ -7,13 +7,14 @@ from pathlib import Path
 from planner.errors import InputError, about_file
 from planner.folders import read_file
 from planner.model.geo import Bounds
-from planner.model.site import Area, Site, Spot, Tower
+from planner.model.site import MAX_SPOTS, MAX_TOWERS, Area, Site, Spot, Tower
 from planner.progress import Progress
 from planner.sources.files import MAX_FILE_MB
 from planner.sources.osm.demo import demo_area
 from planner.sources.osm.extract import read_extract
 from planner.sources.placement import misplacement
 from planner.sources.points.reader import Choices, read_points
+from planner.sources.points.table import MAX_ROWS
 from planner.sources.zones import read_zones
 from planner.wording import listed
 
@@ -41,12 +42,12 @@ def load(
     choices, towers, spots = sources.choices, None, None
     # Files come first: a slip in one should not wait for a download.
     if sources.towers is not None:
-        reading = read_points(sources.towers, choices)
+        reading = read_points(sources.towers, choices, "tower", MAX_ROWS if bounds else MAX_TOWERS)
         towers = reading.towers
         choices = replace(choices, sheet=None, columns={}, swap=False)
         notices += [f"{Path(sources.towers).name}: {notice}" for notice in reading.notices]
     if sources.spots is not None:
-        reading = read_points(sources.spots, choices, "spot")
+        reading = read_points(sources.spots, choices, "spot", MAX_SPOTS)
         spots = reading.spots
         notices += [f"{Path(sources.spots).name}: {notice}" for notice in reading.notices]
 

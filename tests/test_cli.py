@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from planner import load_plan
+
 QUICKLY = ("--iterations", 3000, "--threads", 2)
 
 
@@ -25,6 +27,22 @@ def test_flags_reach_the_plan(towerhop):
     assert "Day 1, crew 2: 06:30" in outcome.err
 
 
+def test_own_towers_outside_the_box_are_named(towerhop, tmp_path):
+    (tmp_path / "t.csv").write_text("id,lat,lon\nIn,45.0141,-30.0102\nOut,45.0139,-30.0051")
+    box = "--bbox=-30.02,45,-30.008,45.02"
+    outcome = towerhop("plan", "--demo", "--towers", tmp_path / "t.csv", box, *QUICKLY)
+    assert "outside the bounding box: Out." in outcome.err
+
+
+@pytest.mark.parametrize(("left_h", "crews"), [(2.5, 1), (4, 1), (1, 2)])
+def test_a_crew_with_hours_left_is_not_sent_home(towerhop, left_h, crews):
+    flags = (
+        f"--van-at 45,-30 --shift-left {left_h} --crews {crews} --shift {8 if crews == 1 else 3}"
+    )
+    plan = json.loads(towerhop("plan", "--demo", *flags.split(), "--iterations", 50_000).out)
+    assert left_h - 0.7 < plan["towerhop"]["routes"][0]["duration_s"] / 3600 <= left_h
+
+
 def test_the_same_seed_gives_the_same_file(towerhop):
     first, again = (towerhop("plan", "--demo", "--seed", 4, *QUICKLY).out for _ in range(2))
     assert first == again != ""
@@ -44,7 +62,7 @@ def test_the_same_seed_gives_the_same_file(towerhop):
         ("--demo --wind 5", "M/S,FROM_DEG"),
         ("--demo --wind 10,0", "no headway"),
         ("--demo --depot 95,0", "--depot cannot be 95"),
-        ("--demo --depot -30,45", "latitude comes first"),
+        ("--demo --depot -30,45", "take latitude first"),
         ("--demo --solver best", "--solver cannot be best"),
         ("--demo --solver exact", "cannot take 43 towers"),
         ("--demo --done X9", "no tower called X9"),
@@ -96,7 +114,8 @@ def test_export(towerhop, tmp_path):
     assert not folder.exists()
     outcome = towerhop("export", plan, "--to", "dji", "--flat-ground", "--crew", 2, "-o", folder)
     assert "have not been flown" in outcome.err
-    assert min(folder.iterdir()).name == "day01-crew2-sortie01.kmz"
+    first = load_plan(plan).crew_days[1].sorties[0].sortie
+    assert min(folder.iterdir()).name == f"day01-crew2-sortie{first:02d}.kmz"
     assert (
         "from another export"
         in towerhop("export", plan, "--to", "dji", "--flat-ground", "--crew", 1, "-o", folder).err

@@ -163,7 +163,7 @@ class Layers {
       interactive: false,
     };
     for (const spot of scene.spots) {
-      const matters = plan && !scene.stale ? usedSpots.has(spot.id) : spot.state !== "closed";
+      const matters = plan ? usedSpots.has(spot.id) : spot.state !== "closed";
       if (matters) L.circle(toLatLng(spot.at), style).addTo(group);
     }
   }

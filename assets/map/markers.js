@@ -54,7 +54,8 @@ class Markers {
     if (layers.isShown("Sorties")) state.sorties.forEach((sortie) => this.number(sortie));
     if (this.hits.length <= 60 && map.getZoom() >= 14) this.hits.forEach((hit) => this.label(hit));
     for (const { marker, point } of this.hits) {
-      if (marker.kind === "depot") this.depot(marker, point); // again, above the numbers
+      // Again, above the numbers.
+      if (["depot", "van"].includes(marker.kind)) this[marker.kind](marker, point);
     }
     for (const { kind, latLng } of state.moving) this.vehicle(kind, this.place(latLng));
   }

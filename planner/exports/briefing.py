@@ -20,7 +20,7 @@ class Sketch:
     width = 600
     _edge = 30
 
-    def __init__(self, day: CrewDay) -> None:
+    def __init__(self, plan: Plan, day: CrewDay) -> None:
         positions = [position for leg in (*day.sorties, *day.drives) for position in leg.line]
         self._frame = Frame(Bounds.around(positions).centre)
         corners_m = Bounds.around(self._frame.to_metres(positions))
@@ -32,6 +32,10 @@ class Sketch:
         power = 10 ** math.floor(math.log10(most_m))
         self.bar_m = max(step * power for step in (1, 2, 5) if step * power <= most_m)
         self.bar_width = round(self.bar_m * self._scale)
+        reach_m = np.array([self.width, self.height]) / 2 / self._scale
+        corners = self._frame.to_degrees([self._centre_m - reach_m, self._centre_m + reach_m])
+        shown = shapely.box(*corners.ravel())
+        self.zones = [zone for zone in plan.zones if zone.avoid and zone.shape.intersects(shown)]
 
     def points(self, positions: Iterable[Position]) -> list[list[float]]:
         offsets = (self._frame.to_metres(list(positions)) - self._centre_m) * self._scale * (1, -1)

@@ -1,16 +1,19 @@
 """Changes to a site, as the map and the import page make them."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import shapely
+from scipy.spatial import KDTree
 
 from planner.errors import InputError
-from planner.model.geo import Place, circle
+from planner.model.geo import Frame, Place, circle
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Area, Site, Spot, Tower, Van, Zone, unused_id
 from planner.sources.points.reader import unique_ids
 
 _NEAR_AREA_M = 10_000
+_SAME_TOWER_M = 15  # a utility's survey and OpenStreetMap differ by about this
 
 
 def apply_edit(site: Site, edit: Mapping[str, Any]) -> Site:
@@ -82,6 +85,12 @@ def belongs_to(site: Site, area: Area) -> bool:
     return not places or any(near.holds(place.position) for place in places)
 
 
-def missing_from(site: Site, candidates: Sequence[Tower]) -> list[Tower]:
-    taken = {tower.position for tower in site.towers}
-    return [tower for tower in candidates if tower.position not in taken]
+def missing_from(
+    site: Site, candidates: Sequence[Tower], same_m: float = _SAME_TOWER_M
+) -> list[Tower]:
+    if not (site.towers and candidates):
+        return list(candidates)
+    frame = Frame(candidates[0].position)
+    present = KDTree(frame.to_metres([tower.position for tower in site.towers]))
+    away_m, _ = present.query(frame.to_metres([tower.position for tower in candidates]))
+    return list(compress(candidates, away_m > same_m))

@@ -95,8 +95,10 @@ class Workspace:
         then: Callable[[Outcome], None] | None = None,
     ) -> None:
         """Start a job in place of any other. Its outcome goes to `then`, or into `findings`."""
-        self.drop_job()
         self.messages.clear()
+        if self.job and not kind == self.job_kind == "plan":
+            self.tell("One thing runs at a time in a tab, so the earlier work was stopped.")
+        self.drop_job()
         self._then = then or (lambda outcome: self.findings.update({kind: outcome}))
         self.job, self.job_kind = Job(work, self._is_open), kind
 
@@ -119,6 +121,7 @@ class Workspace:
 
     def plan(self, briefly: bool = False) -> None:
         """Plan in the background, going on from the last plan."""
+        self._pin_depot()
         if self._needs_spots():
             with contextlib.suppress(InputError):  # planning meets the same fault, and reports it
                 self.propose_spots()
@@ -130,7 +133,7 @@ class Workspace:
         earlier = project.result.plan if project.result else None
 
         def keep(plan: Plan) -> None:
-            self.previous_plan = earlier
+            self.previous_plan, plan = earlier, plan.but(name=project.name)
             self.change(result=Result(plan=plan, settings=project.settings, basis=project.basis))
 
         self.run(
@@ -144,6 +147,12 @@ class Workspace:
         new = propose_spots(site, self.project.settings)
         self.change(site=site.but(spots=site.spots + new))
         return len(new)
+
+    def _pin_depot(self) -> None:
+        """Once the work has begun, the crew must come back to where it set out from."""
+        site, last = self.project.site, self.project.result
+        if last and not site.depot and (site.van or any(tower.done for tower in site.towers)):
+            self.change(site=site.but(depot=last.plan.depot))
 
     def _needs_spots(self) -> bool:
         """Proposals follow new towers and ranges, unless the user has only spots of their own."""

@@ -1,6 +1,7 @@
 """Compile the kernels, or load them from the cache, before any search's clock starts."""
 
 import threading
+import time
 from concurrent.futures import Future, wait
 
 import numpy as np
@@ -12,6 +13,8 @@ from planner.solvers.oelga.search import solve_oelga
 from planner.solvers.problem import Problem, Rules
 
 _COMPILED = {"hybrid": solve_hybrid, "oelga": solve_oelga}
+_LOADING_S = 2
+_COMPILING = "Compiling the search: about half a minute, once after each install"
 _started: dict[str, Future[None]] = {}
 _lock = threading.Lock()
 
@@ -26,8 +29,10 @@ def start_compiling(solver: SolverName = "hybrid") -> Future[None]:
 
 def wait_until_compiled(solver: SolverName, progress: Progress) -> None:
     if solver in _COMPILED:
-        while not wait([compiling := start_compiling(solver)], timeout=0.2).done:
-            progress.step("Preparing the search: up to half a minute, once after each install")
+        compiling, began = start_compiling(solver), time.monotonic()
+        while not wait([compiling], timeout=0.2).done:
+            is_cached = time.monotonic() - began < _LOADING_S
+            progress.step("Preparing the search" if is_cached else _COMPILING)
         compiling.result()
 
 

@@ -1,5 +1,6 @@
 """Shapes with properties, from GeoJSON, KML and GPX. Tower files and zone files share them."""
 
+import html
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -14,6 +15,7 @@ SHAPE_ERRORS = (
     ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError,
     shapely.errors.ShapelyError,
 )  # fmt: skip
+_DESCRIBED = re.compile(r"<t[dh]>([^<]{1,80})</t[dh]>\s*<td>([^<]*)</td>\s*</tr>")
 
 
 class Feature(NamedTuple):
@@ -75,6 +77,9 @@ def kml_features(root: Element) -> Iterator[Feature]:
     }
     for mark in root.iter("Placemark"):
         properties = {"name": mark.findtext("name"), "folder": folders.get(mark)}
+        # ArcGIS writes a feature's fields as a table in its description.
+        fields = _DESCRIBED.findall(mark.findtext("description") or "")
+        properties |= {html.unescape(key): html.unescape(value) for key, value in fields}
         properties |= {data.get("name", ""): data.findtext("value") for data in mark.iter("Data")}
         properties |= {data.get("name", ""): data.text for data in mark.iter("SimpleData")}
         try:

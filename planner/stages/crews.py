@@ -13,64 +13,93 @@ from planner.solvers.solve import solve
 
 _BALANCING_ROUNDS = 7
 _BALANCING_SHARE = 0.4
-_EXTRA_CREW_PRICE_S = 1e5
+_EXTRA_ROUTE_PRICE_S = 1e5
 
 
 def solve_for_crews(
     problem: Problem, crews: int, search: Search, progress: Progress, earlier: Routes | None
 ) -> Solution:
     """Route `i` of the result falls to crew `i % crews` on day `i // crews`."""
-    if crews == 1 or not problem.tower_count:
+    steps = (crews > 1) + problem.rules.resumed
+    if not (steps and problem.tower_count):
         solution = solve(problem, search, progress, earlier)
         return replace(solution, routes=_longest_first(problem, solution.routes))
     first = solve(problem, _part(search, 1 - _BALANCING_SHARE), progress, earlier)
-    routes = _longest_first(problem, first.routes)
-    full_days = (len(routes) - 1) // crews * crews
+    routes = quickest = _longest_first(problem, first.routes)
     if search.solver == "hybrid" and not (search.seconds or search.iterations):
         search = search.but(seconds=default_seconds(problem.tower_count))
-    search = _part(search, _BALANCING_SHARE / _BALANCING_ROUNDS)
-
-    # Only the last day decides when the job ends, so its towers are shared out afresh.
-    towers = sorted(t for route in routes[full_days:] for flight in route for t in flight.towers)
-    last_day = problem.with_towers(towers)
-    if full_days:
-        last_day = replace(last_day, rules=replace(problem.rules, shift_left_s=None))
-    shared = renumbered(routes[full_days:], {tower: n for n, tower in enumerate(towers)})
-    shared = _balanced(last_day, shared, crews, search, progress)
-    return Solution(routes[:full_days] + renumbered(shared, towers), first.history)
+    search = _part(search, _BALANCING_SHARE / _BALANCING_ROUNDS / steps)
+    if problem.rules.resumed and len(routes) > crews:
+        routes = _with_today_filled(problem, routes, search, progress)
+    if crews > 1:
+        routes = _with_last_day_shared(problem, routes, crews, search, progress)
+    return replace(first, routes=routes) if routes == quickest else Solution(routes, first.history)
 
 
-def _balanced(
+def _with_today_filled(
+    problem: Problem, routes: Routes, search: Search, progress: Progress
+) -> Routes:
+    """The least mission time can send a crew home with hours left. Give it the last day's work."""
+    rules = problem.rules
+    spare_s = rules.limit_s(0) - time_route(problem, routes[0], 0).duration_s
+    if spare_s < rules.turnaround_s + rules.endurance_s:
+        return routes
+    today, *last = _evened(problem, [routes[0], routes[-1]], 2, 1, search, progress)
+    return [today, *routes[1:-1], *last]
+
+
+def _with_last_day_shared(
     problem: Problem, routes: Routes, crews: int, search: Search, progress: Progress
 ) -> Routes:
-    """Bisect for the shortest shift that needs no more routes than there are crews."""
-    too_short_s = float(problem.inspect_s.sum()) / crews
-    enough_s = _longest_s(problem, routes)
+    """Only the last day decides when the job ends, so its towers are shared out afresh."""
+    full_days = (len(routes) - 1) // crews * crews
+    if full_days:
+        problem = replace(problem, rules=replace(problem.rules, shift_left_s=None))
+    return routes[:full_days] + _evened(problem, routes[full_days:], crews, 0, search, progress)
+
+
+def _evened(
+    whole: Problem, routes: Routes, most: int, exempt: int, search: Search, progress: Progress
+) -> Routes:
+    """Bisect for the shortest shift that serves these routes' towers in at most so many routes.
+
+    The first `exempt` routes keep the time that they have.
+    """
+    towers = sorted(tower for route in routes for flight in route for tower in flight.towers)
+    problem = whole.with_towers(towers)
+    routes = renumbered(routes, {tower: number for number, tower in enumerate(towers)})
+    work_s = float(problem.inspect_s.sum()) - (problem.rules.limit_s(0) if exempt else 0)
+    too_short_s = max(work_s, 0) / (most - exempt)
     for step in range(_BALANCING_ROUNDS):
-        progress.report("Sharing the work between the crews", step / _BALANCING_ROUNDS)
-        shift_s = (too_short_s + enough_s) / 2
+        progress.report("Sharing out the work", step / _BALANCING_ROUNDS)
+        if len(routes) == exempt:
+            break
+        longest_s = max(route.duration_s for route in evaluate(problem, routes).routes[exempt:])
+        shift_s = (too_short_s + longest_s) / 2
         try:
-            trial = _within(problem, shift_s, routes, search, progress.silent())
+            trial = _solved(_shortened(problem, shift_s, exempt), routes, search, progress.silent())
         except CancelledError:
             break
-        if trial and len(trial) <= crews:
-            routes, enough_s = trial, _longest_s(problem, trial)
+        if trial and len(trial) <= most:
+            routes = trial
         else:
             too_short_s = shift_s
-    return _longest_first(problem, routes)
+    return renumbered(_longest_first(problem, routes), towers)
 
 
-def _within(
-    problem: Problem, shift_s: float, routes: Routes, search: Search, progress: Progress
-) -> Routes | None:
-    rules = replace(problem.rules, shift_s=shift_s, day_price_s=_EXTRA_CREW_PRICE_S)
-    if rules.shift_left_s is not None:
+def _shortened(problem: Problem, shift_s: float, exempt: int) -> Problem:
+    rules = replace(problem.rules, shift_s=shift_s, day_price_s=_EXTRA_ROUTE_PRICE_S)
+    if rules.shift_left_s is not None and not exempt:
         rules = replace(rules, shift_left_s=min(rules.shift_left_s, shift_s))
-    trial = replace(problem, rules=rules)
-    if obstacles(trial) or problem.drive_s[problem.origin(0), problem.depot] > shift_s:
+    return replace(problem, rules=rules)
+
+
+def _solved(problem: Problem, earlier: Routes, search: Search, progress: Progress) -> Routes | None:
+    home_s = problem.drive_s[problem.origin(0), problem.depot]
+    if obstacles(problem) or home_s > problem.rules.limit_s(0):
         return None
     try:
-        return solve(trial, search, progress, routes).routes
+        return solve(problem, search, progress, earlier).routes
     except InputError:
         return None
 
@@ -78,10 +107,6 @@ def _within(
 def _part(search: Search, share: float) -> Search:
     iterations = search.iterations and max(1, round(search.iterations * share))
     return search.but(seconds=search.seconds and search.seconds * share, iterations=iterations)
-
-
-def _longest_s(problem: Problem, routes: Routes) -> float:
-    return max(route.duration_s for route in evaluate(problem, routes).routes)
 
 
 def _longest_first(problem: Problem, routes: Routes) -> Routes:

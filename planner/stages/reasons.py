@@ -10,6 +10,8 @@ from planner.solvers.reach import Obstacle
 from planner.travel.zones import Walls
 from planner.wording import distance, duration
 
+_ASTRAY_M = 50_000
+
 
 def inside_zones(
     places: Sequence[Tower | Spot], frame: Frame, walls: Walls, settings: Settings
@@ -30,6 +32,8 @@ def inside_zones(
 def explain(
     obstacle: Obstacle, tower: Tower, settings: Settings, spot_m: float, road_m: float
 ) -> str:
+    if road_m > _ASTRAY_M:
+        return f"It is {distance(road_m)} from any road. Check its coordinates, or load its roads."
     nearest = f"The nearest spot is {distance(spot_m)} away, the nearest road {distance(road_m)}."
     match obstacle.rule:
         case "no way":
@@ -37,7 +41,11 @@ def explain(
         case "range" if spot_m <= (settings.max_range_m or math.inf):
             return "No-fly zones cut it off from the spots in range. Add a spot on its side."
         case "range":
-            add = ", or add a spot by that road" if road_m <= (settings.max_range_m or 0) else ""
+            add = (
+                ", or add or propose a spot by that road"
+                if road_m <= (settings.max_range_m or 0)
+                else ""
+            )
             return f"Out of range. {nearest} Raise the range to {math.ceil(spot_m):,} m{add}."
         case "shift":
             return (

@@ -189,7 +189,8 @@ def _base(network: Network, place: Place, noun: str) -> Stop:
     if stop.off_road_m > MAX_OFF_ROAD_M:
         raise InputError(
             f"The {noun} is {distance(stop.off_road_m)} from the nearest road that the van can "
-            f"reach and leave. Put it within {MAX_OFF_ROAD_M} m of one (latitude comes first)."
+            f"reach and leave. Put it within {MAX_OFF_ROAD_M} m of one "
+            "(--depot and --van-at take latitude first)."
         )
     return stop
 

@@ -17,6 +17,7 @@ from planner.travel.roads import project_lines
 
 _OBSTACLE_M = 400
 _ZONES_SHOWN_M = 3000
+_GOES_HOME = "The van that is under way gets no more sorties today, and drives back to the depot."
 
 
 def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress) -> Plan:
@@ -46,6 +47,7 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
     used = {spot for sortie in sorties for spot in (sortie.launch_spot, sortie.land_spot)}
     everything = [*(t.position for t in towers), *(p for sortie in sorties for p in sortie.line)]
     shown = shapely.box(*Bounds.around(everything).widened(_ZONES_SHOWN_M))
+    goes_home = site.van and sorties and sorties[0].route != 1
     assert site.area
     return Plan(
         name=site.area.name,
@@ -59,7 +61,7 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
         drives=tuple(drives),
         zones=tuple(zone for zone in site.zones if zone.shape.intersects(shown)),
         obstacles=_obstacles(survey, sorties),
-        notices=tuple(survey.notices),
+        notices=(*survey.notices, *([_GOES_HOME] if goes_home else [])),
         proof=proof,
     )
 

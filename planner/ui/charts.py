@@ -143,7 +143,7 @@ def routes(run: Run) -> Any:
         ]
     axes = alt.X("x:Q", title="East (m)"), alt.Y("y:Q", title="North (m)")
     lines = alt.Chart(
-        pd.DataFrame(rows), height=320, title=f"{run.method}: {run.minutes:.1f} min"
+        pd.DataFrame(rows), height=360, title=f"{run.method}: {run.minutes:.1f} min"
     ).mark_line(point=True)
     spots = alt.Chart(pd.DataFrame(case.spots, columns=["x", "y"])).mark_square(
         size=110, color=GREY, opacity=1

@@ -40,6 +40,19 @@ def test_an_import_is_previewed_and_changes_nothing_until_accepted(tab, saved, t
     ]
 
 
+def test_heights_with_no_unit_can_be_taken_as_feet(tab, saved, tmp_path):
+    project = saved(street([(0, 300)]))
+    (tmp_path / "us.csv").write_text("lon,lat,Height\n{},{},100".format(*at(200, 100)))
+    tab.open(project, "Import").upload(tmp_path / "us.csv")
+    tab.sees("“Height” in metres")
+    tick(tab, "Heights are in feet")
+    tab.sees("“Height (ft)” in feet")
+    tab.shoot("import-feet")
+    tab.press("Replace with 1 tower")
+    tab.sees("Imported 1 tower")
+    assert stored(project).site.towers[0].height_m == 30.48
+
+
 def test_pasted_rows_are_asked_about_and_fetch_their_own_roads(tab, saved):
     project = saved(Site())
     tab.open(project, "Import")

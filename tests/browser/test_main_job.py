@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from planner.model.geo import circle
 from planner.model.search import Search
 from planner.model.settings import Settings
-from planner.model.site import Site, Zone
+from planner.model.site import Site, Spot, Zone
 from tests.support.app import Server, stored
 from tests.support.sites import plan_quickly
 
@@ -104,6 +104,17 @@ def test_skipped_towers_are_explained(tab, saved, demo):
     expect(tab.map.locator(".tip")).to_contain_text("Inside the no-fly zone “Heliport”")
     tab.panel("Result")
     tab.sees("N4: Inside the no-fly zone")
+
+
+def test_too_few_spots_of_ones_own_bring_an_offer_of_more(tab, saved, demo):
+    site = demo.but(spots=[Spot(id="Yard", lat=45.0014, lon=-30.0038)])
+    project = saved(site, settings=Settings(max_range_m=2000))
+    tab.open(project).plan()
+    before = tab.ask("app.planShown")
+    assert stored(project).current_plan.summary.towers_skipped
+    tab.press("Propose more spots, and plan again")
+    tab.planned(before)
+    assert not stored(project).current_plan.summary.towers_skipped
 
 
 def test_reading_a_plan_day_by_day(new_tab, saved, demo, demo_plan):

@@ -10,7 +10,7 @@ import pytest
 
 from planner.errors import InputError
 from planner.projects import store
-from planner.projects.edits import apply_edit
+from planner.projects.edits import apply_edit, missing_from
 from planner.projects.project import Project, read_project, write_project
 from planner.projects.workspace import Workspace
 from tests.support.sites import at, street
@@ -62,6 +62,19 @@ def test_a_change_during_a_search_leaves_its_plan_stale(workspace):
     workspace.collect()
     assert workspace.project.result
     assert workspace.project.current_plan is None
+
+
+def test_the_depot_stays_put_once_work_has_begun(workspace):
+    planned(workspace)
+    depot, site = workspace.project.result.plan.depot, workspace.project.site
+    workspace.change(site=site.but(depot=None, towers=[site.towers[0].but(done=True)]))
+    workspace.plan()
+    assert workspace.project.site.depot == depot
+
+
+def test_towers_from_two_surveys_are_not_doubled():
+    ours, theirs = street([(0, 300)]), street([(4, 303), (40, 300)])
+    assert missing_from(ours, theirs.towers) == [theirs.towers[1]]
 
 
 def test_two_tabs_never_overwrite_each_other(workspace):

@@ -79,6 +79,44 @@ def test_a_stray_byte_spoils_only_its_own_name(read):
     assert "stray bytes" in reading.notices[0]
 
 
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("Duration (hrs),Str Ht (ft)", "0.25,100"),
+        ("Duración (horas),Altura (pies)", "0.25,100"),
+        ("Dauer (Std.),Höhe über Gelände", "0.25,30.48"),
+        ("Tower's inspection,Height", "15,100'-0\""),
+        ("Inspection,Height,Height Units", "900 s,100,ft"),
+        ("Minutes,Conductor Height,Structure Height (ft)", "15,12,100"),
+    ],
+)
+def test_units_come_from_wherever_a_file_states_them(read, headers, cells):
+    (tower,) = read(f"OBJECTID,Str #,LATDEC,LONDEC,{headers}\n1,7/2,50.25,11.5,{cells}").towers
+    assert (tower.id, tower.inspect_min, tower.height_m) == ("7/2", 15, 30.48)
+
+
+@pytest.mark.parametrize(
+    ("form", "cells"),
+    [("DD.MMSS", "50.223,-11.073"), ("DDMMSS", "502230N,0110730W"), ("DDMM.MMM", "5022.5,-1107.5")],
+)
+def test_packed_angles_are_read_as_their_header_says(read, form, cells):
+    assert positions(read(f"Lat ({form}),Lon ({form})\n{cells}")) == [(50.375, -11.125)]
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        ("All heights in feet\nlat,lon,Height\n50.25,11.5,95", "The title mentions feet"),
+        ("lat,lon,Inspection Time\n50.25,11.5,10:35", "No inspection time was read"),
+        ("lat,lon,Type\n50.25,11.5,DE\n50.26,11.5,X9", "count as untyped: X9."),
+        ("id,lat,lon\nA,50.25,11.5\nB,TBD,TBD", "no coordinates (line 3 “B”)"),
+        ("id,lat,lon\nA,50.2,-11.5\nB,50.3,-11.5\nC,50.4,11.5", "(C) lie far from the others"),
+    ],
+)
+def test_what_may_have_been_misunderstood_gets_a_notice(read, text, notice):
+    assert notice in " ".join(read(text).notices)
+
+
 def test_of_two_heights_neither_is_guessed(read):
     reading = read("id,lat,lon,Height left,Height right\nA,50.25,11.5,30,45")
     assert reading.towers[0].height_m is None
@@ -106,7 +144,7 @@ def test_ids_are_made_unique_with_a_notice(read):
 
 def test_rows_with_no_coordinates_are_counted(read):
     assert (
-        "2 rows with no coordinates (line 3, 4)"
+        "2 rows with no coordinates (line 3 “A”, 4 “B”)"
         in read("id;lat;lon\nA;50,1;11\nA;;\nB;-;-").notices[0]
     )
 

@@ -63,11 +63,12 @@ def build_missions(
         if not any(day.sorties for day in days):
             raise InputError("There are no sorties to fly. See the plan's skipped towers.")
         skyline = Skyline(plan, options, ground)
+        digits = max(2, len(str(max(sortie.sortie for sortie in plan.sorties))))
         for done, day in enumerate(days):
-            for order, sortie in enumerate(day.sorties, 1):
+            for sortie in day.sorties:
                 progress.step(f"Working out heights for sortie {sortie.sortie}", done / len(days))
                 crew = f"-crew{day.crew}" if plan.settings.crews > 1 else ""
-                name = f"day{day.day:02d}{crew}-sortie{order:02d}"
+                name = f"day{day.day:02d}{crew}-sortie{sortie.sortie:0{digits}d}"
                 missions.append(_mission(plan, day, sortie, name, skyline, top_speed_ms, notices))
     near = {index for m in missions for index in skyline.near(m.profile.points_m, NEAR_LEG_M)}
     if unknown := sum(skyline.towers[index].height_m is None for index in near):

@@ -1,13 +1,12 @@
 """Decide which column holds what. Where two could, none is chosen, and the user is asked."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from planner.sources.points.headers import meanings, strangeness, words
+from planner.sources.points.headers import meanings, strangeness
 from planner.sources.points.table import Row, Table
 from planner.sources.points.values import CellError, is_blank, parse_angle, split_pair
 
-_MINUTES_AND_SECONDS = ({"min", "minutes", "m"}, {"sec", "seconds", "sek", "s"})
 _SIGNS_OF_AN_ID = ({"tower", "id"}, {"tower", "name"}, {"tower"}, {"id"}, {"name"}, {"serial"})
 
 
@@ -25,45 +24,13 @@ class Columns:
     type: int | None = None
 
 
-def with_whole_angles(table: Table) -> Table:
-    """Join degrees, minutes, seconds and hemisphere where each has a column of its own."""
-    column = 0
-    while not table.has_shapes and column < len(table.header):
-        if meanings(table.header[column]) & {"lat", "lon"}:
-            table = _joined(table, column, _end_of_angle(table, column))
-        column += 1
-    return table
-
-
-def _end_of_angle(table: Table, column: int) -> int:
-    end = column + 1
-    for unit in _MINUTES_AND_SECONDS:
-        header = table.header[end] if end < len(table.header) else ""
-        follows_whole = all(re.fullmatch(r"[-+]?\d*", row.cell(end - 1)) for row in table.rows[:50])
-        is_other = meanings(header) & {"inspect", "height"} and "minutes" not in words(header)
-        if follows_whole and unit & set(words(header)) and not is_other:
-            end += 1
-    letters = {row.cell(end).upper() for row in table.rows} - {""}
-    return end + 1 if letters and (letters <= {"N", "S"} or letters <= {"E", "W"}) else end
-
-
-def _joined(table: Table, begin: int, end: int) -> Table:
-    if end == begin + 1:
-        return table
-    rows = [
-        Row(number, [*cells[:begin], " ".join(cells[begin:end]).strip(), *cells[end:]])
-        for number, cells in table.rows
-    ]
-    return replace(table, header=table.header[: begin + 1] + table.header[end:], rows=rows)
-
-
 def guess_columns(table: Table) -> Columns:
     north, east = (1, 0) if table.has_shapes else _position_columns(table)
     free = [column for column in range(len(table.header)) if column not in (north, east)]
     free = [column for column in free if any(row.cell(column) for row in table.rows)]
-    height, inspect = (
-        _best(table, _numeric(table, free), meaning) for meaning in ("height", "inspect")
-    )
+    # 10:35 could be hours, minutes or the time of day.
+    clear = [c for c in _numeric(table, free) if not _mostly(table, c, "clock")]
+    height, inspect = _best(table, clear, "height"), _best(table, clear, "inspect")
     kind = _best(table, free, "type")
     free = [column for column in free if column not in (height, inspect, kind)]
     return Columns(north, east, *_id_columns(table, free), inspect, height, kind)
@@ -90,7 +57,7 @@ def _best(table: Table, columns: list[int], meaning: str, but_not: str = "") -> 
 
 def _numeric(table: Table, columns: list[int]) -> list[int]:
     """Leave out columns of dates and words, such as “Inspection: passed”."""
-    amount = r"\+?[\d.,e+]+ ?[a-z'.]{0,7}|\d+:\d\d(:[\d.]+)?"
+    amount = r"\+?[\d.,e+]+ ?([^\W\d]|['.]){0,8}|\d+:\d\d(:[\d.]+)?"
     date = r"\d+\.\d+\.\d+|(19|20)\d\d"
     return [
         column
@@ -122,10 +89,12 @@ def _position_columns(table: Table) -> tuple[int | None, int | None]:
 
 
 def _mostly(table: Table, column: int, kind: str) -> bool:
-    """Whether the cells show by themselves that they are pairs, latitudes or longitudes."""
+    """Whether the cells show by themselves that they are clock times, pairs or angles."""
 
     def shows(cell: str) -> bool:
         try:
+            if kind == "clock":
+                return bool(re.fullmatch(r"\d+:\d\d", cell))
             if kind == "pair":
                 return bool(split_pair(cell))
             return parse_angle(cell).axis == kind and bool(re.search("[.,°]", cell))
@@ -160,6 +129,7 @@ def _rank_as_id(header: str, column: int) -> tuple[int, int] | None:
     is_lines = "line" in found and "tower" not in found
     if is_lines or found & {"elsewhere", "height", "type", "inspect", "lat", "lon"}:
         return None
+    found = found - {"name"} if "serial" in found else found  # as in “Sl. No.”
     fits = [*(sign <= found for sign in _SIGNS_OF_AN_ID), column == 0 and not found]
     return (fits.index(True), strangeness(header)) if any(fits) else None
 

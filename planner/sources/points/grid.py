@@ -13,6 +13,7 @@ from typing import Any
 from planner.errors import InputError
 from planner.sources.files import decode, inferred_notices
 from planner.sources.points.headers import meanings, names_a_position
+from planner.sources.points.measures import is_unit
 from planner.sources.points.table import Row, Table, as_text, within_limit
 
 _SEPARATORS = "\t;|, "
@@ -120,12 +121,14 @@ def _find_table(name: str, rows: list[Row], row_noun: str) -> Table:
         header = [
             " ".join(pair).strip() for pair in zip_longest(header, body.pop(0).cells, fillvalue="")
         ]
-    return Table(name, header, body, row_noun)
+    preamble = " ".join(cell for row in reversed(rows[:index]) for cell in row.cells)
+    return Table(name, header, body, row_noun, preamble=preamble)
 
 
 def _holds_units(cells: list[str]) -> bool:
-    unit = r"[(\[]?(-|°\s?[NESW]?|deg\w*|dd|m|ft|feet|met\w+|min\w*|s|sec\w*|h|text)?[)\]]?"
-    return all(re.fullmatch(unit, cell, re.IGNORECASE) for cell in cells)
+    other = r"-|°\s?[NESW]?|deg\w*|[dms.]*|text"
+    bare = [cell.strip("()[].") for cell in cells]
+    return all(is_unit(cell) or re.fullmatch(other, cell, re.IGNORECASE) for cell in bare)
 
 
 def workbook_tables(content: bytes) -> list[Table]:
@@ -166,4 +169,7 @@ def _as_shown(cell: Any) -> str:
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, int) and re.fullmatch("0+", cell.number_format or ""):
         return f"{value:0{len(cell.number_format)}d}"
+    suffix = re.fullmatch(r'[#0,.]+[\\ ]*" ?([a-z]+)\.?"', cell.number_format or "")
+    if suffix and isinstance(value, int | float) and is_unit(suffix[1]):
+        return f"{as_text(value)} {suffix[1]}"
     return as_text(value)

@@ -7,15 +7,17 @@ from pathlib import Path
 
 from planner.errors import InputError, about_file
 from planner.folders import read_file
-from planner.model.site import MAX_HEIGHT_M, MAX_INSPECT_MIN, Spot, Tower, TowerType
+from planner.model.site import Spot, Tower
 from planner.sources.features import named_crs
 from planner.sources.files import MAX_FILE_MB
-from planner.sources.points.columns import Columns, guess_columns, unused_rivals, with_whole_angles
+from planner.sources.placement import strays
+from planner.sources.points.columns import Columns, guess_columns
+from planner.sources.points.details import Details
 from planner.sources.points.formats import open_tables
-from planner.sources.points.headers import words
+from planner.sources.points.layouts import with_whole_values
 from planner.sources.points.positions import Locator
-from planner.sources.points.table import Row, Table
-from planner.sources.points.values import METRES, MINUTES, CellError, is_blank, parse_measure
+from planner.sources.points.table import MAX_ROWS, Row, Table
+from planner.sources.points.values import CellError, is_blank
 from planner.wording import counted, listed
 
 _TOTAL = re.compile(
@@ -23,11 +25,6 @@ _TOTAL = re.compile(
     r"|итого|всего|合计|总计|合計)\W*",
     re.IGNORECASE,
 )
-_TYPES: dict[TowerType, str] = {
-    "terminal": "termin|dead.?end|endmast|终端",
-    "suspension": "suspen|tangent|trag|直线",
-    "tension": "tension|strain|angle|anchor|abspann|amarre|ancoragem|耐张",
-}
 
 
 @dataclass(frozen=True)
@@ -56,14 +53,16 @@ class Reading:
         return [Spot(id=tower.id, lat=tower.lat, lon=tower.lon) for tower in self.towers]
 
 
-def read_points(path: str | Path, choices: Choices, kind: str = "tower") -> Reading:
+def read_points(
+    path: str | Path, choices: Choices, kind: str = "tower", most: int = MAX_ROWS
+) -> Reading:
     """Read a file without asking: what is unclear is an error that says which flag settles it."""
     content = read_file(path, MAX_FILE_MB)
     with about_file(Path(path).name):
         table = _chosen_table(candidate_tables(content, choices.encoding, kind), choices.sheet)
         chosen = {role: _column_number(table, name) for role, name in choices.columns.items()}
         columns = replace(guess_columns(table), **chosen)
-        reading = read_rows(table, columns, choices.crs, choices.swap, kind)
+        reading = read_rows(table, columns, choices.crs, choices.swap, kind, most)
         if reading.bad_rows and not (choices.skip_bad_rows and reading.towers):
             remedy = "Mend them, or go on without them (--skip-bad-rows)."
             if not reading.towers:
@@ -81,7 +80,7 @@ def read_points(path: str | Path, choices: Choices, kind: str = "tower") -> Read
 def candidate_tables(content: bytes, encoding: str | None, kind: str) -> list[Table]:
     """The sheets or layers, those with positions first."""
     return sorted(
-        map(with_whole_angles, open_tables(content, encoding, kind)), key=_promise, reverse=True
+        map(with_whole_values, open_tables(content, encoding, kind)), key=_promise, reverse=True
     )
 
 
@@ -119,16 +118,8 @@ def _titles(table: Table) -> str:
     return listed([table.title(column)[:40] for column in range(len(table.header))], 20)
 
 
-def _account(table: Table, columns: Columns, count: int) -> str:
-    roles = {"id": columns.id, "inspection time": columns.inspect, "height": columns.height}
-    if not table.has_shapes:
-        roles = {"north": columns.north, "east": columns.east, **roles}
-    sources = [f"{role} from “{table.title(n)}”" for role, n in roles.items() if n is not None]
-    return f"Read {counted(count, 'point')}" + f": {', '.join(sources)}" * bool(sources) + "."
-
-
 def read_rows(
-    table: Table, columns: Columns, crs: str | None, swap: bool, kind: str = "tower"
+    table: Table, columns: Columns, crs: str | None, swap: bool, kind: str, most: int
 ) -> Reading:
     if columns.north is None or columns.east is None:
         raise InputError(
@@ -136,13 +127,12 @@ def read_rows(
             "Name them (--lat-column, --lon-column), or head them lat and lon."
         )
     locator = Locator(table, columns, named_crs(crs) if crs else None, swap)
-    if kind == "spot":
-        columns = replace(columns, inspect=None, height=None)
-    ids, details, bad_rows, empty = [], [], [], []
+    details = Details(table, columns) if kind == "tower" else None
+    ids, records, bad_rows, empty = [], [], [], []
     for row in table.rows:
-        no_position = is_blank(row.cell(columns.north)) and is_blank(row.cell(columns.east))
-        if no_position or _is_total_or_note(row):
-            empty.append(str(row.number))
+        own, is_remark = row.cell(columns.id), _is_total_or_note(row)
+        if is_remark or (is_blank(row.cell(columns.north)) and is_blank(row.cell(columns.east))):
+            empty.append(f"{row.number} “{own[:30]}”" if own and not is_remark else str(row.number))
             continue
         try:
             if any(row.cells[len(table.header) :]):
@@ -150,40 +140,34 @@ def read_rows(
                     "it has more cells than the header; a decimal comma may need quotes"
                 )
             lon, lat = locator.locate(row)
-            details.append({"lat": lat, "lon": lon, **_details(table, columns, row)})
+            records.append({"lat": lat, "lon": lon, **(details.read(row) if details else {})})
         except CellError as fault:
             bad_rows.append(f"{table.row_noun} {row.number}: {fault}")
             continue
-        own = row.cell(columns.id)
+        if len(records) > most:
+            raise InputError(f"It has over {most:,} {kind}s, which is the limit. Split the job.")
         ids.append(own and f"{row.cell(columns.line)} {own}".strip())
 
-    notices = [*table.notices, *locator.notices]
+    notices = [*table.notices, *locator.notices, *(details.notices if details else ())]
     if empty:
-        notices.append(
-            f"Left out {counted(len(empty), 'row')} with no coordinates ({table.row_noun} "
-            f"{listed(empty)})."
-        )
+        rows = f"{table.row_noun} {listed(empty, 10)}"
+        notices.append(f"Left out {counted(len(empty), 'row')} with no coordinates ({rows}).")
     if columns.line is not None:
         notices.append("Ids repeat from line to line, so each begins with its line's name.")
-    if kind == "tower":
-        notices += _unread_details(table, columns)
     names = unique_ids(ids, kind[0].upper(), set(), notices)
     towers = [
-        Tower.model_validate({"id": name, **rest})
-        for name, rest in zip(names, details, strict=True)
+        Tower.model_validate({"id": n, **rest}) for n, rest in zip(names, records, strict=True)
     ]
-    return Reading(towers, bad_rows, notices, _account(table, columns, len(towers)))
+    sources = [*_sources(table, columns), *(details.sources if details else ())]
+    account = f"Read {counted(len(towers), 'point')}: {', '.join(sources)}."
+    return Reading(towers, bad_rows, [*notices, *strays(towers)], account)
 
 
-def _unread_details(table: Table, columns: Columns) -> list[str]:
+def _sources(table: Table, columns: Columns) -> list[str]:
+    roles = {} if table.has_shapes else {"north": columns.north, "east": columns.east}
     return [
-        f"No {noun} was read, though {listed(rivals)} could hold it. Choose the column in the app, "
-        f"or head just one “{header}”."
-        for meaning, noun, header in (
-            ("height", "height", "height_m"),
-            ("inspect", "inspection time", "inspect_min"),
-        )
-        if getattr(columns, meaning) is None and (rivals := unused_rivals(table, meaning))
+        f"no {role}" if column is None else f"{role} from “{table.title(column)}”"
+        for role, column in (roles | {"id": columns.id}).items()
     ]
 
 
@@ -191,24 +175,6 @@ def _is_total_or_note(row: Row) -> bool:
     first, *others = [cell for cell in row.cells if cell] or [""]
     is_sentence = re.match(r"\W*[^\W\d]{3,}:? [^(]", first) and not re.search(r"\d\.\d{3}", first)
     return bool((is_sentence and not others) or _TOTAL.fullmatch(first))
-
-
-def _details(table: Table, columns: Columns, row: Row) -> dict[str, object]:
-    def measure(column: int | None, units: dict[str, float], most: int, noun: str) -> float | None:
-        if column is None:
-            return None
-        value = parse_measure(row.cell(column), units, words(table.header[column]))
-        if value is not None and value > most:
-            raise CellError(f"{row.cell(column)[:40]} is too much for {noun}")
-        return value
-
-    kind = row.cell(columns.type).lower()
-    types = (name for name, pattern in _TYPES.items() if kind and re.search(pattern, kind))
-    return {
-        "inspect_min": measure(columns.inspect, MINUTES, MAX_INSPECT_MIN, "an inspection time"),
-        "height_m": measure(columns.height, METRES, MAX_HEIGHT_M, "a tower's height") or None,
-        "type": next(types, None),
-    }
 
 
 def unique_ids(ids: list[str], prefix: str, taken: set[str], notices: list[str]) -> list[str]:

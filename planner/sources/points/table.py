@@ -1,7 +1,7 @@
 """What every format is turned into."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -34,9 +34,14 @@ class Table:
     is_derived: bool = False
     """Those shapes were lines or areas, not points."""
     notices: list[str] = field(default_factory=list)
+    preamble: str = ""
+    """The titles and notes above the header."""
 
     def title(self, column: int) -> str:
         return self.header[column] or f"column {column + 1}"
+
+    def retitled(self, column: int, title: str) -> "Table":
+        return replace(self, header=[*self.header[:column], title, *self.header[column + 1 :]])
 
 
 def within_limit(rows: Iterable[Item]) -> list[Item]:

@@ -1,4 +1,4 @@
-"""Read one cell: an angle, a pair of them, a length or a time. Anything unclear is refused."""
+"""Read a cell's angle, pair of angles or projected coordinate. Anything unclear is refused."""
 
 import re
 import unicodedata
@@ -6,43 +6,21 @@ from typing import Literal, NamedTuple
 
 Axis = Literal["lat", "lon"]
 _UNKNOWN = {
-    "",
-    "-",
-    "--",
-    "?",
-    "n/a",
-    "na",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "unknown",
-    "k.a.",
-    "tbd",
-}
+    "", "-", "--", "?", "n/a", "na", "#n/a", "nan", "null", "<null>", "none", "unknown", "unk",
+    "k.a.", "tbd",
+}  # fmt: skip
 _HEMISPHERES: dict[str, tuple[Axis, int]] = {
     **dict.fromkeys("NС北", ("lat", 1)),
     **dict.fromkeys("SЮ南", ("lat", -1)),
     **dict.fromkeys("EВ东", ("lon", 1)),
     **dict.fromkeys("WЗ西", ("lon", -1)),
 }
-METRES = {
-    **dict.fromkeys(["m", "meter", "meters", "metres"], 1.0),
-    **dict.fromkeys(["ft", "feet", "'"], 0.3048),
-    "cm": 0.01,
-    "mm": 0.001,
-}
-MINUTES = {
-    **dict.fromkeys(["min", "mins", "minutes"], 1.0),
-    **dict.fromkeys(["s", "sec", "secs", "seconds"], 1 / 60),
-    **dict.fromkeys(["h", "hours"], 60.0),
-}
-_NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
+NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _LETTER = f"[{''.join(_HEMISPHERES)}O]"
 _ANGLE = re.compile(
-    rf"(?P<before>{_LETTER})? ?(?P<sign>[-+])? ?(?P<degrees>{_NUMBER})"
-    rf"(?:(?: ?[°:D-] ?| )(?P<minutes>{_NUMBER})"
-    rf"(?:(?: ?[':-] ?| )(?P<seconds>{_NUMBER}) ?\"?| ?')?| ?°)? ?(?P<after>{_LETTER})?"
+    rf"(?P<before>{_LETTER})? ?(?P<sign>[-+])? ?(?P<degrees>{NUMBER})"
+    rf"(?:(?: ?[°:D-] ?| )(?P<minutes>{NUMBER})"
+    rf"(?:(?: ?[':-] ?| )(?P<seconds>{NUMBER}) ?\"?| ?')?| ?°)? ?(?P<after>{_LETTER})?"
 )
 _SIGNS = str.maketrans(
     {**dict.fromkeys("º˚度", "°"), **dict.fromkeys("′’‘´`分", "'"), **dict.fromkeys("″”“秒", '"')}
@@ -136,20 +114,3 @@ def parse_number(text: str, mark: str | None) -> float:
     if is_whole and re.fullmatch(r"\d*", fraction):
         return float(re.sub("[., ']", "", whole) + "." + fraction)
     raise CellError(f"“{text[:40]}” is not a coordinate")
-
-
-def parse_measure(text: str, units: dict[str, float], header_words: list[str]) -> float | None:
-    """A number in the cell's own unit, or else the header's."""
-    if is_blank(text):
-        return None
-    plain = tidy(text).lower()
-    clock = re.fullmatch(r"(\d+):(\d\d):(\d\d(?:\.\d+)?)", plain)
-    if clock and units is MINUTES:
-        return int(clock[1]) * 60 + int(clock[2]) + float(clock[3]) / 60
-    match = re.fullmatch(rf"\+?({_NUMBER}(?:e[-+]?\d\d?)?) ?([a-z']*)\.?", plain)
-    if not match or (match[2] and match[2] not in units):
-        raise CellError(
-            f"“{text[:40]}” is not a number of {'minutes' if units is MINUTES else 'metres'}"
-        )
-    unit = match[2] or next((word for word in reversed(header_words) if word in units), "")
-    return round(float(match[1].replace(",", ".")) * units.get(unit, 1), 4)

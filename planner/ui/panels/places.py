@@ -21,8 +21,9 @@ def towers(workspace: Workspace) -> None:
             f"{len(site.job):,} of {counted(len(site.towers), 'tower')} in this job. An empty "
             "time takes the type's."
         )
+        id_width = min(max(30 + 7 * max(len(tower.id) for tower in site.towers), 70), 240)
         columns = {
-            "id": column.TextColumn("Id", required=True, width=95),
+            "id": column.TextColumn("Id", required=True, width=id_width),
             "inspect_min": column.NumberColumn(
                 "Minutes", min_value=0, max_value=MAX_INSPECT_MIN, width=78
             ),

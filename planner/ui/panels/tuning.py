@@ -69,9 +69,12 @@ def draw(workspace: Workspace) -> None:
         if workspace.project.result or workspace.job_kind == "plan":
             workspace.plan(briefly=True)
     if aircraft:
+        workspace.findings["aircraft"] = aircraft
         workspace.tell(
             f"Starting values for the {aircraft}. Check them against your own flight logs."
         )
+    if as_in_paper:
+        workspace.tell("The paper keeps no reserve. Do not fly with these settings.", "warning")
     if aircraft or as_in_paper:
         workspace.epoch += 1
         st.rerun()
@@ -115,3 +118,5 @@ def _search(workspace: Workspace) -> None:
     values = _numbers((SECONDS, *(OELGA if solver == "oelga" else ())), search, key)
     if (chosen := search.but(**{"solver": solver, "iterations": None, **values})) != search:
         workspace.change(search=chosen)
+        if solver != search.solver and workspace.project.result:
+            workspace.plan()

@@ -62,7 +62,8 @@ def _experiment(workspace: Workspace, name: str) -> None:
         st.rerun()
     findings: paper.Findings | None = workspace.findings.get(key)
     if findings is None:
-        widgets.note("info", "Press Run to see the results.")
+        if not workspace.job:
+            widgets.note("info", "Press Run to see the results.")
         return
     widgets.note("info", f"{paper.NOT_ITS_POINTS} {paper.QUICK_IS_WORSE if quick else ''}")
     if name == "sensitivity":
@@ -73,10 +74,10 @@ def _experiment(workspace: Workspace, name: str) -> None:
         )
     _results(findings.rows, key)
     if sizes := list(dict.fromkeys(run.case.name for run in findings.best_runs)):
-        size = st.radio("Best runs on", sizes, horizontal=True)
+        size = st.radio("Best runs on", sizes, horizontal=True) if len(sizes) > 1 else sizes[0]
         runs = [run for run in findings.best_runs if run.case.name == size]
         for column, run in zip(st.columns(len(runs)), runs, strict=True):
-            column.altair_chart(charts.routes(run), width="stretch")
+            column.altair_chart(charts.routes(run), width=340)
         st.caption("Squares are spots, dots are towers, and each colour is a sortie.")
         st.altair_chart(
             charts.convergence({run.method: run.solution.history for run in runs}), width="stretch"
@@ -97,7 +98,9 @@ def _race(workspace: Workspace) -> None:
             )
             st.rerun()
     if result := workspace.findings.get(f"race {project.basis}"):
-        _results(result.rows, "race")
+        _results([row for row in result.rows if "Sorties" in row], "race")
+        refusals = (row for row in result.rows if "Sorties" not in row)
+        widgets.notes("info", (f"{row['Solver']}: {row['Note']}" for row in refusals))
         if any(result.histories.values()):
             st.altair_chart(charts.convergence(result.histories), width="stretch")
 

@@ -94,10 +94,15 @@ def _missions(workspace: Workspace, plan: Plan, days: list[CrewDay], key: str, s
     cells, defaults = st.columns(3), MissionOptions()
     to = _GROUND_STATIONS[cells[0].selectbox("Ground station", _GROUND_STATIONS)]
     at_tower = {"hold": "Hold for the pilot", "ring": "Fly a ring of photos"}
+    tuned_for = workspace.findings.get("aircraft", "").removeprefix("DJI ")
+    fitting = (
+        n for n, (name, *_) in enumerate(DJI_AIRCRAFT.values()) if name.startswith(tuned_for)
+    )
     values: dict[str, Any] = {
         "aircraft": cells[1].selectbox(
             "Aircraft",
             DJI_AIRCRAFT,
+            next(fitting, 0),
             format_func=lambda name: DJI_AIRCRAFT[name][0],
             disabled=to != "dji",
         ),

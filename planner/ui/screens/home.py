@@ -85,6 +85,19 @@ def _actions(workspace: Workspace) -> None:
         widgets.note("warning", "Out of date: the site or settings have changed. Press Plan.")
     if plan:
         widgets.notes("warning", plan.notices)
+        has_only_own_spots = all(spot.confirmed for spot in project.site.spots)
+        if plan.summary.towers_skipped and has_only_own_spots and not workspace.job:
+            _offer_spots(workspace)
+
+
+def _offer_spots(workspace: Workspace) -> None:
+    widgets.note("info", "Some towers are skipped. Only your own parking spots were used.")
+    if st.button("Propose more spots, and plan again", icon=":material/local_parking:"):
+        if workspace.propose_spots():
+            workspace.plan()
+        else:
+            workspace.tell("More spots would not help. Result gives each tower's reason.")
+        st.rerun()
 
 
 @st.dialog("How does the crew fly?", width="medium")

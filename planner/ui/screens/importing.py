@@ -17,6 +17,7 @@ from planner.sources.files import MAX_FILE_MB
 from planner.sources.placement import misplacement
 from planner.sources.points import formats, reader
 from planner.sources.points.columns import Columns, guess_columns
+from planner.sources.points.measures import HEIGHT
 from planner.sources.points.positions import UnknownCrsError
 from planner.sources.points.table import Table
 from planner.ui import widgets
@@ -110,10 +111,6 @@ def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
     reading = table and _read(table, kind, f"{key}-{table.name}", verdict)
     if not reading:
         return site
-    if len(reading.towers) > MAX_TOWERS:
-        raise InputError(
-            f"It has {len(reading.towers):,} points, and a project holds {MAX_TOWERS:,}. Split it."
-        )
     places = reading.towers if kind == "tower" else reading.spots
     field = f"{kind}s"
     fault = misplacement(places, site.area) if site.area else None
@@ -137,7 +134,23 @@ def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
                 _accept_with_roads(workspace, reading, agreed)
             elif places:
                 _accept(workspace, places, kind, agreed)
+    if places:
+        _sample(reading.towers)
     return (site if has_roads else Site()).but(**{field: places})
+
+
+def _sample(towers: list[Tower]) -> None:
+    labels = {
+        "id": "Id",
+        "lat": "Latitude",
+        "lon": "Longitude",
+        "inspect_min": "Minutes",
+        "height_m": "Height (m)",
+        "type": "Type",
+    }
+    st.caption("As read:")
+    rows = [{label: getattr(tower, name) for name, label in labels.items()} for tower in towers]
+    widgets.table(rows, height=min(35 * len(rows) + 38, 215))
 
 
 def _choose_table(content: bytes, kind: str, key: str) -> Table | None:
@@ -173,8 +186,10 @@ def _read(
     cells = st.columns(2)
     roles = list(_ROLES)[: 4 if kind == "spot" else None]
 
+    titles = [table.title(column) for column in range(len(table.header))]
+
     def describe(column: int) -> str:
-        return f"{table.title(column)} ({table.rows[0].cell(column)[:24] or 'empty'})"
+        return f"{titles[column]} ({table.rows[0].cell(column)[:24] or 'empty'})"
 
     for index, role in enumerate(roles):
         state = f"{role}-{key}"
@@ -189,13 +204,16 @@ def _read(
         help=hint,
         placeholder=table.crs.name if table.crs else "EPSG:4326",
     )
+    if (height := chosen.get("height")) is not None and not HEIGHT.unit_in(titles[height]):
+        in_feet = verdict.toggle("Heights are in feet", key=f"feet-{key}")
+        table = table.retitled(height, titles[height] + " (ft)" * in_feet)
     swap = verdict.toggle("Swap latitude and longitude", key=f"swap-{key}")
     with verdict:
         if None in (chosen["north"], chosen["east"]):
             widgets.note("warning", "Which columns hold the coordinates? Choose them below.")
             return None
         try:
-            return reader.read_rows(table, Columns(**chosen), crs or None, swap, kind)
+            return reader.read_rows(table, Columns(**chosen), crs or None, swap, kind, MAX_TOWERS)
         except UnknownCrsError as question:
             widgets.note("warning", f"{question} Type it below.")
             return None
@@ -218,7 +236,7 @@ def _accept_with_roads(workspace: Workspace, reading: reader.Reading, agreed: bo
 def _accept(workspace: Workspace, places: Sequence[Tower | Spot], kind: str, agreed: bool) -> None:
     site, field = workspace.project.site, f"{kind}s"
     count, present = counted(len(places), kind), getattr(site, field)
-    label = f"Replace with these {count}" if present else f"Accept {count}"
+    label = f"Replace with {count}" if present else f"Accept {count}"
     replaces = st.button(label, type="primary", disabled=not agreed)
     adds = present and st.button(f"Add to the {len(present):,} here", disabled=not agreed)
     if replaces or adds:
@@ -237,6 +255,6 @@ def _start_with(workspace: Workspace, reading: reader.Reading, area: Area | None
         site = Site(area=area, towers=tuple(reading.towers))
         workspace.open_new(Project(name="Imported towers", site=site, settings=project.settings))
     else:
-        new = edits.missing_from(project.site, reading.towers)
+        new = edits.missing_from(project.site, reading.towers, 0.1)
         workspace.change(site=edits.with_points(project.site.but(area=area), "towers", new, []))
     workspace.findings["imported"] = True

@@ -1,0 +1,73 @@
+"""Read heights and inspection times, in whatever unit the cell or its header gives."""
+
+import re
+from typing import NamedTuple
+
+from planner.model.site import MAX_HEIGHT_M, MAX_INSPECT_MIN
+from planner.sources.points.headers import words
+from planner.sources.points.values import NUMBER, CellError, is_blank, tidy
+
+
+class Unit(NamedTuple):
+    name: str
+    size: float
+    spellings: str
+
+
+class Measure(NamedTuple):
+    noun: str
+    most: float
+    units: tuple[Unit, ...]
+    """The first is ours, and holds where a file names none."""
+
+    def unit_in(self, text: str) -> Unit | None:
+        """The last unit that the text names."""
+        plain = re.sub(r"['’]s\b", "", text)  # “tower's” has no seconds in it
+        spelt = [(word, unit) for word in words(plain) for unit in self.units]
+        named = [unit for word, unit in spelt if word in unit.spellings.split()]
+        return named[-1] if named else None
+
+    def parse(self, text: str, default: Unit) -> float | None:
+        if is_blank(text):
+            return None
+        plain = re.sub("'$", "ft", tidy(text).lower())
+        clock = re.fullmatch(r"(\d+):(\d\d):(\d\d(?:\.\d+)?)", plain)
+        amount = re.fullmatch(rf"\+?({NUMBER}(?:e[-+]?\d\d?)?) ?([^\W\d]*)\.?", plain)
+        feet = re.fullmatch(r"(\d+)'[ -]*(\d\d?)\"", plain)
+        if feet and self is HEIGHT:
+            value = round((12 * int(feet[1]) + int(feet[2])) * 0.0254, 4)
+        elif clock and self is INSPECTION:
+            value = int(clock[1]) * 60 + int(clock[2]) + float(clock[3]) / 60
+        elif amount and (unit := self.unit_in(amount[2]) if amount[2] else default):
+            value = round(float(amount[1].replace(",", ".")) * unit.size, 4)
+        else:
+            raise CellError(f"“{text[:40]}” cannot be read as its {self.noun}")
+        if value > self.most:
+            raise CellError(f"{text[:40]} is too much for its {self.noun}")
+        return value
+
+
+# Spellings are as `words` gives them: in lower case, with no accents.
+HEIGHT = Measure(
+    "height",
+    MAX_HEIGHT_M,
+    (
+        Unit("metres", 1, "m meter meters metre metres metros metri mtr м 米"),
+        Unit("feet", 0.3048, "ft feet foot pies pes pieds piedi fuss"),
+        Unit("centimetres", 0.01, "cm см"),
+        Unit("millimetres", 0.001, "mm мм"),
+    ),
+)
+INSPECTION = Measure(
+    "inspection time",
+    MAX_INSPECT_MIN,
+    (
+        Unit("minutes", 1, "min mins minute minutes minuten minutos minuti мин 分 分钟"),
+        Unit("seconds", 1 / 60, "s sec secs seconds sek sekunden seg segundos secondes сек 秒"),
+        Unit("hours", 60, "h hr hrs hour hours std stunden hora horas heures ore uur ч час 小时"),
+    ),
+)
+
+
+def is_unit(word: str) -> bool:
+    return word.isalpha() and bool(HEIGHT.unit_in(word) or INSPECTION.unit_in(word))
