@@ -17,7 +17,7 @@ from planner.projects.project import Project
 from planner.projects.workspace import Workspace
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm.demo import demo_area
-from planner.ui.widgets import PAGES, link, note
+from planner.ui.widgets import PAGES, link, note, stay_on_course
 
 
 def show(title: str, draw: Callable[[Workspace], None]) -> None:
@@ -28,6 +28,7 @@ def show(title: str, draw: Callable[[Workspace], None]) -> None:
     workspace, label = None, _navigation(header)
     try:
         workspace = _workspace()
+        stay_on_course(workspace, title)
         workspace.collect()
         if title != "Map":
             status(workspace)

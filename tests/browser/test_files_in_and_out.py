@@ -108,9 +108,7 @@ def test_the_export_page(tab, saved, demo, demo_plan, tmp_path):
     tab.sees("Above take-off (m)")
     tab.shoot("export")
     names = zipfile.ZipFile(io.BytesIO(tab.download("All mission files"))).namelist()
-    assert names == [
-        f"day02-sortie{n:02d}.plan" for n in range(1, len(demo_plan.crew_days[1].sorties) + 1)
-    ]
+    assert names == [f"day02-sortie{s.sortie:02d}.plan" for s in demo_plan.crew_days[1].sorties]
 
     (tmp_path / "other.geojson").write_bytes(write_geojson(demo_plan))
     tab.open(saved(Site()), "Export")

@@ -57,7 +57,7 @@ def _best(table: Table, columns: list[int], meaning: str, but_not: str = "") -> 
 
 def _numeric(table: Table, columns: list[int]) -> list[int]:
     """Leave out columns of dates and words, such as “Inspection: passed”."""
-    amount = r"\+?[\d.,e+]+ ?([^\W\d]|['.]){0,8}|\d+:\d\d(:[\d.]+)?"
+    amount = r"\+?[\d.,e+]+ ?([^\W\d]|['.]){0,8}|\d+:\d\d(:[\d.]+)?|\d+'[ -]*\d+."
     date = r"\d+\.\d+\.\d+|(19|20)\d\d"
     return [
         column

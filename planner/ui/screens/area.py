@@ -22,8 +22,6 @@ _POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
 
 
 def draw(workspace: Workspace) -> None:
-    if workspace.findings.pop("area adopted", False):
-        widgets.go_to("Map")
     site = workspace.project.site
     left, right = st.columns([36, 64], gap="medium")
     with right:
@@ -43,7 +41,6 @@ def draw(workspace: Workspace) -> None:
             )
             if st.button("Load its roads anyway"):
                 adopt(workspace, bare, ())
-                st.rerun()
         with st.form("place", border=False):
             place = st.text_input("By name", placeholder="Krems an der Donau, Austria")
             by_name = st.form_submit_button("Search and load", type="primary")
@@ -113,4 +110,4 @@ def adopt(workspace: Workspace, area: Area, towers: Sequence[Tower]) -> None:
     workspace.tell(
         f"Loaded {area.name}, with {counted(len(workspace.project.site.towers), 'tower')}."
     )
-    workspace.findings["area adopted"] = True
+    widgets.go_to(workspace, "Map")

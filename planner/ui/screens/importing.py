@@ -50,8 +50,6 @@ _zones = lru_cache(maxsize=2)(zone_files.read_zones)
 
 
 def draw(workspace: Workspace) -> None:
-    if workspace.findings.pop("imported", False):
-        widgets.go_to("Map")
     left, right = st.columns([42, 58], gap="medium")
     preview, content = workspace.project.site, b""
     with left:
@@ -99,7 +97,7 @@ def _offer_zones(workspace: Workspace, content: bytes) -> Site:
         widgets.table([{"Name": z.name, "Heights": z.heights, "Times": z.times} for z in zones])
         if st.button(f"Add {counted(len(zones), 'zone')}", type="primary"):
             workspace.change(site=merged)
-            widgets.go_to("Map")
+            widgets.go_to(workspace, "Map")
     return merged
 
 
@@ -230,7 +228,6 @@ def _accept_with_roads(workspace: Workspace, reading: reader.Reading, agreed: bo
     hint = "Load them from a file afterwards."
     if st.button("Accept without roads", disabled=not agreed, help=hint):
         _start_with(workspace, reading, None)
-        st.rerun()
 
 
 def _accept(workspace: Workspace, places: Sequence[Tower | Spot], kind: str, agreed: bool) -> None:
@@ -245,7 +242,7 @@ def _accept(workspace: Workspace, places: Sequence[Tower | Spot], kind: str, agr
         workspace.change(site=edits.with_points(kept, field, places, notices))
         for notice in notices:
             workspace.tell(notice)
-        widgets.go_to("Map")
+        widgets.go_to(workspace, "Map")
 
 
 def _start_with(workspace: Workspace, reading: reader.Reading, area: Area | None) -> None:
@@ -257,4 +254,4 @@ def _start_with(workspace: Workspace, reading: reader.Reading, area: Area | None
     else:
         new = edits.missing_from(project.site, reading.towers, 0.1)
         workspace.change(site=edits.with_points(project.site.but(area=area), "towers", new, []))
-    workspace.findings["imported"] = True
+    widgets.go_to(workspace, "Map")
