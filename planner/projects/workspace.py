@@ -27,8 +27,7 @@ class Workspace:
         self._is_open = is_open
         self.job: Job[Any] | None = None
         self.job_kind = ""
-        self.destination: str | None = None
-        """The page that the tab is on its way to."""
+        self.has_news_for_map = False
         self.epoch = time.monotonic_ns()
         """Goes up when the project changes behind its widgets, which then start anew."""
         self.open(project_id)

@@ -1,6 +1,7 @@
 """What every page shares: the open project, the navigation, progress and errors."""
 
 import logging
+import time
 from collections.abc import Callable
 from functools import partial
 from html import escape
@@ -17,7 +18,7 @@ from planner.projects.project import Project
 from planner.projects.workspace import Workspace
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm.demo import demo_area
-from planner.ui.widgets import PAGES, link, note, stay_on_course
+from planner.ui.widgets import PAGES, link, note
 
 
 def show(title: str, draw: Callable[[Workspace], None]) -> None:
@@ -28,11 +29,15 @@ def show(title: str, draw: Callable[[Workspace], None]) -> None:
     workspace, label = None, _navigation(header)
     try:
         workspace = _workspace()
-        stay_on_course(workspace, title)
         workspace.collect()
-        if title != "Map":
+        if title == "Map":
+            workspace.has_news_for_map = False
+            draw(workspace)
+        elif workspace.has_news_for_map:
+            _follow_link_to_map()
+        else:
             status(workspace)
-        draw(workspace)
+            draw(workspace)
     except InputError as error:
         note("error", str(error))
     except Exception:
@@ -50,6 +55,13 @@ def _navigation(header: st.delta_generator.DeltaGenerator) -> st.delta_generator
         for page in PAGES:
             link(page)
         return st.container()
+
+
+def _follow_link_to_map() -> None:
+    """If the server changed the page, a late tick of the progress bar would change it back."""
+    link("Map", "Go to the map")
+    click = f"document.querySelector('.st-key-header a').click(); // {time.monotonic()}"
+    st.html(f"<script>{click}</script>", unsafe_allow_javascript=True)
 
 
 def demo_project() -> Project:

@@ -37,16 +37,8 @@ def link(page: str, label: str | None = None) -> None:
     st.page_link(PAGES[page][0], label=label or page, icon=f":material/{PAGES[page][1]}:")
 
 
-def go_to(workspace: Workspace, page: str) -> NoReturn:
-    """Streamlit forgets a change of page if a rerun crosses it, so `stay_on_course` repeats it."""
-    workspace.destination = page
+def go_to(page: str) -> NoReturn:
     st.switch_page(PAGES[page][0])
-
-
-def stay_on_course(workspace: Workspace, page: str) -> None:
-    if workspace.destination and workspace.destination != page:
-        go_to(workspace, workspace.destination)
-    workspace.destination = None
 
 
 def without_flags(message: str) -> str:

@@ -41,6 +41,7 @@ def draw(workspace: Workspace) -> None:
             )
             if st.button("Load its roads anyway"):
                 adopt(workspace, bare, ())
+                st.rerun()
         with st.form("place", border=False):
             place = st.text_input("By name", placeholder="Krems an der Donau, Austria")
             by_name = st.form_submit_button("Search and load", type="primary")
@@ -110,4 +111,4 @@ def adopt(workspace: Workspace, area: Area, towers: Sequence[Tower]) -> None:
     workspace.tell(
         f"Loaded {area.name}, with {counted(len(workspace.project.site.towers), 'tower')}."
     )
-    widgets.go_to(workspace, "Map")
+    workspace.has_news_for_map = True

@@ -96,7 +96,7 @@ def _kept_plans(workspace: Workspace) -> None:
             "Go back to it", help="Takes its settings. If the site has changed since, plan again."
         ):
             workspace.change(settings=chosen.settings, result=chosen)
-            widgets.go_to(workspace, "Map")
+            widgets.go_to("Map")
         with st.popover("Delete"):
             if st.button("Yes, delete this plan"):
                 workspace.change(kept=[kept for kept in project.kept if kept is not chosen])

@@ -63,7 +63,7 @@ def _actions(workspace: Workspace) -> None:
         if st.button(
             "Load an area", type="primary", icon=":material/travel_explore:", width="stretch"
         ):
-            widgets.go_to(workspace, "Area")
+            widgets.go_to("Area")
         return
     with st.container(horizontal=True, gap="xsmall"):
         if st.button(

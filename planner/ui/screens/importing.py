@@ -97,7 +97,7 @@ def _offer_zones(workspace: Workspace, content: bytes) -> Site:
         widgets.table([{"Name": z.name, "Heights": z.heights, "Times": z.times} for z in zones])
         if st.button(f"Add {counted(len(zones), 'zone')}", type="primary"):
             workspace.change(site=merged)
-            widgets.go_to(workspace, "Map")
+            widgets.go_to("Map")
     return merged
 
 
@@ -228,6 +228,7 @@ def _accept_with_roads(workspace: Workspace, reading: reader.Reading, agreed: bo
     hint = "Load them from a file afterwards."
     if st.button("Accept without roads", disabled=not agreed, help=hint):
         _start_with(workspace, reading, None)
+        st.rerun()
 
 
 def _accept(workspace: Workspace, places: Sequence[Tower | Spot], kind: str, agreed: bool) -> None:
@@ -242,7 +243,7 @@ def _accept(workspace: Workspace, places: Sequence[Tower | Spot], kind: str, agr
         workspace.change(site=edits.with_points(kept, field, places, notices))
         for notice in notices:
             workspace.tell(notice)
-        widgets.go_to(workspace, "Map")
+        widgets.go_to("Map")
 
 
 def _start_with(workspace: Workspace, reading: reader.Reading, area: Area | None) -> None:
@@ -254,4 +255,4 @@ def _start_with(workspace: Workspace, reading: reader.Reading, area: Area | None
     else:
         new = edits.missing_from(project.site, reading.towers, 0.1)
         workspace.change(site=edits.with_points(project.site.but(area=area), "towers", new, []))
-    widgets.go_to(workspace, "Map")
+    workspace.has_news_for_map = True

@@ -36,7 +36,7 @@ def _entry(workspace: Workspace, entry: store.Entry) -> None:
         )
         if st.button("Open", key=f"open-{entry.id}"):
             workspace.open(entry.id)
-            widgets.go_to(workspace, "Map")
+            widgets.go_to("Map")
         if st.button("Delete", key=f"delete-{entry.id}"):
             _confirm_deletion(workspace, entry)
 
@@ -78,10 +78,10 @@ def _new_project(workspace: Workspace) -> None:
         name = st.text_input("Name of the new project", placeholder="Spring inspection").strip()
         if st.form_submit_button("Start empty", type="primary"):
             workspace.open_new(Project(name=name or "New project"))
-            widgets.go_to(workspace, "Area")
+            widgets.go_to("Area")
     if st.button("Start with the demo town"):
         workspace.open_new(frame.demo_project())
-        widgets.go_to(workspace, "Map")
+        widgets.go_to("Map")
     if upload := st.file_uploader("Open a project file (.towerhop)", max_upload_size=MAX_FILE_MB):
         try:
             with about_file(upload.name):
@@ -89,4 +89,4 @@ def _new_project(workspace: Workspace) -> None:
         except InputError as error:
             widgets.note("error", str(error))
         else:
-            widgets.go_to(workspace, "Map")
+            widgets.go_to("Map")
