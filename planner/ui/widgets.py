@@ -60,6 +60,14 @@ def heading(text: str, detail: str = "") -> None:
     st.html(f'<h2 class="heading">{escape(text)}</h2><p class="quiet">{escape(detail)}</p>')
 
 
+def emptiable(key: str, value: float | None) -> None:
+    """Fill a number field by its key: only one with an empty default can be emptied.
+
+    Done on every run, since a browser that misses one would show it empty, and report that.
+    """
+    st.session_state[key] = st.session_state.get(key, value)
+
+
 def table(rows: list[dict[str, Any]], **options: Any) -> Any:
     return st.dataframe(pd.DataFrame(rows), hide_index=True, placeholder="", **options)
 

@@ -86,6 +86,19 @@ def test_stop_keeps_the_best_plan_so_far(tab, saved, demo):
     assert stored(project).current_plan.summary.towers_planned == len(demo.towers)
 
 
+def test_folded_settings_keep_their_values_and_the_shift_can_be_emptied(tab, saved, demo):
+    settings = Settings(shift_h=6, max_range_m=700, chargers=3)
+    project = saved(demo, settings=settings)
+    tab.open(project).page.get_by_text("Crews and days").click()
+    tab.type("Crews", "2")
+    tab.until("app.state.scene.editing.can_undo")
+    assert stored(project).settings == settings.but(crews=2)
+    tab.type("Shift (h)", "")
+    tab.panel("Zones")
+    tab.sees("No no-fly zones")
+    assert stored(project).settings == settings.but(crews=2, shift_h=None)
+
+
 def test_presets(tab, saved, demo):
     project = saved(demo)
     tab.open(project).choose("Aircraft", "Matrice 4E")

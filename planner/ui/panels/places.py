@@ -10,7 +10,7 @@ from planner.errors import InputError
 from planner.model.site import MAX_HEIGHT_M, MAX_INSPECT_MIN, TowerType
 from planner.projects import edits
 from planner.projects.workspace import Workspace
-from planner.ui.widgets import link, note
+from planner.ui.widgets import emptiable, link, note
 from planner.wording import counted
 
 
@@ -80,7 +80,7 @@ def _van(workspace: Workspace) -> None:
     site = workspace.project.site
     assert site.van
     key = f"shift-left-{workspace.epoch}"
-    st.session_state.setdefault(key, site.van.shift_left_h)
+    emptiable(key, site.van.shift_left_h)
     hint = "The first route starts at the van's marker, and has this long to get back to the depot."
     left_h = st.number_input(
         "Shift left for the van (h)",

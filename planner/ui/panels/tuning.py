@@ -8,6 +8,7 @@ from planner.model.search import SOLVER_LABELS, Search
 from planner.model.settings import AIRCRAFT, Settings
 from planner.projects.workspace import Workspace
 from planner.ui.panels.fields import FOLDED, OELGA, SECONDS, SLIDERS, SWITCHES, WHOLE, Field
+from planner.ui.widgets import emptiable
 
 SIGHT_M = 500
 STYLES = {
@@ -85,14 +86,15 @@ def _numbers(fields: tuple[Field, ...], record: Settings | Search, key: int) -> 
     for index, field in enumerate(fields):
         kind: Any = int if field.name in WHOLE else float
         value, state = getattr(record, field.name), f"{field.name}-{key}"
-        # A field can only be emptied if its default is empty, so its value goes in by the key.
-        st.session_state.setdefault(state, None if value is None else kind(value))
+        default = None if value is None else kind(value)
+        if field.may_be_empty:
+            emptiable(state, default)
         limits = [field.least, field.most, *([] if value is None else [value])]
         values[field.name] = columns[index % 2].number_input(
             field.label,
             kind(min(limits)),
             kind(max(limits)),
-            None if field.may_be_empty else "min",
+            None if field.may_be_empty else default,
             kind(field.step),
             "%d" if kind is int else "%g",
             state,

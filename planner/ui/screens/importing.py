@@ -186,15 +186,17 @@ def _read(
 
     titles = [table.title(column) for column in range(len(table.header))]
 
-    def describe(column: int) -> str:
-        return f"{titles[column]} ({table.rows[0].cell(column)[:24] or 'empty'})"
+    def describe(option: int) -> str:
+        if not option:
+            return "None"
+        return f"{titles[option - 1]} ({table.rows[0].cell(option - 1)[:24] or 'empty'})"
 
     for index, role in enumerate(roles):
-        state = f"{role}-{key}"
-        st.session_state.setdefault(state, guess[role])
-        chosen[role] = cells[index % 2].selectbox(
-            _ROLES[role], range(len(table.header)), None, describe, state, placeholder="None"
+        guessed = 0 if guess[role] is None else guess[role] + 1
+        option = cells[index % 2].selectbox(
+            _ROLES[role], range(len(titles) + 1), guessed, describe, f"{role}-{key}"
         )
+        chosen[role] = option - 1 if option else None
     hint = "Needed only where the coordinates are not degrees, and the file names no system."
     crs = cells[len(roles) % 2].text_input(
         "Coordinate system",
