@@ -6,8 +6,8 @@ from itertools import product, repeat
 from statistics import mean
 
 from benchmarks.common import data_folder, row, table
+from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.cases import Case
 from planner.solvers.evaluator import evaluate
 from planner.solvers.hybrid.search import solve_hybrid

@@ -4,9 +4,9 @@ from statistics import mean
 
 from benchmarks.common import data_folder, row, table
 from benchmarks.stages import timed
+from planner.common.progress import Progress
 from planner.experiments.paper import PUBLISHED, SIZES
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.cases import read_case, solve_case
 from planner.solvers.warmup import start_compiling
 

@@ -12,20 +12,20 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from benchmarks.common import data_folder, row, table, tool
+from planner.common.progress import Progress
 from planner.exports.geojson import write_geojson
 from planner.model.geo import circle
 from planner.model.plan import Proof
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Zone
-from planner.progress import Progress
+from planner.planning.proposals import propose_spots
+from planner.planning.survey import survey
+from planner.planning.timetable import write_up
 from planner.solvers.evaluator import evaluate
 from planner.solvers.solve import solve
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm.extract import read_extract
-from planner.stages.proposals import propose_spots
-from planner.stages.survey import survey
-from planner.stages.timetable import write_up
 from planner.ui import scene
 from tests.support.sites import scattered
 

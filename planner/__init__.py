@@ -6,7 +6,7 @@ The names in `__all__` are public and kept for good. All else may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 
 if TYPE_CHECKING:
     from planner.api import Search, Settings, export, load_plan, load_site, make_plan

@@ -4,19 +4,19 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from planner.errors import about_file
+from planner.common.errors import about_file
+from planner.common.folders import read_file
+from planner.common.progress import Progress
 from planner.exports import formats
 from planner.exports.geojson import read_geojson
-from planner.exports.missions.options import MissionOptions
-from planner.folders import read_file
-from planner.loading import File, Sources, load
+from planner.model.mission_options import MissionOptions
 from planner.model.plan import Plan
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import plan_site
-from planner.progress import Progress
 from planner.sources.files import MAX_UNPACKED_MB
+from planner.sources.loading import File, Sources, load
 from planner.sources.points.reader import Choices
 
 __all__ = ["Search", "Settings", "export", "load_plan", "load_site", "make_plan"]

@@ -2,10 +2,10 @@ import csv
 
 import pytest
 
+from planner.common.progress import Progress
 from planner.experiments.own_site import race, what_if
 from planner.model.search import Search
 from planner.model.settings import Settings
-from planner.progress import Progress
 
 
 def test_the_command_regenerates_the_three_experiments(towerhop, tmp_path):

@@ -1,8 +1,8 @@
 import threading
 
-from planner import jobs
-from planner.errors import OWN_FAULT, InputError
-from planner.jobs import Job
+from planner.common import jobs
+from planner.common.errors import OWN_FAULT, InputError
+from planner.common.jobs import Job
 
 
 def until_stopped(progress):

@@ -8,15 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner.api import load_site
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.model.events import events
-from planner.model.geo import EARTH, Place, circle
+from planner.model.geo import EARTH, Place, circle, project_lines
 from planner.model.plan import batteries_needed
 from planner.model.settings import Settings
 from planner.model.site import Van, Zone
+from planner.planning.proposals import propose_spots
 from planner.projects.edits import changed
-from planner.stages.proposals import propose_spots
-from planner.travel.roads import network_for, project_lines
+from planner.roads.network import network_for
 from tests.support.sites import at, place, plan_quickly, street, zone
 
 

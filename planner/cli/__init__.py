@@ -5,7 +5,7 @@ import sys
 import typer
 
 from planner.cli import app, experiments, export, plan, points, solve
-from planner.errors import CancelledError, InputError
+from planner.common.errors import CancelledError, InputError
 
 _commands = typer.Typer(
     help="Plan how a van and the UAV it carries inspect transmission towers. "

@@ -1,7 +1,7 @@
 import socket
 
 from planner.cli.flags import flag, switch
-from planner.errors import InputError
+from planner.common.errors import InputError
 
 
 def app(

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from planner.errors import InputError
-from planner.progress import Progress
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 
 
 def tell(lines: Iterable[str]) -> None:
@@ -24,7 +24,7 @@ def check_writable(output: Path | None) -> None:
 
 
 def deliver(content: bytes, output: Path | None) -> None:
-    from planner.folders import write_file
+    from planner.common.folders import write_file
 
     if output is None or str(output) == "-":
         sys.stdout.buffer.write(content)

@@ -12,9 +12,9 @@ def experiments(
     import rich.console
     import rich.table
 
+    from planner.common.folders import make_folder, write_file
     from planner.experiments import paper
     from planner.exports.markup import csv_table
-    from planner.folders import make_folder, write_file
 
     folder = output and make_folder(output)
     for number, (name, experiment) in enumerate(paper.EXPERIMENTS.items(), 1):

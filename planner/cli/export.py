@@ -4,8 +4,8 @@ import typer
 
 from planner.cli import console
 from planner.cli.flags import flag, given, switch
-from planner.errors import InputError
-from planner.wording import counted
+from planner.common.errors import InputError
+from planner.common.wording import counted
 
 
 def export(
@@ -32,7 +32,7 @@ def export(
     """Turn a plan into a briefing, a timetable, navigation or mission files."""
     from planner.api import load_plan
     from planner.exports import formats
-    from planner.exports.missions.options import MissionOptions
+    from planner.model.mission_options import MissionOptions
 
     if terrain and flat_ground:
         raise InputError("Give either --terrain or --flat-ground, not both.")

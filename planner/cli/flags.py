@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import typer
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 
 if TYPE_CHECKING:
     from planner.model.record import Record

@@ -4,14 +4,14 @@ from pathlib import Path
 from typing import Any
 
 from planner.cli.flags import given, numbers
-from planner.errors import InputError, about_file
-from planner.folders import read_file
+from planner.common.errors import InputError, about_file
+from planner.common.folders import read_file
+from planner.common.wording import listed
 from planner.model.geo import Place
 from planner.model.settings import Settings
 from planner.model.site import Site, Van
+from planner.planning.proposals import propose_spots
 from planner.projects.project import MAX_FILE_MB, Project, read_project
-from planner.stages.proposals import propose_spots
-from planner.wording import listed
 
 _FLAG_FOR_SETTING = {
     "endurance_min": "endurance", "reserve_percent": "reserve", "uav_speed_ms": "speed",

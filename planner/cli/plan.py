@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 
 from planner.cli import console, flags
 from planner.cli.flags import flag, numbers, switch
-from planner.wording import counted, distance, duration
+from planner.common.wording import counted, distance, duration
 
 if TYPE_CHECKING:
     from planner.model.plan import Plan
@@ -68,8 +68,8 @@ def plan(
     values = dict(locals())
     from planner.cli import overrides
     from planner.exports.geojson import write_geojson
-    from planner.loading import Sources, load
     from planner.planning import plan_site
+    from planner.sources.loading import Sources, load
 
     console.check_writable(output)
     saved = overrides.base_project(project)

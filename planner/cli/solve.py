@@ -4,7 +4,7 @@ from pathlib import Path
 import typer
 
 from planner.cli import console, flags
-from planner.wording import duration
+from planner.common.wording import duration
 
 
 def solve(
@@ -21,7 +21,7 @@ def solve(
 ) -> None:
     """Solve a case whose travel times are already worked out."""
     values = dict(locals())
-    from planner.folders import read_file
+    from planner.common.folders import read_file
     from planner.model.search import Search
     from planner.solvers.cases import MAX_FILE_MB, read_case, solve_case
 

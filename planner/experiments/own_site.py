@@ -4,17 +4,17 @@ import time
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 from planner.model.plan import Plan
 from planner.model.search import SOLVER_LABELS, Search
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import plan_site
-from planner.progress import Progress
+from planner.planning.survey import survey
 from planner.solvers.evaluator import evaluate
 from planner.solvers.solve import solve
 from planner.solvers.warmup import wait_until_compiled
-from planner.stages.survey import survey
 
 
 class Race(NamedTuple):

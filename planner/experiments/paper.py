@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.cases import Case, CaseRules
 from planner.solvers.evaluator import evaluate
 from planner.solvers.exact.zero_one import solve_zero_one

@@ -7,8 +7,8 @@ import jinja2
 import numpy as np
 import shapely
 
-from planner import wording
-from planner.folders import ASSETS_FOLDER
+from planner.common import wording
+from planner.common.folders import ASSETS_FOLDER
 from planner.model.events import stops, visits
 from planner.model.geo import Bounds, Frame, Position
 from planner.model.plan import LINK_LOSS_WARNING, OSM_CREDIT, CrewDay, Plan

@@ -3,19 +3,19 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.folders import make_folder, write_file
+from planner.common.progress import Progress
 from planner.exports.briefing import write_briefing
 from planner.exports.geojson import write_geojson
 from planner.exports.gpx import write_gpx
 from planner.exports.kml import write_kml
 from planner.exports.markup import zipped
 from planner.exports.missions import dji, qgc
-from planner.exports.missions.mission import Mission, build_missions
-from planner.exports.missions.options import DJI_AIRCRAFT, NOT_FLOWN, MissionOptions
 from planner.exports.timetable import write_csv, write_xlsx
-from planner.folders import make_folder, write_file
+from planner.flight.mission import Mission, build_missions
+from planner.model.mission_options import DJI_AIRCRAFT, NOT_FLOWN, MissionOptions
 from planner.model.plan import CrewDay, Plan
-from planner.progress import Progress
 
 DOCUMENTS = {
     "briefing": ("briefing.html", write_briefing),

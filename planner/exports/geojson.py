@@ -8,7 +8,7 @@ from typing import Any
 import shapely
 from pydantic import ValidationError
 
-from planner.errors import InputError, first_fault
+from planner.common.errors import InputError, first_fault
 from planner.model.geo import Place
 from planner.model.plan import OSM_CREDIT, Drive, Plan, PlanSettings, PlanTower, Sortie
 from planner.model.record import Record

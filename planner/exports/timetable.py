@@ -4,10 +4,10 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
+from planner.common.wording import moment
 from planner.exports.markup import csv_table, printable
 from planner.model.events import events
 from planner.model.plan import OSM_CREDIT, CrewDay, Plan
-from planner.wording import moment
 
 # Each column's header, width and number format.
 _COLUMNS = (

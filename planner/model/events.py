@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.model.geo import EARTH, Position, steps_m
 from planner.model.plan import CrewDay, Drive, Plan, PlanTower, Sortie
 

@@ -78,6 +78,14 @@ class Frame:
         return shapely.transform(shapely.segmentize(shape, 0.005), self.to_metres)
 
 
+def project_lines(frame: Frame, lines: Sequence[Sequence[Position]]) -> NDArray[np.object_]:
+    if not lines:
+        return np.empty(0, object)
+    owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    points_m = frame.to_metres([position for line in lines for position in line])
+    return shapely.linestrings(points_m, indices=owners)
+
+
 def as_positions(points: ArrayLike) -> tuple[Position, ...]:
     """Round to about a centimetre."""
     return tuple((lon, lat) for lon, lat in np.round(np.reshape(points, (-1, 2)), 7).tolist())

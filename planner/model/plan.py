@@ -9,10 +9,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from planner.common.wording import clock, counted, duration, moment
 from planner.model.geo import Line, Place, Position, length_m
 from planner.model.record import Record
 from planner.model.site import Spot, Van, Zone
-from planner.wording import clock, counted, duration, moment
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL 1.0 (openstreetmap.org/copyright)"
 LINK_LOSS_WARNING = (

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from planner.errors import InputError, first_fault
+from planner.common.errors import InputError, first_fault
 
 
 class Record(BaseModel):

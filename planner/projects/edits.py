@@ -7,7 +7,7 @@ from typing import Any
 import shapely
 from scipy.spatial import KDTree
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.model.geo import Frame, Place, circle
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Area, Site, Spot, Tower, Van, Zone, unused_id
 from planner.sources.points.reader import unique_ids

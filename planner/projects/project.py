@@ -6,7 +6,7 @@ from functools import cached_property
 
 from pydantic import Field, ValidationError
 
-from planner.errors import InputError, first_fault
+from planner.common.errors import InputError, first_fault
 from planner.model.plan import Plan
 from planner.model.record import Record
 from planner.model.search import Search

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import NamedTuple
 
-from planner.errors import InputError
-from planner.folders import home_folder
+from planner.common.errors import InputError
+from planner.common.folders import home_folder
 from planner.projects.project import FORMAT, Project
 
 _SCHEMA = f"""

@@ -6,17 +6,17 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from planner.errors import InputError
-from planner.jobs import Job
+from planner.common.errors import InputError
+from planner.common.jobs import Job
+from planner.common.progress import Progress
 from planner.model.plan import Plan
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import plan_site
-from planner.progress import Progress
+from planner.planning.proposals import propose_spots
 from planner.projects import store
 from planner.projects.project import Project, Result
-from planner.stages.proposals import propose_spots
 
 Outcome = TypeVar("Outcome")
 _UNDO_STEPS = 100

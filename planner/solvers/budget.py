@@ -5,8 +5,8 @@ import threading
 import time
 from dataclasses import dataclass, field
 
-from planner.progress import Progress
-from planner.wording import duration
+from planner.common.progress import Progress
+from planner.common.wording import duration
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from scipy.spatial.distance import cdist
 
-from planner.errors import InputError, first_fault
+from planner.common.errors import InputError, first_fault
+from planner.common.progress import Progress
 from planner.model.record import Record
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.evaluator import evaluate
 from planner.solvers.problem import Problem, Rules, renumbered
 from planner.solvers.reach import obstacles

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.compiled import inlined
+from planner.common.compiled import inlined
 
 Random = NDArray[np.uint64]
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.solvers.evaluator import BrokenRuleError, time_flight, time_route
 from planner.solvers.problem import Flight, Problem, Routes, Solution
 from planner.solvers.reach import lone_flights

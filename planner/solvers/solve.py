@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.evaluator import evaluate
 from planner.solvers.exact.search import solve_exact
 from planner.solvers.hybrid.search import solve_hybrid

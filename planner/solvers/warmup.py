@@ -6,8 +6,8 @@ from concurrent.futures import Future, wait
 
 import numpy as np
 
+from planner.common.progress import Progress
 from planner.model.search import Search, SolverName
-from planner.progress import Progress
 from planner.solvers.hybrid.search import solve_hybrid
 from planner.solvers.oelga.search import solve_oelga
 from planner.solvers.problem import Problem, Rules

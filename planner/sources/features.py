@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import pyproj
 import shapely
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 
 SHAPE_ERRORS = (
     ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError,

@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element, ParseError
 import charset_normalizer
 from defusedxml import DefusedXmlException, ElementTree
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 
 MAX_FILE_MB = 100
 MAX_UNPACKED_MB = 300

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.common.wording import listed
 from planner.model.geo import Bounds
 from planner.model.site import Area, Spot, Tower
-from planner.wording import listed
 
 _NEAR_M = 10_000
 _REGION_M = 300_000

@@ -10,12 +10,12 @@ import numpy as np
 import pyproj
 import shapely
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.wording import counted, listed
 from planner.model.geo import Bounds, circle
 from planner.model.site import Zone
 from planner.sources import features, files
 from planner.sources.points.table import as_text
-from planner.wording import counted, listed
 
 SUFFIXES = ("geojson", "json", "kml", "kmz", "zip")
 KEPT_WITHIN_M = 25_000

@@ -7,11 +7,11 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from planner.common.wording import duration, moment
 from planner.experiments.paper import Run
-from planner.exports.missions.mission import Mission
+from planner.flight.mission import Mission
 from planner.model.events import events
 from planner.model.plan import SORTIE_COLOURS, CrewDay, Plan
-from planner.wording import duration, moment
 
 BLUE, VERMILION, _, _, ORANGE, SKY = SORTIE_COLOURS
 GREY = "#8b95a1"

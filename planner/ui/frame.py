@@ -10,8 +10,8 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from planner.errors import OWN_FAULT, InputError
-from planner.folders import ASSETS_FOLDER
+from planner.common.errors import OWN_FAULT, InputError
+from planner.common.folders import ASSETS_FOLDER
 from planner.model.site import Site
 from planner.projects import store
 from planner.projects.project import Project

@@ -22,8 +22,8 @@ from jinja2 import Template
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
-from planner.errors import InputError
-from planner.folders import ASSETS_FOLDER, write_file
+from planner.common.errors import InputError
+from planner.common.folders import ASSETS_FOLDER, write_file
 from planner.model.plan import Plan
 from planner.model.settings import Settings
 from planner.model.site import Site

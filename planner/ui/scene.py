@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.wording import distance, duration
 from planner.model.events import visits
 from planner.model.geo import Bounds, Position
 from planner.model.plan import CrewDay, Plan, Sortie
 from planner.model.settings import Settings
 from planner.model.site import Area, Site, Spot, Tower
-from planner.stages.survey import off_road
-from planner.travel.roads import network_for
-from planner.wording import distance, duration
+from planner.planning.survey import off_road
+from planner.roads.network import network_for
 
 _MAJOR = ("motorway", "trunk", "primary", "secondary")
 

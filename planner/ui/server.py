@@ -2,7 +2,7 @@
 
 from streamlit.web import cli
 
-from planner.folders import APP_FOLDER
+from planner.common.folders import APP_FOLDER
 
 
 def serve(host: str, port: int | None, open_browser: bool) -> None:

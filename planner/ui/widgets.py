@@ -12,9 +12,9 @@ import pandas as pd
 import streamlit as st
 from streamlit import runtime
 
+from planner.common.wording import distance, duration
 from planner.model.plan import Plan
 from planner.projects.workspace import Workspace
-from planner.wording import distance, duration
 
 PAGES = {
     "Map": ("app.py", "map"),

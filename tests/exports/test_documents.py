@@ -12,13 +12,13 @@ import pyogrio
 import pytest
 import shapely
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 from planner.exports import formats
 from planner.exports.geojson import read_geojson, write_geojson
-from planner.exports.missions.options import MissionOptions
 from planner.model.geo import circle
+from planner.model.mission_options import MissionOptions
 from planner.model.site import Van, Zone
-from planner.progress import Progress
 from planner.projects.edits import changed
 from tests.support.sites import AWKWARD_NAMES, awkwardly_named, plan_quickly
 

@@ -11,11 +11,11 @@ import rasterio.warp
 import shapely
 from pymavlink.dialects.v20 import common as mavlink
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 from planner.exports import formats
-from planner.exports.missions.options import MissionOptions
 from planner.model.geo import EARTH, Place
-from planner.progress import Progress
+from planner.model.mission_options import MissionOptions
 from planner.projects.edits import changed
 from tests.support.sites import FRAME, awkwardly_named, place, plan_quickly, street, zone
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.projects import store
 from planner.projects.edits import apply_edit, missing_from
 from planner.projects.project import Project, read_project, write_project

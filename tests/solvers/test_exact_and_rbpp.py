@@ -2,9 +2,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.evaluator import evaluate
 from planner.solvers.exact.enumeration import solve_by_enumeration
 from planner.solvers.exact.zero_one import solve_zero_one

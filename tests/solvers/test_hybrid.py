@@ -6,9 +6,9 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.evaluator import BrokenRuleError, evaluate
 from planner.solvers.hybrid import orders
 from planner.solvers.hybrid.parking import new_parking, park_days

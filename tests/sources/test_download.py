@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import shapely
 
-from planner.errors import CancelledError, InputError
+from planner.common.errors import CancelledError, InputError
+from planner.common.progress import Progress
 from planner.model.geo import Bounds
-from planner.progress import Progress
 from planner.sources.osm import download
 from planner.sources.osm import services as policy
 from planner.sources.osm.extract import read_extract

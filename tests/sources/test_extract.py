@@ -4,9 +4,9 @@ import gzip
 import osmium
 import pytest
 
-from planner.errors import CancelledError, InputError
+from planner.common.errors import CancelledError, InputError
+from planner.common.progress import Progress
 from planner.model.geo import Bounds, length_m
-from planner.progress import Progress
 from planner.sources.osm import tags
 from planner.sources.osm.extract import read_extract
 from tests.support.sites import VILLAGE, at, osm_xml

@@ -10,7 +10,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.exports.geojson import write_geojson
 from planner.exports.markup import zipped
 from planner.model.geo import EARTH, Bounds

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.sources.points import table
 from planner.sources.points.values import CellError, parse_angle
 from tests.support.tables import HERE, ids, positions, workbook

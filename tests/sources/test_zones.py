@@ -3,7 +3,7 @@ import json
 import pytest
 import shapely
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.exports.markup import zipped
 from planner.model.geo import Bounds
 from planner.sources.zones import read_zones

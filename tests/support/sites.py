@@ -5,12 +5,12 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 import shapely
 
+from planner.common.progress import Progress
 from planner.model.geo import Frame, as_positions
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Area, Road, Site, Spot, Tower, Zone
 from planner.planning import plan_site
-from planner.progress import Progress
 from planner.sources.osm.extract import read_extract
 
 FRAME = Frame((11.0, 50.0))

@@ -7,9 +7,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from planner.exports.markup import KML_NAMESPACE, child, slug, xml_bytes, zipped
-from planner.exports.missions.mission import Mission, Waypoint
-from planner.exports.missions.options import DJI_AIRCRAFT
+from planner.flight.mission import Mission, Waypoint
 from planner.model.geo import EARTH, length_m
+from planner.model.mission_options import DJI_AIRCRAFT
 
 TOP_SPEED_MS = 15.0
 _TURN = "toPointAndStopWithDiscontinuityCurvature"

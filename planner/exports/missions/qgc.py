@@ -6,7 +6,7 @@ from typing import Any
 
 import shapely
 
-from planner.exports.missions.mission import Mission
+from planner.flight.mission import Mission
 from planner.model.geo import Bounds, Position
 from planner.model.plan import Plan
 from planner.sources.features import simple_parts

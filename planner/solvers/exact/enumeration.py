@@ -9,8 +9,8 @@ from itertools import pairwise, permutations
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.errors import InputError
-from planner.progress import Progress
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 from planner.solvers.problem import Flight, Problem, Routes, Solution
 
 MAX_TOWERS = 8

@@ -1,8 +1,8 @@
 """Pick the exact method that fits, or say at once why none does."""
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.exact import enumeration, zero_one
 from planner.solvers.problem import Problem, Solution
 

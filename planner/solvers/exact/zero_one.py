@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from planner.errors import CancelledError, InputError
+from planner.common.errors import CancelledError, InputError
+from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.problem import Flight, Problem, Solution
 
 MAX_TOWERS = 30

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from planner.compiled import kernel
+from planner.common.compiled import kernel
 from planner.solvers.hybrid.parking import Parking, Records
 from planner.solvers.hybrid.reinsertion import reinsert
 from planner.solvers.hybrid.rewiring import rewire

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.compiled import inlined, kernel, subroutine
+from planner.common.compiled import inlined, kernel, subroutine
 from planner.solvers.hybrid.tables import Tables
 
 Records = NDArray[Any]

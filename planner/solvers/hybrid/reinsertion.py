@@ -5,7 +5,7 @@ Prices here are estimates from the link table. `tour.settle` finds the true one.
 
 import numpy as np
 
-from planner.compiled import inlined, subroutine, widened
+from planner.common.compiled import inlined, subroutine, widened
 from planner.solvers.hybrid.tables import Tables
 from planner.solvers.hybrid.tour import CLEAN, MAX_REMOVED, REMOVED, Tour, join, limit_s, touch
 from planner.solvers.hybrid.tuning import Tuning

@@ -1,6 +1,6 @@
 """The move on long stretches: trade two, either way round, so that a tower meets a neighbour."""
 
-from planner.compiled import inlined, subroutine, widened
+from planner.common.compiled import inlined, subroutine, widened
 from planner.solvers.hybrid.reinsertion import link_s
 from planner.solvers.hybrid.tables import Tables
 from planner.solvers.hybrid.tour import Tour, join

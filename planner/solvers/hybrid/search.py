@@ -3,9 +3,9 @@
 from concurrent.futures import ThreadPoolExecutor
 from itertools import repeat
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.budget import Budget, Scoreboard
 from planner.solvers.hybrid.breeder import Breeder, Individual
 from planner.solvers.hybrid.orders import to_routes

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.compiled import kernel
+from planner.common.compiled import kernel
 from planner.solvers.problem import Problem
 from planner.solvers.reach import lone_flights
 

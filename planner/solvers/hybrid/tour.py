@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.compiled import inlined, subroutine, widened
+from planner.common.compiled import inlined, subroutine, widened
 from planner.solvers.hybrid.parking import VISIT, Parking, Records, finish, open_cuts, sweep, trace
 from planner.solvers.hybrid.tables import Tables
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.compiled import inlined, kernel, subroutine
+from planner.common.compiled import inlined, kernel, subroutine
 from planner.solvers.oelga.genes import FLY_ON, Genes, exchange, random_spot_gene
 from planner.solvers.problem import Problem
 from planner.solvers.randomness import Random, below

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.compiled import inlined, kernel
+from planner.common.compiled import inlined, kernel
 from planner.solvers.problem import Flight
 from planner.solvers.randomness import Random, below, uniform
 

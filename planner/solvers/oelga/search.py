@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.errors import CancelledError, InputError
+from planner.common.errors import CancelledError, InputError
+from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.budget import Budget, Scoreboard
 from planner.solvers.oelga.correction import UNMENDED_S, Chain, assess, new_chain
 from planner.solvers.oelga.genes import Genes, breed, decode, initialise

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.model.geo import Position, as_positions
 from planner.model.site import Area, PowerLine, Road, Tower
 from planner.sources.osm import tags as meaning

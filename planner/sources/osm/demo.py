@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement
 import numpy as np
 import shapely
 
+from planner.common.progress import Progress
 from planner.model.geo import Frame
 from planner.model.site import Area
-from planner.progress import Progress
 from planner.sources.osm.extract import read_extract
 
 NAME = "Demo town (made up)"

@@ -13,10 +13,10 @@ from osmnx._errors import InsufficientResponseError
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 from planner.model.geo import EARTH, Bounds, Frame, Position, as_positions
 from planner.model.site import Area
-from planner.progress import Progress
 from planner.sources.osm import services, tags
 from planner.sources.osm.builder import AreaBuilder, Node
 

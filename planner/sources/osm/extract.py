@@ -9,11 +9,11 @@ from typing import Any
 
 import osmium
 
-from planner.errors import InputError
-from planner.folders import home_folder, write_file
+from planner.common.errors import InputError
+from planner.common.folders import home_folder, write_file
+from planner.common.progress import Progress
 from planner.model.geo import Bounds, Position
 from planner.model.site import Area
-from planner.progress import Progress
 from planner.sources.osm.builder import AreaBuilder, Node
 
 ROAD_MARGIN_M = 5000

@@ -15,9 +15,9 @@ from typing import Any, TypeVar
 import osmnx
 import requests
 
-from planner.errors import ServiceError
-from planner.folders import home_folder
-from planner.progress import Progress
+from planner.common.errors import ServiceError
+from planner.common.folders import home_folder
+from planner.common.progress import Progress
 
 DEADLINE_S = 240.0
 CACHE_DAYS = 7

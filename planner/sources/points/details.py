@@ -2,11 +2,11 @@
 
 import re
 
+from planner.common.wording import listed
 from planner.model.site import TowerType
 from planner.sources.points.columns import Columns, unused_rivals
 from planner.sources.points.measures import HEIGHT, INSPECTION, Measure, Unit
 from planner.sources.points.table import Row, Table
-from planner.wording import listed
 
 _TYPES: dict[TowerType, str] = {
     "terminal": r"termin|dead.?end|\bd/?e\b|endmast|终端",

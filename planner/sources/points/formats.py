@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.sources import features, files
 from planner.sources.points import grid, layers
 from planner.sources.points.table import Table

@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import islice, zip_longest
 from typing import Any
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.sources.files import decode, inferred_notices
 from planner.sources.points.headers import meanings, names_a_position
 from planner.sources.points.measures import is_unit

@@ -12,10 +12,10 @@ import pyproj
 import shapely
 from scipy.spatial import KDTree
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.wording import counted
 from planner.sources.features import Feature, simple_parts
 from planner.sources.points.table import MAX_ROWS, Row, Table, as_text, within_limit
-from planner.wording import counted
 
 _SAME_TOWER_M = 2.0
 

@@ -5,7 +5,7 @@ import re
 
 import pyproj
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 from planner.model.geo import Position
 from planner.sources.features import named_crs
 from planner.sources.points.columns import Columns

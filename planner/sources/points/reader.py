@@ -5,8 +5,9 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from planner.errors import InputError, about_file
-from planner.folders import read_file
+from planner.common.errors import InputError, about_file
+from planner.common.folders import read_file
+from planner.common.wording import counted, listed
 from planner.model.site import Spot, Tower
 from planner.sources.features import named_crs
 from planner.sources.files import MAX_FILE_MB
@@ -18,7 +19,6 @@ from planner.sources.points.layouts import with_whole_values
 from planner.sources.points.positions import Locator
 from planner.sources.points.table import MAX_ROWS, Row, Table
 from planner.sources.points.values import CellError, is_blank
-from planner.wording import counted, listed
 
 _TOTAL = re.compile(
     r"((grand |sub)?totals?|totale|totaal|sum|summe|suma|gesamt|average|mean"

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import pyproj
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 
 MAX_ROWS = 200_000
 Item = TypeVar("Item")

@@ -6,12 +6,12 @@ import pandas as pd
 import streamlit as st
 from streamlit import column_config as column
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.wording import counted
 from planner.model.site import MAX_HEIGHT_M, MAX_INSPECT_MIN, TowerType
 from planner.projects import edits
 from planner.projects.workspace import Workspace
 from planner.ui.widgets import emptiable, link, note
-from planner.wording import counted
 
 
 def towers(workspace: Workspace) -> None:

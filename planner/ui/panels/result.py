@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from planner.common.wording import counted, distance
 from planner.model.plan import LINK_LOSS_WARNING, CrewDay, Plan, Sortie
 from planner.projects import edits
 from planner.projects.workspace import Workspace
 from planner.ui.widgets import link, note, table
-from planner.wording import counted, distance
 
 _REASONS_SHOWN = 5
 

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import streamlit as st
 
+from planner.common.progress import Progress
+from planner.common.wording import counted
 from planner.model.geo import Bounds
 from planner.model.site import Area, Site, Tower
-from planner.progress import Progress
 from planner.projects import edits
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
 from planner.sources.osm.extract import read_extract
 from planner.ui import widgets
 from planner.ui.map import show_map
-from planner.wording import counted
 
 _POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
 

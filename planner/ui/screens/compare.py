@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from planner.common.wording import distance, duration
 from planner.experiments.own_site import what_if
 from planner.projects.project import Result
 from planner.projects.workspace import Workspace
 from planner.ui import charts, widgets
 from planner.ui.panels.fields import SLIDERS
-from planner.wording import distance, duration
 
 _STEPS = 7
 

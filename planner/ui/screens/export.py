@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from planner.errors import about_file
+from planner.common.errors import about_file
+from planner.common.progress import Progress
+from planner.common.wording import duration
 from planner.exports import formats
 from planner.exports.geojson import read_geojson
 from planner.exports.markup import slug, zipped
-from planner.exports.missions.options import DJI_AIRCRAFT, NOT_FLOWN, MissionOptions
+from planner.model.mission_options import DJI_AIRCRAFT, NOT_FLOWN, MissionOptions
 from planner.model.plan import CrewDay, Plan
 from planner.model.settings import Settings
-from planner.progress import Progress
 from planner.projects.workspace import Workspace
 from planner.ui import charts, scene, widgets
 from planner.ui.map import show_map
 from planner.ui.panels.fields import MISSION
-from planner.wording import duration
 
 _DOCUMENTS = {
     "briefing": ("Briefing", "For a phone or a printer. It needs no internet."),

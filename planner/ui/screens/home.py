@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from planner.common.wording import counted
 from planner.exports.geojson import write_geojson
 from planner.exports.markup import slug
 from planner.model.site import Site
@@ -9,7 +10,6 @@ from planner.projects.workspace import Workspace
 from planner.ui import frame, widgets
 from planner.ui.map import editable_map
 from planner.ui.panels import places, result, tuning
-from planner.wording import counted
 
 
 def draw(workspace: Workspace) -> None:

@@ -7,7 +7,8 @@ from functools import lru_cache, partial
 
 import streamlit as st
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.wording import counted
 from planner.model.site import MAX_TOWERS, Area, Site, Spot, Tower
 from planner.projects import edits
 from planner.projects.project import Project
@@ -22,7 +23,6 @@ from planner.sources.points.positions import UnknownCrsError
 from planner.sources.points.table import Table
 from planner.ui import widgets
 from planner.ui.map import show_map
-from planner.wording import counted
 
 _KINDS = {"Towers": "tower", "Parking spots": "spot", "No-fly zones": "zone"}
 _ROLES = {

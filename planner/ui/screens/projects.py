@@ -5,13 +5,13 @@ from functools import partial
 
 import streamlit as st
 
-from planner.errors import InputError, about_file
+from planner.common.errors import InputError, about_file
+from planner.common.wording import counted
 from planner.exports.markup import slug
 from planner.projects import store
 from planner.projects.project import MAX_FILE_MB, Project, read_project, write_project
 from planner.projects.workspace import Workspace
 from planner.ui import frame, widgets
-from planner.wording import counted
 
 
 def draw(workspace: Workspace) -> None:

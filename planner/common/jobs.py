@@ -5,8 +5,8 @@ import threading
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from planner.errors import OWN_FAULT, CancelledError, InputError
-from planner.progress import Progress
+from planner.common.errors import OWN_FAULT, CancelledError, InputError
+from planner.common.progress import Progress
 
 MAX_RUNNING = 4
 _slots = threading.BoundedSemaphore(MAX_RUNNING)

@@ -8,11 +8,11 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from planner.model.geo import Bounds, Frame, Points, as_positions
+from planner.flight.walls import Walls
+from planner.model.geo import Bounds, Frame, Points, as_positions, project_lines
 from planner.model.settings import Settings
 from planner.model.site import Area, Site, Spot, unused_id
-from planner.travel.roads import Network, network_for, project_lines
-from planner.travel.zones import Walls
+from planner.roads.network import Network, network_for
 
 _SAMPLE_M = 10
 _CLEARANCE_M = 20

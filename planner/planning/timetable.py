@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import shapely
 
-from planner.model.geo import Bounds, Position
+from planner.common.progress import Progress
+from planner.model.geo import Bounds, Position, project_lines
 from planner.model.plan import Drive, Obstacle, Plan, PlanSettings, PlanTower, Proof, Sortie
 from planner.model.settings import Settings
-from planner.progress import Progress
+from planner.planning.survey import Survey
 from planner.solvers.evaluator import Evaluation, TimedFlight, TimedRoute, legs_s
-from planner.stages.survey import Survey
-from planner.travel.roads import project_lines
 
 _OBSTACLE_M = 400
 _ZONES_SHOWN_M = 3000

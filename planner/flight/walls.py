@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planner.compiled import inlined, kernel
+from planner.common.compiled import inlined, kernel
 from planner.model.geo import Bounds, Frame, Points
 from planner.model.site import Zone
 

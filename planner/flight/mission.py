@@ -7,16 +7,16 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from planner.errors import InputError
-from planner.exports.missions.heights import NEAR_LEG_M, NEAR_TOWER_M, Profile, Skyline, profile
-from planner.exports.missions.options import MissionOptions
-from planner.exports.missions.terrain import open_ground
+from planner.common.errors import InputError
+from planner.common.progress import Progress
+from planner.common.wording import counted, duration, listed
+from planner.flight.heights import NEAR_LEG_M, NEAR_TOWER_M, Profile, Skyline, profile
+from planner.flight.terrain import open_ground
+from planner.flight.wind import flying_s
 from planner.model.events import visits
 from planner.model.geo import EARTH, Position, as_positions
+from planner.model.mission_options import MissionOptions
 from planner.model.plan import LINK_LOSS_WARNING, CrewDay, Plan, PlanTower, Sortie
-from planner.progress import Progress
-from planner.travel.wind import flying_s
-from planner.wording import counted, duration, listed
 
 CLIMB_MS, DESCENT_MS = 4.0, 3.0
 STOP_S = 3.0  # lost in slowing down for a waypoint and speeding up again

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import platformdirs
 
-from planner.errors import InputError
+from planner.common.errors import InputError
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 # A wheel carries app.py, pages/ and assets/ inside the package; a checkout has them beside it.
 APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
 ASSETS_FOLDER = APP_FOLDER / "assets"

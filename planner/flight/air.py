@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from planner.common.progress import Progress
+from planner.flight.walls import Walls
+from planner.flight.wind import flying_s, wind_at
 from planner.model.geo import Frame, Points, Position, as_positions
 from planner.model.settings import Settings
-from planner.progress import Progress
-from planner.travel.wind import flying_s, wind_at
-from planner.travel.zones import Walls
 
 _ROWS = 64
 # Longer legs get points between, or a map would draw them off the path that clears the zones.

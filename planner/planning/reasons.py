@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from planner.common.wording import distance, duration
+from planner.flight.walls import Walls
 from planner.model.geo import Frame
 from planner.model.settings import Settings
 from planner.model.site import Spot, Tower
 from planner.solvers.reach import Obstacle
-from planner.travel.zones import Walls
-from planner.wording import distance, duration
 
 _ASTRAY_M = 50_000
 

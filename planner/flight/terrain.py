@@ -10,9 +10,9 @@ import pyproj
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter
 
-from planner.errors import InputError
-from planner.exports.missions.options import MissionOptions
+from planner.common.errors import InputError
 from planner.model.geo import EARTH, Points
+from planner.model.mission_options import MissionOptions
 
 Heights = NDArray[np.float64]
 _PLAUSIBLE_M = (-500, 9000)

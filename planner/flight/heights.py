@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from planner.exports.missions.options import MissionOptions
-from planner.exports.missions.terrain import Ground, Heights
+from planner.flight.terrain import Ground, Heights
 from planner.model.events import Visit
 from planner.model.geo import Frame, Points
+from planner.model.mission_options import MissionOptions
 from planner.model.plan import Plan, Sortie
 
 NEAR_LEG_M = 250

@@ -8,11 +8,11 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from planner.common.progress import Progress
+from planner.flight.air import Flights
+from planner.flight.walls import Walls
 from planner.model.geo import Bounds, length_m
 from planner.model.settings import Settings
-from planner.progress import Progress
-from planner.travel.air import Flights
-from planner.travel.zones import Walls
 from tests.support.sites import FRAME, at, zone
 
 EVERYWHERE = Bounds(10, 49, 12, 51)

@@ -1,17 +1,17 @@
 """Site and settings in, plan out."""
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.progress import Progress
 from planner.model.plan import Plan, Proof
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site
-from planner.progress import Progress
+from planner.planning.crews import solve_for_crews
+from planner.planning.survey import Survey, survey
+from planner.planning.timetable import write_up
 from planner.solvers.evaluator import evaluate
 from planner.solvers.problem import Flight, Problem, Routes
 from planner.solvers.rbpp import solve_rbpp
-from planner.stages.crews import solve_for_crews
-from planner.stages.survey import Survey, survey
-from planner.stages.timetable import write_up
 
 
 def plan_site(

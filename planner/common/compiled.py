@@ -11,11 +11,11 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from planner.errors import InputError
-from planner.folders import home_folder
+from planner.common.errors import InputError
+from planner.common.folders import home_folder
 
 Function = TypeVar("Function", bound=Callable[..., object])
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 _numba: Any = numba  # its stubs know neither its configuration nor all the options used here
 
 widened = cast("Callable[[int], int]", np.int64)
@@ -54,7 +54,7 @@ def _compile(function: Function, **options: bool) -> Function:
 def _cache_folder() -> Path:
     """Name the folder after all kernels' source: numba misses changes to a callee's file."""
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    kernels = b"".join(source for source in sources if b"planner.compiled" in source)
+    kernels = b"".join(source for source in sources if b"planner.common.compiled" in source)
     name = f"kernels-{hashlib.sha256(kernels).hexdigest()[:16]}"
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or _PACKAGE / "__pycache__", name)
     try:

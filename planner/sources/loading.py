@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from planner.errors import InputError, about_file
-from planner.folders import read_file
+from planner.common.errors import InputError, about_file
+from planner.common.folders import read_file
+from planner.common.progress import Progress
+from planner.common.wording import listed
 from planner.model.geo import Bounds
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Area, Site, Spot, Tower
-from planner.progress import Progress
 from planner.sources.files import MAX_FILE_MB
 from planner.sources.osm.demo import demo_area
 from planner.sources.osm.extract import read_extract
@@ -16,7 +17,6 @@ from planner.sources.placement import misplacement
 from planner.sources.points.reader import Choices, read_points
 from planner.sources.points.table import MAX_ROWS
 from planner.sources.zones import read_zones
-from planner.wording import listed
 
 File = str | Path
 

@@ -3,7 +3,7 @@
 import threading
 from dataclasses import dataclass, field
 
-from planner.errors import CancelledError
+from planner.common.errors import CancelledError
 
 
 @dataclass

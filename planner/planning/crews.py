@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from planner.errors import CancelledError, InputError
+from planner.common.errors import CancelledError, InputError
+from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.progress import Progress
 from planner.solvers.evaluator import evaluate, time_route
 from planner.solvers.hybrid.search import default_seconds
 from planner.solvers.problem import Problem, Routes, Solution, renumbered

@@ -5,10 +5,11 @@ import numpy as np
 import osmnx
 import pytest
 
+from planner.common.progress import Progress
 from planner.model.geo import Place, length_m
 from planner.model.site import Area, Site, Tower
-from planner.progress import Progress
-from planner.travel.roads import Drives, network_for
+from planner.roads.drives import Drives
+from planner.roads.network import network_for
 from tests.support.sites import at, place, road
 
 ONE_WAY_BLOCK = [

@@ -7,19 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
-from planner.errors import InputError
+from planner.common.errors import InputError
+from planner.common.progress import Progress
+from planner.common.wording import distance, duration, listed
+from planner.flight.air import Flights
+from planner.flight.walls import Walls
 from planner.model.geo import Place, Points, as_positions
 from planner.model.settings import Settings
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Site, Spot, Tower
-from planner.progress import Progress
+from planner.planning import reasons
+from planner.planning.proposals import propose_spots, walls_for
+from planner.roads.drives import Drives
+from planner.roads.network import MAX_OFF_ROAD_M, Network, Stop, network_for
 from planner.solvers.problem import Problem, Rules
 from planner.solvers.reach import obstacles
-from planner.stages import reasons
-from planner.stages.proposals import propose_spots, walls_for
-from planner.travel.air import Flights
-from planner.travel.roads import MAX_OFF_ROAD_M, Drives, Network, Stop, network_for
-from planner.travel.zones import Walls
-from planner.wording import distance, duration, listed
 
 _NO_LIMIT_S = 1e9
 

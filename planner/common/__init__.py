@@ -1,0 +1,1 @@
+"""What every part leans on: errors, progress, jobs, folders, wording and compiled code."""

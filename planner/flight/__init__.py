@@ -1,0 +1,1 @@
+"""All the physics of flight: ground, obstacles, wind and sight."""

@@ -1,0 +1,1 @@
+"""The road network, where stops join it, and the drives between them."""

@@ -1,1 +1,0 @@
-"""Drive times on roads, and flight times in the air."""
