@@ -15,6 +15,7 @@ def data_folder():
 
 @cache
 def tool(name):
+    sys.path.append(str(data_folder() / "tools"))  # they import one another
     return runpy.run_path(str(data_folder() / "tools" / f"{name}.py"))
 
 

@@ -14,20 +14,24 @@ import numpy as np
 from benchmarks.common import data_folder, row, table, tool
 from planner.common.progress import Progress
 from planner.exports.geojson import write_geojson
-from planner.model.geo import circle
+from planner.model.geo import Frame, circle
 from planner.model.plan import Proof
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Zone
+from planner.model.terrain import Terrain
 from planner.planning.proposals import propose_spots
+from planner.planning.settling import settled_solution
 from planner.planning.survey import survey
 from planner.planning.timetable import write_up
 from planner.solvers.evaluator import evaluate
 from planner.solvers.solve import solve
 from planner.solvers.warmup import start_compiling
+from planner.sources.osm.demo import demo_site
 from planner.sources.osm.extract import read_extract
+from planner.sources.terrain.site import needed_bounds
 from planner.ui import scene
-from tests.support.sites import scattered
+from tests.support.sites import plan_quickly, scattered
 
 
 def yuma():
@@ -43,25 +47,46 @@ def layers(site, plan):
     return json.dumps([scene.plan_layer(plan), scene.site_layer(site, Settings())])
 
 
-def stages(towers):
+def made_up_hills(site):
+    """Ridges 300 m high and 4 km apart, with smaller ones across them, in cells of 30 m."""
+    bounds = needed_bounds(site)
+    (west_m, south_m), (east_m, north_m) = Frame(bounds.centre).to_metres(bounds)
+    x, y = np.meshgrid(np.arange(west_m, east_m, 30), np.arange(north_m, south_m, -30))
+    heights_m = (
+        400 + 150 * np.sin(x / 640 + np.sin(y / 900)) + 40 * np.sin(y / 170) * np.cos(x / 260)
+    )
+    return site.but(terrain=Terrain.from_heights(heights_m, bounds, "Made up"))
+
+
+def stages(towers, is_hilly):
     start_compiling().result()
     settings, progress, seconds = Settings(), Progress(), {}
     with tempfile.TemporaryDirectory() as os.environ["TOWERHOP_HOME"]:
         site, seconds["Read, first time"] = timed(scattered, yuma(), towers)
         _, again_s = timed(read_extract, yuma(), progress)
+    site = made_up_hills(site) if is_hilly else site
+    plan_quickly(demo_site(), iterations=1)  # loads the flight kernels
     spots, seconds["Roads and spots"] = timed(propose_spots, site, settings)
     found, seconds["Matrices"] = timed(survey, site.but(spots=spots), settings, progress)
-    solution, seconds["Search, default budget"] = timed(solve, found.problem, Search(), progress)
+    solution, seconds["Search, default budget"] = timed(
+        settled_solution, found, 1, Search(), progress, None
+    )
     routes = evaluate(found.problem, solution.routes)
     plan, seconds["Routes' shapes"] = timed(write_up, found, routes, Proof(), progress)
     content, seconds["Export"] = timed(write_geojson, plan)
     _, seconds["Layers for the map"] = timed(layers, found.site, plan)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    _, resurvey_s = timed(survey, found.site, settings.but(endurance_min=40), progress)
     tool("check_plan")["check_plan"](json.loads(content))
-    seconds |= {"In all": sum(seconds.values()), "Read again": again_s}
+    seconds |= {
+        "In all": sum(seconds.values()),
+        "Read again": again_s,
+        "Matrices, for another endurance": resurvey_s,
+    }
     return {name: f"{value:.1f} s" for name, value in seconds.items()} | {
         "Peak memory": f"{peak_mb:,.0f} MB",
         "Spots": len(spots),
+        "Towers planned": plan.summary.towers_planned,
     }
 
 
@@ -92,10 +117,10 @@ def main():
     with ProcessPoolExecutor(
         1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
     ) as pool:
-        small, large = pool.map(stages, (500, 5000))
-    table("Stage", "500 towers", "5,000 towers")
-    for name in small:
-        row(name, small[name], large[name])
+        runs = list(pool.map(stages, (500, 5000, 5000), (False, False, True)))
+    table("Stage", "500 towers", "5,000 towers", "5,000 on hills")
+    for name in runs[0]:
+        row(name, *(run[name] for run in runs))
     responses()
 
 

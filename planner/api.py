@@ -33,14 +33,19 @@ def load_site(
     zones: File | None = None,
     crs: str | None = None,
     skip_bad_rows: bool = False,
+    terrain: File | Sequence[File] | None = None,
+    flat_ground: bool = False,
 ) -> Site:
-    """Load roads, towers, spots and zones, as the flags of the same names do.
+    """Load roads, towers, spots, zones and terrain, as the flags of the same names do.
 
     Notices about the files are issued as warnings. Bad input raises `InputError`.
     """
     choices = Choices(crs=crs, skip_bad_rows=skip_bad_rows)
     notices = list[str]()
-    sources = Sources(osm, place, bbox, demo, towers, spots, zones, choices=choices)
+    files = [terrain] if isinstance(terrain, str | Path) else terrain or ()
+    sources = Sources(
+        osm, place, bbox, demo, towers, spots, zones, False, choices, files, flat_ground
+    )
     site = load(sources, Progress(), notices)
     for notice in notices:
         warnings.warn(notice, stacklevel=2)
@@ -69,9 +74,12 @@ def export(
     terrain: File | None = None,
     flat_ground: bool = False,
     aircraft: str = "m3e",
+    autopilot: str | None = None,
 ) -> list[str]:
     """Write the plan as `towerhop export` does. Return what the crew has to be told."""
-    options = MissionOptions.checked(terrain=terrain, flat_ground=flat_ground, aircraft=aircraft)
+    options = MissionOptions.checked(
+        terrain=terrain, flat_ground=flat_ground, aircraft=aircraft, autopilot=autopilot
+    )
     made = formats.render(plan, to, formats.chosen_days(plan, day, crew), options, Progress())
     formats.save(made, to, path)
     return made.notices

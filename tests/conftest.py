@@ -10,9 +10,8 @@ from hypothesis import HealthCheck, settings
 
 from planner.cli import main
 from planner.exports.geojson import write_geojson
-from planner.model.site import Site
 from planner.solvers.warmup import start_compiling
-from planner.sources.osm.demo import demo_area
+from planner.sources.osm.demo import demo_site
 from tests.support.services import StandIn
 from tests.support.sites import plan_quickly
 
@@ -44,7 +43,7 @@ def _only_this_machine(tmp_path_factory):
         patch.setattr(socket, "getaddrinfo", loopback_only)
         patch.setenv("TOWERHOP_HOME", str(tmp_path_factory.mktemp("home")))
         patch.setenv("no_proxy", "127.0.0.1")
-        for service in ("OVERPASS", "NOMINATIM"):
+        for service in ("OVERPASS", "NOMINATIM", "TERRAIN"):
             patch.setenv(f"TOWERHOP_{service}_URL", "http://127.0.0.1:9")
         yield
 
@@ -77,7 +76,7 @@ def check_plan(data):
 
 @pytest.fixture(scope="session")
 def demo():
-    return Site(area=demo_area(), towers=demo_area().towers)
+    return demo_site()
 
 
 @pytest.fixture(scope="session")
@@ -90,6 +89,7 @@ def services(home, monkeypatch):
     with StandIn() as stand_in:
         monkeypatch.setenv("TOWERHOP_OVERPASS_URL", stand_in.url)
         monkeypatch.setenv("TOWERHOP_NOMINATIM_URL", stand_in.url)
+        monkeypatch.setenv("TOWERHOP_TERRAIN_URL", stand_in.url)
         yield stand_in
 
 

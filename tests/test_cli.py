@@ -109,7 +109,7 @@ def test_a_project_is_planned_with_its_own_settings_under_the_flags(towerhop):
 
 def test_export(towerhop, tmp_path):
     plan, folder = tmp_path / "plan.geojson", tmp_path / "missions"
-    towerhop("plan", "--demo", "--crews", 2, "-o", plan, *QUICKLY)
+    towerhop("plan", "--demo", "--flat-ground", "--crews", 2, "-o", plan, *QUICKLY)
     assert towerhop("export", plan, "--to", "dji", "-o", folder).code == 2
     assert not folder.exists()
     outcome = towerhop("export", plan, "--to", "dji", "--flat-ground", "--crew", 2, "-o", folder)

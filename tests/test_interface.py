@@ -21,23 +21,25 @@ FLAGS = {
     "plan": f"{SEARCH} {FILES} output osm place bbox project demo towers spots zones poles depot "
     "paper endurance reserve speed van-speed inspect takeoff turnaround shift start crews "
     "day-price same-spot max-range no-carry tracks wind wind-rating zone-margin permit charge "
-    "chargers done closed van-at shift-left",
+    "chargers done closed van-at shift-left terrain flat-ground clearance height-limit "
+    "unknown-height climb descent",
     "solve": f"{SEARCH} output",
     "points": FILES,
     "export": "to output day crew terrain flat-ground at-tower clearance unknown-height "
-    "height-limit stand-off aircraft",
+    "height-limit stand-off aircraft autopilot",
     "experiments": "output quick",
 }
 ARGUMENTS = {
-    "load_site": "osm place bbox demo towers spots zones crs skip_bad_rows",
+    "load_site": "osm place bbox demo towers spots zones crs skip_bad_rows terrain flat_ground",
     "make_plan": "site settings search",
     "load_plan": "path",
-    "export": "plan path to day crew terrain flat_ground aircraft",
+    "export": "plan path to day crew terrain flat_ground aircraft autopilot",
     "Search": SEARCH.replace("-", "_"),
-    "Settings": "endurance_min reserve_percent uav_speed_ms van_speed_kph inspect_min "
+    "Settings": "climb_ms descent_ms clearance_m height_limit_m unknown_height_m "
+    "endurance_min reserve_percent uav_speed_ms van_speed_kph inspect_min "
     "suspension_min tension_min terminal_min takeoff_landing_s turnaround_min shift_h start_time "
     "crews day_price_min same_spot max_range_m carry use_tracks wind_speed_ms wind_from_deg "
-    "wind_rating_ms zone_margin_m charge_min chargers",
+    "wind_rating_ms zone_margin_m charge_min chargers empty_sky",
 }
 
 

@@ -23,25 +23,27 @@ from tests.support.sites import at, place, plan_quickly, street, zone
 def test_a_plan_worked_out_by_hand():
     plan = plan_quickly(street([(1000, 300)], [(1000, 0)], depot=place(Place, 0, 0)))
     timeline = [(event.activity, round(event.end_s)) for event in events(plan, plan.crew_days[0])]
+    # Each way is half the take-off allowance, 300 m at 10 m/s, and 4.3 s for stopping.
+    # Coming down from 75 m and touching down take 5 s more than the allowance.
     assert timeline == [
         ("Drive", 100),
         ("Turnaround", 340),
-        ("Fly", 400),
-        ("Inspect", 700),
-        ("Fly", 760),
-        ("Drive", 860),
+        ("Fly", 404),
+        ("Inspect", 704),
+        ("Fly", 774),
+        ("Drive", 874),
     ]
     assert (plan.summary.driven_m, plan.summary.flown_m, plan.summary.lowest_battery_percent) == (
         2000,
         600,
-        80,
+        79.3,
     )
 
 
 @pytest.mark.parametrize(
     ("rules", "reason"),
     [
-        ({"endurance_min": 12}, "Too far for one battery.*endurance to 16 min"),
+        ({"endurance_min": 12}, "Too far for one battery.*endurance to 17 min"),
         ({"max_range_m": 500}, r"nearest road 2.0 km. Raise the range to 2,00\d m"),
         ({"shift_h": 0.25}, "takes 17 min, more than the shift"),
     ],

@@ -101,6 +101,7 @@ class Editing {
     if (marker) selection.set(marker.kind, marker.id ? [marker] : []);
     else if (pointed?.wire) selection.along(pointed.wire);
     else if (pointed?.zone) selection.set("zone", [pointed.zone]);
+    else if (pointed?.mappedZone) selection.set("mapped zone", [pointed.mappedZone]);
     else if (pointed?.sortie) {
       const { towers, number } = pointed.sortie;
       selection.set(

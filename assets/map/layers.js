@@ -1,4 +1,4 @@
-// The lines and areas on the map: base maps, roads, power lines, zones and the plan's routes.
+// The lines and areas on the map: base maps, hills, roads, wires, obstacles, zones and routes.
 "use strict";
 
 /** The server speaks GeoJSON, with longitude first. Leaflet wants latitude first. */
@@ -23,6 +23,7 @@ const PALETTES = {
     wire: "#9a7fc0",
     van: "#2f3a48",
     alarm: "#c62828",
+    obstacle: "#b45309",
     faint: "#8b95a1",
     accent: "#0b63b6",
   },
@@ -35,11 +36,14 @@ const PALETTES = {
     wire: "#9d86c4",
     van: "#d5dce5",
     alarm: "#ff6b63",
+    obstacle: "#f0a64a",
     faint: "#7d8794",
     accent: "#5aa9f5",
   },
 };
 
+const TERRAIN_CREDIT =
+  '<a href="https://github.com/tilezen/joerd/blob/master/docs/attribution.md" target="_blank">Terrain Tiles</a>';
 const NO_BASE_MAP = "No base map. Roads appear here once an area is loaded.";
 
 class Layers {
@@ -49,8 +53,10 @@ class Layers {
     this.air = L.canvas({ padding: 0.3, tolerance: 5 });
     this.groups = {};
     for (const name of [
+      "Hill shading",
       "Roads",
       "Power lines",
+      "Obstacles",
       "No-fly zones",
       "Range rings",
       "Van route",
@@ -103,7 +109,6 @@ class Layers {
   drawArea() {
     const { area, colours } = this.state;
     const roads = this.groups.Roads.clearLayers();
-    const wires = this.groups["Power lines"].clearLayers();
     if (!area) return;
     const add = (lines, style) =>
       L.polyline((lines ?? []).map(toLine), {
@@ -116,13 +121,51 @@ class Layers {
     add(area.roads.service, { color: colours.minor, weight: 0.7 });
     add(area.roads.minor, { color: colours.minor, weight: 1.4 });
     add(area.roads.major, { color: colours.major, weight: 2.4 });
-    for (const wire of area.lines) {
-      const line = L.polyline(toLine(wire.line), {
-        renderer: this.air,
-        color: colours.wire,
-        weight: 1.3,
-      });
-      this.respond(line, { wire }, wire.name).addTo(wires).bringToBack();
+  }
+
+  drawRelief() {
+    const { relief } = this.state;
+    const group = this.groups["Hill shading"].clearLayers();
+    if (!relief) return;
+    L.imageOverlay(relief.picture, toLine(relief.corners), {
+      pane: "tilePane",
+      className: "relief",
+      zIndex: 0,
+      attribution: relief.is_downloaded ? TERRAIN_CREDIT : null,
+    }).addTo(group);
+  }
+
+  drawWires() {
+    const { area, scene, plan, colours } = this.state;
+    const group = this.groups["Power lines"].clearLayers();
+    const add = (line, subject, note, dashArray) => {
+      const style = { renderer: this.air, color: colours.wire, weight: 1.3, dashArray };
+      this.respond(L.polyline(toLine(line), style), subject, note).addTo(group).bringToBack();
+    };
+    for (const wire of area?.lines ?? []) add(wire.line, { wire }, wire.name);
+    for (const line of scene.wires) add(line, {}, "Power line, from your file");
+    for (const line of plan?.presumed ?? []) add(line, {}, "Presumed wire", "2 5");
+  }
+
+  drawObstacles() {
+    const { area, scene, colours } = this.state;
+    const group = this.groups.Obstacles.clearLayers();
+    const style = { renderer: this.air, color: colours.obstacle, weight: 1.3 };
+    for (const { line, is_structure, note } of area?.hazards ?? []) {
+      const shape =
+        String(line[0]) === String(line[1]) && line.length === 2
+          ? L.circleMarker(toLatLng(line[0]), { ...style, radius: 2, fillOpacity: 1 })
+          : L.polyline(toLine(line), { ...style, dashArray: is_structure ? null : "7 3" });
+      this.respond(shape, {}, note).addTo(group).bringToBack();
+    }
+    for (const { name, polygons } of area?.zones ?? []) {
+      const avoid = !scene.permits.includes(name);
+      const shape = L.polygon(
+        polygons.map((rings) => rings.map(toLine)),
+        { ...style, fillOpacity: avoid ? 0.2 : 0.03, dashArray: avoid ? null : "5 5" },
+      );
+      const note = `${name}\n${avoid ? "Avoided" : "Not avoided"}`;
+      this.respond(shape, { mappedZone: { id: name, avoid } }, note).addTo(group).bringToBack();
     }
   }
 

@@ -61,6 +61,7 @@ class App {
       van: "Van route",
       sortie: "Sortie, numbered",
       wire: "Power line",
+      obstacle: "Obstacle or closed ground",
       zone: "No-fly zone",
     };
     for (const [name, label] of Object.entries(entries))
@@ -96,6 +97,7 @@ class App {
     this.layers.chooseBase(scene.made_up);
     this.layers.blank.hidden = Boolean(scene.bounds);
     this.fetchLayer("area", (area) => (state.area = area));
+    this.fetchLayer("relief", (relief) => (state.relief = relief));
     this.fetchLayer("plan", (plan) => {
       state.setPlan(plan);
       this.playback.reset();
@@ -127,6 +129,10 @@ class App {
       return this.focusOn(scene.focus ?? {}, Boolean(scene.focus));
     const plan = [theme, this.planShown, scene.stale, state.focus];
     if (this.changed("area", theme, this.areaShown)) layers.drawArea();
+    if (this.changed("relief", this.reliefShown)) layers.drawRelief();
+    if (this.changed("wires", theme, this.areaShown, this.planShown, scene.wires))
+      layers.drawWires();
+    if (this.changed("obstacles", theme, this.areaShown, scene.permits)) layers.drawObstacles();
     if (this.changed("zones", theme, scene.zones)) layers.drawZones();
     if (this.changed("rings", plan, scene.range_m, scene.range_m && scene.spots))
       layers.drawRings();
@@ -192,8 +198,10 @@ class App {
     this.explain(event.containerPoint);
     if (!this.editing || this.editing.tool === "move") {
       const sortie = !hit && pointed?.sortie;
-      if (sortie) this.focusOn({ route: sortie.day.route, sortie: sortie.number });
-      else if (this.state.focus.sortie && !hit) this.focusOn({});
+      if (sortie || (this.state.focus.sortie && !hit)) {
+        this.focusOn(sortie ? { route: sortie.day.route, sortie: sortie.number } : {});
+        if (this.editing) this.send({ do: "pick", sortie: sortie?.number ?? null });
+      }
     }
     this.editing?.click(event, hit, pointed);
   }
@@ -242,7 +250,11 @@ class App {
     this.framing = true;
     this.map.invalidateSize({ animate: false });
     this.framing = false;
-    if (this.state.scene && !this.sent && !this.state.focus.route) this.frameSite();
+    const { scene, focus, sorties } = this.state;
+    const sortie = sorties.find(({ number }) => number === focus.sortie);
+    // Its side view has just taken part of the room.
+    if (sortie) this.fit(sortie.bounds);
+    else if (scene && !this.sent && !focus.route) this.frameSite();
   }
 
   noteView() {

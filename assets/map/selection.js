@@ -20,7 +20,8 @@ class Selection {
     this.bar.replaceChildren();
     const name = items.length > 1 ? `${items.length} ${kind}s` : (items[0].name ?? items[0].id);
     element("b", "", this.bar, title ? `${title}: ${name}` : name);
-    for (const [label, edit] of [...this.actions(), ["Delete", { do: "delete" }]]) {
+    const removal = kind === "mapped zone" ? [] : [["Delete", { do: "delete" }]];
+    for (const [label, edit] of [...this.actions(), ...removal]) {
       element("button", "", this.bar, label).onclick = () => this.apply(edit);
     }
     Object.assign(element("button", "", this.bar, "×"), {
@@ -51,7 +52,7 @@ class Selection {
       ];
     }
     const avoided = this.items[0].avoid;
-    return setting(avoided ? "We have a permit" : "Avoid", this.kind === "zone", {
+    return setting(avoided ? "We have a permit" : "Avoid", this.kind.endsWith("zone"), {
       avoid: !avoided,
     });
   }

@@ -6,6 +6,7 @@ const DIMMED = 0.15;
 class State {
   scene = null;
   area = null;
+  relief = null;
   plan = null;
   focus = {};
   markers = [];

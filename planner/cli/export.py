@@ -18,16 +18,19 @@ def export(
     ),
     day: int | None = flag("N", "Only this day."),
     crew: int | None = flag("N", "Only this crew."),
-    terrain: Path | None = flag("FILE", "A GeoTIFF elevation model."),
+    terrain: Path | None = flag("FILE", "GeoTIFF or .hgt, for a plan made without."),
     flat_ground: bool = switch("--flat-ground", "Accept that the ground is flat."),
     at_tower: str | None = flag(
         "hold|ring", "hold for the pilot, or fly a photo ring. [default: hold]"
     ),
-    clearance: float | None = flag("M", "Above each tower. [default: 15]"),
-    unknown_height: float | None = flag("M", "For towers with none. [default: 60]"),
-    height_limit: float | None = flag("M", "Warn above this, over ground. [default: 120]"),
+    clearance: float | None = flag("M", "Above towers, wires and trees. [default: the plan's]"),
+    unknown_height: float | None = flag("M", "For towers with none. [default: the plan's]"),
+    height_limit: float | None = flag("M", "Warn above this, over ground. [default: the plan's]"),
     stand_off: float | None = flag("M", "The ring's radius. [default: 15]"),
     aircraft: str | None = flag("NAME", "For dji: m3e, m30, m350-h20t… [default: m3e]"),
+    autopilot: str | None = flag(
+        "px4|ardupilot", "For qgc: settles what the two read differently."
+    ),
 ) -> None:
     """Turn a plan into a briefing, a timetable, navigation or mission files."""
     from planner.api import load_plan
@@ -44,6 +47,7 @@ def export(
         height_limit_m=("height-limit", height_limit),
         stand_off_m=("stand-off", stand_off),
         aircraft=("aircraft", aircraft),
+        autopilot=("autopilot", autopilot),
     )
     plan = load_plan(plan_file)
     with console.watched() as progress:

@@ -20,6 +20,8 @@ _FLAG_FOR_SETTING = {
     "turnaround_min": "turnaround", "start_time": "start", "crews": "crews",
     "day_price_min": "day-price", "max_range_m": "max-range", "wind_rating_ms": "wind-rating",
     "zone_margin_m": "zone-margin", "charge_min": "charge", "chargers": "chargers",
+    "climb_ms": "climb", "descent_ms": "descent", "clearance_m": "clearance",
+    "height_limit_m": "height-limit", "unknown_height_m": "unknown-height",
 }  # fmt: skip
 
 
@@ -64,7 +66,9 @@ def with_bases(site: Site, values: dict[str, Any]) -> Site:
 
 def with_progress(site: Site, settings: Settings, values: dict[str, Any]) -> Site:
     """Note the permits, the towers that are done and the spots that are closed."""
-    permits = _named(values["permit"], {zone.name for zone in site.zones}, "zone")
+    mapped = {zone.name for zone in site.mapped_zones}
+    permits = _named(values["permit"], {zone.name for zone in site.zones} | mapped, "zone")
+    site = site.but(permits=sorted({*site.permits, *(permits & mapped)}))
     site = site.but(zones=[z.but(avoid=False) if z.name in permits else z for z in site.zones])
     # Spots are proposed for the whole job, so that they keep their ids as towers get done.
     spots = site.spots or propose_spots(site, settings)

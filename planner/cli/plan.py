@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,8 @@ def plan(
     towers: Path | None = flag("FILE", "Your own towers. Alone, it downloads roads along them."),
     spots: Path | None = flag("FILE", "Your own parking spots. [default: proposed]"),
     zones: Path | None = flag("FILE", "No-fly zones."),
+    terrain: list[str] | None = flag("FILE", "GeoTIFF or .hgt, or “download”. May be repeated."),
+    flat_ground: bool = switch("--flat-ground", "Plan without terrain."),
     poles: bool = switch("--poles", "Inspect the area's poles too."),
     crs: str | None = flags.CRS,
     skip_bad_rows: bool = flags.SKIP_BAD_ROWS,
@@ -33,6 +36,11 @@ def plan(
     endurance: float | None = flag("MIN", "Of one battery. [default: 35]"),
     reserve: float | None = flag("PERCENT", "Battery kept unused. [default: 20]"),
     speed: float | None = flag("M/S", "The UAV's air speed. [default: 10]"),
+    climb: float | None = flag("M/S", "[default: 4]"),
+    descent: float | None = flag("M/S", "[default: 3]"),
+    clearance: float | None = flag("M", "Above towers, wires and trees. [default: 15]"),
+    height_limit: float | None = flag("M", "From the closest ground. [default: 120]"),
+    unknown_height: float | None = flag("M", "For towers with none. [default: 60]"),
     van_speed: float | None = flag("KM/H", "The van's top speed. [default: 80]"),
     inspect: float | None = flag("MIN", "For towers with no time of their own. [default: 5]"),
     takeoff: float | None = flag("S", "Take-off and landing together. [default: 60]"),
@@ -76,10 +84,15 @@ def plan(
     settings = overrides.settings(saved.settings, values)
     search = flags.same_names(saved.search, values)
     box = numbers(bbox, "bbox", "W,S,E,N")
+    notices: list[str] = []
+    if paper and terrain:
+        notices.append("--terrain is not used: the paper's ground is flat.")
     sources = Sources(
         osm, place, box, demo, towers, spots, zones, poles, flags.file_choices(values)
     )
-    notices: list[str] = []
+    sources = replace(
+        sources, terrain=() if paper else terrain or (), flat_ground=flat_ground or paper
+    )
     with console.watched() as progress:
         site = load(sources, progress, notices, saved.site if project else None)
         site = overrides.with_progress(overrides.with_bases(site, values), settings, values)

@@ -55,7 +55,10 @@ def write_briefing(plan: Plan, days: list[CrewDay]) -> bytes:
         lstrip_blocks=True,
     )
     templates.filters.update(
-        duration=wording.duration, distance=wording.distance, counted=wording.counted
+        duration=wording.duration,
+        distance=wording.distance,
+        counted=wording.counted,
+        listed=wording.listed,
     )
     page = templates.get_template("briefing.html").render(
         plan=plan,

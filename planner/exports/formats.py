@@ -12,9 +12,11 @@ from planner.exports.gpx import write_gpx
 from planner.exports.kml import write_kml
 from planner.exports.markup import zipped
 from planner.exports.missions import dji, qgc
+from planner.exports.missions.briefs import missions_by_name, needs_ground
+from planner.exports.missions.fences import fence_for
 from planner.exports.timetable import write_csv, write_xlsx
-from planner.flight.mission import Mission, build_missions
-from planner.model.mission_options import DJI_AIRCRAFT, NOT_FLOWN, MissionOptions
+from planner.flight.mission import ANY_SPEED_MS, Mission
+from planner.model.mission_options import NOT_FLOWN, MissionOptions
 from planner.model.plan import CrewDay, Plan
 
 DOCUMENTS = {
@@ -33,7 +35,7 @@ FORMATS = (*DOCUMENTS, *MISSIONS, "zip")
 class Export:
     files: dict[str, bytes]
     notices: list[str] = field(default_factory=list)
-    missions: list[Mission] = field(default_factory=list)
+    missions: dict[str, Mission] = field(default_factory=dict)
 
 
 def chosen_days(plan: Plan, day: int | None, crew: int | None) -> list[CrewDay]:
@@ -51,17 +53,24 @@ def render(
         name, write = DOCUMENTS[to]
         progress.step(f"Writing {name}")
         return Export({name: write(plan, days)})
+    notices = list[str]()
     if to == "qgc":
-        missions, notices = build_missions(plan, days, options, progress)
-        files = {f"{mission.name}.plan": qgc.write_qgc(plan, mission) for mission in missions}
+        missions = missions_by_name(plan, days, options, ANY_SPEED_MS, progress, notices)
+        fences = {name: fence_for(plan, mission.sortie) for name, mission in missions.items()}
+        files = {
+            f"{name}.plan": qgc.write_qgc(plan, mission, fences[name], options.autopilot)
+            for name, mission in missions.items()
+        }
+        notices += qgc.advice(plan, missions, fences, options.autopilot)
         return Export(files, [*notices, NOT_FLOWN], missions)
     if to == "dji":
-        missions, notices = build_missions(plan, days, options, progress, dji.TOP_SPEED_MS)
-        files = {f"{m.name}.kmz": dji.write_dji(m, options.aircraft) for m in missions}
-        aircraft = f"The DJI files are for the {DJI_AIRCRAFT[options.aircraft][0]}."
-        return Export(files, [*notices, aircraft, NOT_FLOWN], missions)
+        missions = missions_by_name(plan, days, options, dji.SPEEDS_MS, progress, notices)
+        files = {f"{name}.kmz": dji.write_dji(m, options.aircraft) for name, m in missions.items()}
+        return Export(
+            files, [*notices, *dji.advice(missions, options.aircraft), NOT_FLOWN], missions
+        )
     if to == "zip":
-        has_ground = (options.terrain or options.flat_ground) and any(d.sorties for d in days)
+        has_ground = not needs_ground(plan, options) and any(day.sorties for day in days)
         flown = {
             kind: render(plan, kind, days, options, progress) for kind in MISSIONS if has_ground
         }

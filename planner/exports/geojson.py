@@ -20,7 +20,10 @@ FORMAT = 1
 VAN_COLOUR = "#374151"
 ZONE_COLOUR = "#C62828"
 _STATUS_COLOURS = {"skipped": ZONE_COLOUR, "done": "#9CA3AF"}
-_MEMBERS = {"name", "made_up", "settings", "start", "obstacles", "notices", "proof"}
+_MEMBERS = {
+    "name", "made_up", "settings", "start", "obstacles", "hazards", "ground",
+    "terrain_fingerprint", "terrain_credit", "notices", "proof",
+}  # fmt: skip
 
 
 def write_geojson(plan: Plan) -> bytes:

@@ -1,6 +1,7 @@
-"""No-fly zones with their margin, as walls to fly round."""
+"""No-fly zones with their margin, and all else that cannot be overflown, as walls to fly round."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -15,42 +16,64 @@ _ARC_ALLOWANCE = 1.06  # a buffer's arcs are chords, which would cut into the ma
 _EDGES_PER_BOX = 16
 
 
+class Outlines(NamedTuple):
+    """The walls for kernels. A ring is one closed outline, and a run some of its edges."""
+
+    edges: Points
+    run_ends: NDArray[np.int64]
+    run_boxes: Points
+    ring_run_ends: NDArray[np.int64]
+    ring_boxes: Points
+    corners: Points
+    """Each corner that a shortest way can turn at, with the steps to its two neighbours."""
+    corner_rings: NDArray[np.int64]
+
+
 class Walls:
     """Routes turn at corners a little outside the walls, so that no test rests on rounding."""
 
     def __init__(
-        self, frame: Frame, zones: Sequence[Zone], margin_m: float, within: Bounds
+        self,
+        frame: Frame,
+        zones: Sequence[Zone],
+        margin_m: float,
+        within: Bounds,
+        barriers_m: Sequence[shapely.Geometry] = (),
     ) -> None:
         box = shapely.box(*within)
         self.zones = [zone for zone in zones if zone.avoid and zone.shape.intersects(box)]
-        self._shapes_m = [frame.project(zone.shape.intersection(box)) for zone in self.zones]
+        shapes_m = [frame.project(zone.shape.intersection(box)) for zone in self.zones]
+        self._tree = shapely.STRtree(shapes_m)
         width_m = (margin_m + _SIMPLIFY_M) * _ARC_ALLOWANCE
-        grown = [s.simplify(_SIMPLIFY_M).buffer(width_m, quad_segs=4) for s in self._shapes_m]
-        walls = shapely.union_all(grown)
+        grown = [
+            shape.buffer(_SIMPLIFY_M, join_style="mitre")
+            if zone.mapped_as == "keep-off"
+            else shape.simplify(_SIMPLIFY_M).buffer(width_m, quad_segs=4)
+            for zone, shape in zip(self.zones, shapes_m, strict=True)
+        ]
+        self._grown = shapely.STRtree(grown)
+        walls = shapely.union_all([*grown, *barriers_m])
         self._closed = shapely.orient_polygons(walls.buffer(0.2, join_style="mitre"))
         shapely.prepare(self._closed)
-
-        edges = [np.hstack([ring, np.roll(ring, -1, axis=0)]) for ring in _rings(walls)]
-        runs = [e[i : i + _EDGES_PER_BOX] for e in edges for i in range(0, len(e), _EDGES_PER_BOX)]
-        self._edges = np.vstack([np.empty((0, 4)), *runs])
-        self._run_ends = np.cumsum([0, *map(len, runs)], dtype=np.int64)
-        self._boxes = np.array([Bounds.around(run) for run in runs]).reshape(-1, 4)
-
-        # Each corner that a shortest way can turn at, with the steps to its two neighbours.
-        corners = [np.empty((0, 6))]
-        for ring in _rings(self._closed):
-            back = np.roll(ring, 1, axis=0) - ring
-            on = np.roll(ring, -1, axis=0) - ring
-            juts_out = on[:, 0] * back[:, 1] - on[:, 1] * back[:, 0] > 0
-            corners.append(np.hstack([ring, back, on])[juts_out])
-        self.corners = np.vstack(corners)
+        self.corners = _corners(self._closed)
+        self.outlines = _outlines(_rings(walls), self.corners)
 
     def closes(self, points_m: Points) -> NDArray[np.bool_]:
         return shapely.intersects_xy(self._closed, *points_m.T)
 
-    def nearest(self, point_m: Points) -> tuple[Zone, float]:
-        away_m = shapely.distance(self._shapes_m, shapely.Point(point_m))
-        return self.zones[away_m.argmin()], float(away_m.min())
+    def zone_at(self, point_m: Points) -> tuple[Zone, float] | None:
+        """The nearest zone whose wall closes the point, and how far the zone itself is."""
+        point = shapely.Point(point_m)
+        walled = self._grown.query(point, "dwithin", 0.5)
+        if not len(walled):
+            return None
+        away_m = shapely.distance(self._tree.geometries[walled], point)
+        return self.zones[walled[away_m.argmin()]], float(away_m.min())
+
+    def crossed(self, lines_m: Sequence[shapely.Geometry]) -> list[Zone]:
+        """The zones themselves, not their margins."""
+        found = self._tree.query(lines_m, "intersects")[1]
+        return [self.zones[index] for index in np.unique(found)]
 
     def clear(self, origins: Points, goals: Points) -> NDArray[np.bool_]:
         """Origins by goals: whether a shortest way could fly straight from one to the other.
@@ -58,7 +81,7 @@ class Walls:
         Rows are laid out like `corners`; a plain point has zeros for its neighbours.
         """
         clear = np.empty((len(origins), len(goals)), bool)
-        _find_clear(origins, goals, self._edges, self._run_ends, self._boxes, clear)
+        _find_clear(origins, goals, self.outlines, clear)
         return clear
 
 
@@ -67,28 +90,50 @@ def _rings(shape: shapely.Geometry) -> list[Points]:
     return [shapely.get_coordinates(ring)[:-1] for ring in rings if not ring.is_empty]
 
 
+def _corners(closed: shapely.Geometry) -> Points:
+    corners = [np.empty((0, 6))]
+    for ring in _rings(closed):
+        back = np.roll(ring, 1, axis=0) - ring
+        on = np.roll(ring, -1, axis=0) - ring
+        juts_out = on[:, 0] * back[:, 1] - on[:, 1] * back[:, 0] > 0
+        corners.append(np.hstack([ring, back, on])[juts_out])
+    return np.vstack(corners)
+
+
+def _outlines(rings: list[Points], corners: Points) -> Outlines:
+    edges = [np.hstack([ring, np.roll(ring, -1, axis=0)]) for ring in rings]
+    runs = [e[i : i + _EDGES_PER_BOX] for e in edges for i in range(0, len(e), _EDGES_PER_BOX)]
+    tree = shapely.STRtree([shapely.LinearRing(ring) for ring in rings])
+    owners = tree.nearest(shapely.points(corners[:, :2])) if rings else []
+    return Outlines(
+        edges=np.vstack([np.empty((0, 4)), *runs]),
+        run_ends=np.cumsum([0, *map(len, runs)], dtype=np.int64),
+        run_boxes=np.array([Bounds.around(run) for run in runs]).reshape(-1, 4),
+        ring_run_ends=np.cumsum(
+            [0, *(-(-len(e) // _EDGES_PER_BOX) for e in edges)], dtype=np.int64
+        ),
+        ring_boxes=np.array([Bounds.around(ring) for ring in rings]).reshape(-1, 4),
+        corners=corners,
+        corner_rings=np.array(owners, np.int64),
+    )
+
+
 @kernel
-def _find_clear(
-    origins: Points,
-    goals: Points,
-    edges: Points,
-    run_ends: NDArray[np.int64],
-    boxes: Points,
-    clear: NDArray[np.bool_],
-) -> None:
+def _find_clear(origins: Points, goals: Points, walls: Outlines, clear: NDArray[np.bool_]) -> None:
     for row in range(len(origins)):
         x, y = origins[row, 0], origins[row, 1]
         for column in range(len(goals)):
             dx, dy = goals[column, 0] - x, goals[column, 1] - y
-            clear[row, column] = (
-                _grazes(origins, row, dx, dy)
-                and _grazes(goals, column, dx, dy)
-                and not _hits(x, y, dx, dy, edges, run_ends, boxes)
-            )
+            is_clear = grazes(origins, row, dx, dy) and grazes(goals, column, dx, dy)
+            for ring in range(len(walls.ring_boxes)):
+                if not is_clear:
+                    break
+                is_clear = not hits(walls, ring, x, y, dx, dy)
+            clear[row, column] = is_clear
 
 
 @inlined
-def _grazes(corners: Points, index: int, dx: float, dy: float) -> bool:
+def grazes(corners: Points, index: int, dx: float, dy: float) -> bool:
     """Whether the corner's neighbours lie on one side of the line, as they do on a taut string."""
     back = dx * corners[index, 3] - dy * corners[index, 2]
     on = dx * corners[index, 5] - dy * corners[index, 4]
@@ -96,28 +141,14 @@ def _grazes(corners: Points, index: int, dx: float, dy: float) -> bool:
 
 
 @inlined
-def _hits(
-    x: float,
-    y: float,
-    dx: float,
-    dy: float,
-    edges: Points,
-    run_ends: NDArray[np.int64],
-    boxes: Points,
-) -> bool:
-    west = min(x, x + dx)
-    east = max(x, x + dx)
-    south = min(y, y + dy)
-    north = max(y, y + dy)
-    for run in range(len(boxes)):
-        if (
-            boxes[run, 0] > east
-            or boxes[run, 2] < west
-            or boxes[run, 1] > north
-            or boxes[run, 3] < south
-        ):
+def hits(walls: Outlines, ring: int, x: float, y: float, dx: float, dy: float) -> bool:
+    if _misses(walls.ring_boxes, ring, x, y, dx, dy):
+        return False
+    edges = walls.edges
+    for run in range(walls.ring_run_ends[ring], walls.ring_run_ends[ring + 1]):
+        if _misses(walls.run_boxes, run, x, y, dx, dy):
             continue
-        for edge in range(run_ends[run], run_ends[run + 1]):
+        for edge in range(walls.run_ends[run], walls.run_ends[run + 1]):
             ax, ay = edges[edge, 0] - x, edges[edge, 1] - y
             bx, by = edges[edge, 2] - x, edges[edge, 3] - y
             if (dx * ay - dy * ax > 0) != (dx * by - dy * bx > 0):
@@ -125,3 +156,13 @@ def _hits(
                 if (origin_side > 0) != (origin_side + dy * (bx - ax) - dx * (by - ay) > 0):
                     return True
     return False
+
+
+@inlined
+def _misses(boxes: Points, index: int, x: float, y: float, dx: float, dy: float) -> bool:
+    return (
+        boxes[index, 0] > max(x, x + dx)
+        or boxes[index, 2] < min(x, x + dx)
+        or boxes[index, 1] > max(y, y + dy)
+        or boxes[index, 3] < min(y, y + dy)
+    )

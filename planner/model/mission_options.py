@@ -33,11 +33,18 @@ class MissionOptions(Record):
     terrain: Path | None = None
     flat_ground: bool = False
     at_tower: Literal["hold", "ring"] = "hold"
-    clearance_m: float = Field(15, ge=1, le=200)
-    unknown_height_m: float = Field(60, ge=1, le=500)
-    height_limit_m: float = Field(120, gt=0)
+    # These three are the plan's own unless given.
+    clearance_m: float | None = Field(None, ge=1, le=200)
+    unknown_height_m: float | None = Field(None, ge=1, le=500)
+    height_limit_m: float | None = Field(None, gt=0)
     stand_off_m: float = Field(15, ge=3, le=50)
     aircraft: str = "m3e"
+    autopilot: Literal["px4", "ardupilot"] | None = None
+
+    @property
+    def other_rules(self) -> dict[str, float]:
+        names = {"clearance_m", "unknown_height_m", "height_limit_m"}
+        return self.model_dump(include=names, exclude_none=True)
 
     @field_validator("aircraft")
     @classmethod

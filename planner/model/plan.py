@@ -2,6 +2,7 @@
 
 import datetime
 import heapq
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,22 +10,31 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from planner.common.wording import clock, counted, duration, moment
+from planner.common.wording import clock, counted, duration, listed, moment
 from planner.model.geo import Line, Place, Position, length_m
 from planner.model.record import Record
-from planner.model.site import Spot, Van, Zone
+from planner.model.settings import FlightRules
+from planner.model.site import Hazard, Spot, Van, Zone
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL 1.0 (openstreetmap.org/copyright)"
 LINK_LOSS_WARNING = (
-    "If the link is lost, the aircraft returns to where it took off, and the van will have left. "
-    "Move the home point to the landing spot after take-off."
+    "If the link is lost, the aircraft may return to where it took off, and the van will have left."
 )
+NO_OBSTACLES_WARNING = (
+    "This plan was made without obstacles: it knows nothing of hills, wires, turbines or closed "
+    "ground. Plan again before flying it."
+)
+RING_RADII_M = (15, 30, 50)
 # The Okabe-Ito colours, less the yellow and black that vanish on light and dark maps.
 SORTIE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _LONGEST_S = 1e8
 
 
-class PlanSettings(Record):
+def unknown_heights(towers: int, taken_as_m: float) -> str:
+    return f"Taken as {taken_as_m:g} m tall: {counted(towers, 'tower')} of unknown height."
+
+
+class PlanSettings(FlightRules):
     uav_speed_ms: float = Field(gt=0)
     endurance_s: float = Field(gt=0)
     """After the reserve."""
@@ -62,6 +72,10 @@ class PlanTower(Obstacle):
     visit: int | None = None
     arrive_s: float | None = Field(None, ge=0, le=_LONGEST_S)
     reason: str | None = None
+    top_m: float | None = None
+    """Above its sortie's take-off, as are the rings."""
+    ring_heights_m: tuple[float | None, float | None, float | None] | None = None
+    """How high a photo ring of each of RING_RADII_M must fly. None where no height would do."""
 
 
 class Leg(Record):
@@ -85,11 +99,43 @@ class Drive(Leg):
     carrying: bool
 
 
+class Profile(Record):
+    """The third dimension of a sortie. All but the first count from the ground at take-off."""
+
+    takeoff_elevation_m: float
+    line_m: tuple[float, ...]
+    """At each vertex of the line. The aircraft climbs straight up to the first."""
+    landing_m: float
+    return_m: float
+    """At this height, the straight way home from anywhere on the line clears all that is known."""
+    return_crosses: tuple[str, ...] = ()
+    """What that way crosses all the same."""
+
+    @property
+    def highest_m(self) -> float:
+        return max(self.line_m)
+
+    @property
+    def summary(self) -> str:
+        crosses = listed(list(self.return_crosses))
+        return (
+            f"Highest point {math.ceil(self.highest_m):,} m above take-off, return height "
+            f"{self.return_m:,.0f} m." + (f" The way home may cross {crosses}." if crosses else "")
+        )
+
+
 class Sortie(Leg):
     sortie: int
     launch_spot: str
     land_spot: str
     hover_s: float = Field(0, ge=0)
+    profile: Profile | None = None
+
+    @model_validator(mode="after")
+    def _heights_match(self) -> Self:
+        if self.profile and len(self.profile.line_m) != len(self.line):
+            raise ValueError("a sortie's line was changed, and no longer matches its heights")
+        return self
 
     @property
     def lands_elsewhere(self) -> bool:
@@ -166,6 +212,12 @@ class Plan(Record):
     drives: tuple[Drive, ...] = ()
     zones: tuple[Zone, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
+    hazards: tuple[Hazard, ...] = ()
+    """Those near the flights."""
+    ground: Literal["terrain", "flat", "empty sky"] | None = None
+    """What it was planned over. None in a plan from a release that knew no obstacles."""
+    terrain_fingerprint: str = ""
+    terrain_credit: str = ""
     notices: tuple[str, ...] = ()
     proof: Proof = Proof()
 
@@ -185,6 +237,11 @@ class Plan(Record):
         for tower in sorted(self.with_status("planned"), key=lambda tower: tower.visit or 0):
             visits[tower.sortie].append(tower)
         return visits
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """All that a crew has to be told."""
+        return self.notices if self.ground else (NO_OBSTACLES_WARNING, *self.notices)
 
     def towers_of(self, sortie: Sortie) -> list[PlanTower]:
         return self._visits[sortie.sortie]

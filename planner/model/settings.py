@@ -8,7 +8,19 @@ from planner.model.record import Record
 from planner.model.site import MAX_INSPECT_MIN, Tower
 
 
-class Settings(Record):
+class FlightRules(Record):
+    """How the aircraft climbs, and what it keeps clear of. A plan carries these as they are."""
+
+    climb_ms: float = Field(4, ge=0.1, le=30)
+    descent_ms: float = Field(3, ge=0.1, le=30)
+    clearance_m: float = Field(15, ge=1, le=200)
+    """Above towers, wires and trees."""
+    height_limit_m: float = Field(120, gt=0)
+    """From the closest point of the ground."""
+    unknown_height_m: float = Field(60, ge=1, le=500)
+
+
+class Settings(FlightRules):
     endurance_min: float = Field(35, gt=0, le=1440)
     reserve_percent: float = Field(20, ge=0, lt=100)
     uav_speed_ms: float = Field(10, ge=0.1, le=100)
@@ -34,11 +46,18 @@ class Settings(Record):
     zone_margin_m: float = Field(20, ge=0, le=5000)
     charge_min: float = Field(60, gt=0)
     chargers: int = Field(2, ge=0, le=100)
+    empty_sky: bool = False
+    """As in the paper: no ground, wires or heights. The user's own zones still count."""
 
     @property
     def endurance_s(self) -> float:
         """What is left after the reserve."""
         return self.endurance_min * 60 * (100 - self.reserve_percent) / 100
+
+    @property
+    def sight_m(self) -> float | None:
+        """The range within which the pilot must see the whole flight, if the pilot must."""
+        return self.max_range_m if self.same_spot else None
 
     def inspect_s(self, tower: Tower) -> float:
         if tower.inspect_min is not None:
@@ -60,6 +79,7 @@ class Settings(Record):
             same_spot=False,
             max_range_m=None,
             wind_speed_ms=0,
+            empty_sky=True,
         )
 
 

@@ -10,11 +10,14 @@ from pydantic import Field, model_validator
 
 from planner.model.geo import Bounds, Line, Place, Position, as_positions
 from planner.model.record import Record
+from planner.model.terrain import Terrain
 
 MAX_TOWERS = 10_000
 MAX_SPOTS = 5_000
 MAX_INSPECT_MIN = 600
 MAX_HEIGHT_M = 500
+SAME_TOWER_M = 15
+"""A utility's survey and OpenStreetMap differ by about this."""
 TowerType = Literal["suspension", "tension", "terminal"]
 Id = Annotated[str, Field(min_length=1)]
 Ring = Annotated[tuple[Position, ...], Field(min_length=4)]
@@ -49,6 +52,8 @@ class Zone(Record):
     avoid: bool = True
     heights: str = ""
     times: str = ""
+    mapped_as: Literal["closed ground", "keep-off"] | None = None
+    """Set on a zone from the map. A keep-off is a distance already, so it gets no margin."""
 
     @classmethod
     def from_shape(cls, shape: shapely.Geometry, name: str, **details: str) -> Self | None:
@@ -86,9 +91,23 @@ class Road(Record):
     may_stop: bool = True
 
 
-class PowerLine(Record):
+class Hazard(Record):
+    """Something in the air: a wire from top to top, or a structure's outline.
+
+    A structure with no width is a line from its position to the same one.
+    """
+
     name: str
     line: Line
+    kind: Literal["power line", "cableway", "structure", "presumed wire"] = "power line"
+    heights_m: tuple[Annotated[float, Field(gt=0, le=1000)] | None, ...] = ()
+    """Above the ground at each vertex, where that is known. Empty if it is known at none."""
+
+    @model_validator(mode="after")
+    def _heights_match(self) -> Self:
+        if len(self.heights_m) not in (0, len(self.line)):
+            raise ValueError("a wire or structure needs one height for each vertex")
+        return self
 
 
 class Area(Record):
@@ -96,12 +115,19 @@ class Area(Record):
 
     name: str
     roads: tuple[Road, ...] = Field(min_length=1)
-    power_lines: tuple[PowerLine, ...] = ()
+    power_lines: tuple[Hazard, ...] = ()
     rivers: tuple[Line, ...] = ()
     car_parks: tuple[Position, ...] = ()
     towers: tuple[Tower, ...] = ()
     poles: tuple[Tower, ...] = ()
     made_up: bool = False
+    has_obstacles: bool = False
+    """Whether the next three were looked for. An area saved without them has to be loaded again."""
+    hazards: tuple[Hazard, ...] = ()
+    """All but the power lines."""
+    zones: tuple[Zone, ...] = ()
+    broken_outlines: tuple[str, ...] = ()
+    """Closed ground whose outline the data does not hold whole."""
 
     @cached_property
     def fingerprint(self) -> str:
@@ -125,6 +151,11 @@ class Site(Record):
     zones: tuple[Zone, ...] = ()
     depot: Place | None = None
     van: Van | None = None
+    terrain: Terrain | None = None
+    wires: tuple[Hazard, ...] = ()
+    """The lines in the user's own file."""
+    permits: tuple[str, ...] = ()
+    """The names of the area's zones that are not avoided."""
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:
@@ -137,6 +168,17 @@ class Site(Record):
     @property
     def job(self) -> list[Tower]:
         return [tower for tower in self.towers if tower.included]
+
+    @property
+    def mapped_zones(self) -> tuple[Zone, ...]:
+        zones = self.area.zones if self.area else ()
+        return tuple(zone.but(avoid=False) if zone.name in self.permits else zone for zone in zones)
+
+    @property
+    def hazards(self) -> tuple[Hazard, ...]:
+        return (
+            (*self.area.power_lines, *self.area.hazards, *self.wires) if self.area else self.wires
+        )
 
     @property
     def bounds(self) -> Bounds | None:

@@ -6,12 +6,11 @@ from planner.model.plan import Plan, Proof
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site
-from planner.planning.crews import solve_for_crews
+from planner.planning.settling import settled_baseline, settled_solution
 from planner.planning.survey import Survey, survey
 from planner.planning.timetable import write_up
 from planner.solvers.evaluator import evaluate
-from planner.solvers.problem import Flight, Problem, Routes
-from planner.solvers.rbpp import solve_rbpp
+from planner.solvers.problem import Flight, Routes
 
 
 def plan_site(
@@ -20,12 +19,12 @@ def plan_site(
     """Find the quickest plan, going on from an earlier one if given. Stop keeps the best so far."""
     found = survey(site, settings, progress)
     start = _as_routes(earlier, found) if earlier else None
-    solution = solve_for_crews(found.problem, settings.crews, search, progress, start)
+    solution = settled_solution(found, settings.crews, search, progress, start)
     timed = evaluate(found.problem, solution.routes)
     inspection_s = timed.mission_s - timed.overhead_s
     proof = Proof(
         solver=search.solver,
-        baseline_s=_baseline_s(found.problem),
+        baseline_s=_baseline_s(found),
         optimal=solution.optimal,
         bound_s=None if solution.bound_s is None else round(solution.bound_s + inspection_s, 2),
     )
@@ -44,10 +43,10 @@ def _as_routes(plan: Plan, found: Survey) -> Routes | None:
     return [flights] if flights else None
 
 
-def _baseline_s(problem: Problem) -> float | None:
-    if not problem.tower_count:
+def _baseline_s(found: Survey) -> float | None:
+    if not found.problem.tower_count:
         return None
     try:
-        return round(evaluate(problem, solve_rbpp(problem).routes).mission_s, 2)
+        return round(evaluate(found.problem, settled_baseline(found)).mission_s, 2)
     except InputError:
         return None

@@ -8,6 +8,11 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from planner.flight.aircraft import Aircraft
+from planner.flight.corridor import floors_m
+from planner.flight.legs import Legs
+from planner.flight.sky import Sky, sky_over
+from planner.flight.spans import REACH_M
 from planner.flight.walls import Walls
 from planner.model.geo import Bounds, Frame, Points, as_positions, project_lines
 from planner.model.settings import Settings
@@ -18,10 +23,11 @@ _SAMPLE_M = 10
 _CLEARANCE_M = 20
 _SPACING_M = 120
 _CAR_PARK_OFF_ROAD_M = 80
+_VIEWS_TRIED = 12
 
 
 def walls_for(site: Site, settings: Settings, frame: Frame) -> Walls:
-    """The zones that matter: a flight within one battery cannot stray further from its ends."""
+    """For an empty sky. A flight within one battery cannot stray further from its ends."""
     positions = [place.position for place in (*site.towers, *site.spots)] or [(0.0, 0.0)]
     reach_m = settings.endurance_s * (settings.uav_speed_ms + settings.wind_speed_ms)
     within = Bounds.around(positions).widened(reach_m + settings.zone_margin_m)
@@ -35,21 +41,26 @@ def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
     towers = [tower.position for tower in site.job if not tower.done]
     if not towers or site.area is None:
         return ()
-    walls = walls_for(site, settings, frame)
+    sky = None if settings.empty_sky else sky_over(site, settings, frame)
+    walls = sky.walls if sky else walls_for(site, settings, frame)
     towers_m = frame.to_metres(towers)
     closed = KDTree(frame.to_metres([spot.position for spot in site.spots if spot.closed]))
     all_towers = KDTree(frame.to_metres([t.position for t in (*site.towers, *site.area.towers)]))
 
     def usable(points_m: Points) -> NDArray[np.bool_]:
         return (
-            ~walls.closes(points_m)
+            (sky.has_known_ground(points_m) & ~sky.bars_takeoff(points_m) if sky else True)
+            & ~walls.closes(points_m)
             & _clear_of(closed, points_m, 50)
             & _clear_of(all_towers, points_m)
         )
 
     roadside_m, under_wires = _roadside(site.area, network)
-    free = usable(roadside_m)
     car_parks_m = _car_parks(site.area, network)
+    if sky:
+        under_wires = _near_wires(sky, roadside_m)
+        car_parks_m = car_parks_m[~_near_wires(sky, car_parks_m)]
+    free = usable(roadside_m)
     if not free.any():
         return ()
     open_sky = KDTree(roadside_m[free & ~under_wires])
@@ -80,6 +91,10 @@ def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
             point_m = open_sky.data[open_sky.query(pair.mean(axis=0))[1]]
             if np.hypot(*(pair - point_m).T).max() <= range_m:
                 chosen.offer(point_m, "S")
+    if sky and not sky.ground.is_flat:
+        _offer_on_hills(chosen, sky, settings, towers_m, open_sky.data)
+    if sky and settings.sight_m:
+        _offer_views(chosen, sky, settings, towers_m, [open_sky, anywhere])
 
     taken = {spot.id for spot in site.spots}
     positions = as_positions(frame.to_degrees(chosen.new_points_m))
@@ -89,25 +104,68 @@ def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
     )
 
 
+def _near_wires(sky: Sky, points_m: Points) -> NDArray[np.bool_]:
+    return sky.spans.are_beside(points_m, REACH_M) | sky.spans.are_beside(points_m, REACH_M, True)
+
+
+def _offer_on_hills(
+    chosen: "_Choice", sky: Sky, settings: Settings, towers_m: Points, roadside_m: Points
+) -> None:
+    """The nearest road may lie far below a tower. Offer the one that is nearest in time, too."""
+    metres_per_rise = settings.uav_speed_ms / min(settings.climb_ms, settings.descent_ms)
+    towers, roadside = (
+        np.column_stack([points_m, sky.ground.under(points_m) * metres_per_rise])
+        for points_m in (towers_m, roadside_m)
+    )
+    towers = towers[~np.isnan(towers[:, 2])]
+    for tower_m, nearest in zip(towers[:, :2], KDTree(roadside).query(towers)[1], strict=True):
+        if math.dist(tower_m, roadside_m[nearest]) <= (settings.max_range_m or math.inf):
+            chosen.offer(roadside_m[nearest], "S")
+
+
+def _offer_views(
+    chosen: "_Choice", sky: Sky, settings: Settings, towers_m: Points, roadsides: list[KDTree]
+) -> None:
+    """For each tower that no spot can fly in sight, offer the nearest roadside that can."""
+    assert settings.sight_m
+    range_m, aircraft = settings.sight_m - 0.1, Aircraft.of(settings)
+
+    def first_with_view(tower_m: Points, working_m: float, points_m: Points) -> Points | None:
+        away_m = np.hypot(*(points_m - tower_m).T)
+        points_m = points_m[np.argsort(away_m)[: np.count_nonzero(away_m <= range_m)]]
+        points_m = points_m[sky.ground.shows(tower_m, working_m, points_m)]
+        points_m = points_m[:: 1 + len(points_m) // _VIEWS_TRIED]
+        legs = Legs(sky, aircraft, np.vstack([tower_m, points_m]), 1, settings.sight_m)
+        return next((p for n, p in enumerate(points_m, 1) if not legs.path(0, n).fault), None)
+
+    for tower_m, working_m in zip(towers_m, floors_m(sky.air, towers_m), strict=True):
+        if first_with_view(tower_m, working_m, chosen.points_m) is None:
+            for roadside in roadsides:
+                near_m = roadside.data[roadside.query_ball_point(tower_m, range_m)]
+                if (view_m := first_with_view(tower_m, working_m, near_m)) is not None:
+                    chosen.offer(view_m, "S", needed=True)
+                    break
+
+
 class _Choice:
     """Spots so far. One that would crowd another is turned down."""
 
     def __init__(self, points_m: Points, spacing_m: float) -> None:
-        self._points_m = points_m
+        self.points_m = points_m
         self._given = len(points_m)
         self._spacing_m = spacing_m
         self.prefixes: list[str] = []
 
     @property
     def new_points_m(self) -> Points:
-        return self._points_m[self._given :]
+        return self.points_m[self._given :]
 
     def has_one(self, point_m: Points, within_m: float) -> bool:
-        return bool((np.hypot(*(self._points_m - point_m).T) <= within_m).any())
+        return bool((np.hypot(*(self.points_m - point_m).T) <= within_m).any())
 
     def offer(self, point_m: Points, prefix: str, needed: bool = False) -> None:
         if needed or not self.has_one(point_m, self._spacing_m):
-            self._points_m = np.vstack([self._points_m, point_m])
+            self.points_m = np.vstack([self.points_m, point_m])
             self.prefixes.append(prefix)
 
 

@@ -2,64 +2,158 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from planner.common.wording import distance, duration
+from planner.flight.leg import Fault
+from planner.flight.legs import Legs
+from planner.flight.sky import Sky
+from planner.flight.spans import UNKNOWN_M
 from planner.flight.walls import Walls
 from planner.model.geo import Frame
 from planner.model.settings import Settings
-from planner.model.site import Spot, Tower
+from planner.model.site import Spot, Tower, Zone
+from planner.roads.network import Network
 from planner.solvers.reach import Obstacle
 
 _ASTRAY_M = 50_000
+_BEYOND_THE_AREA_M = 7000
+_MORE_TERRAIN = "Load terrain that covers it."
+_NO_WAY = (
+    "No-fly zones or spans too high to cross close every way to it. Get a permit, or add a spot "
+    "on its side."
+)
+
+
+class Nearest(NamedTuple):
+    """What lies between a tower and its nearest spot."""
+
+    spot_m: float
+    road_m: float
+    fault: Fault = Fault.NONE
+    rise_m: float = 0.0
+    """From the spot up to the tower's foot."""
+    level_s: float = math.inf
+
+    def with_leg(self, legs: Legs, tower: int, spot: int) -> "Nearest":
+        foot_m, spot_m = legs.sky.ground.under(legs.places_m[[tower, spot]])
+        found = legs.fault(tower, spot), foot_m - spot_m, legs.level_s(tower, spot)
+        return Nearest(self.spot_m, self.road_m, *found)
 
 
 def inside_zones(
     places: Sequence[Tower | Spot], frame: Frame, walls: Walls, settings: Settings
 ) -> dict[str, str]:
     points_m = frame.to_metres([place.position for place in places])
-    found = {}
-    for index in walls.closes(points_m).nonzero()[0].tolist():
-        zone, away_m = walls.nearest(points_m[index])
-        found[places[index].id] = (
+    return {
+        places[index].id: _zone_reason(*found, settings)
+        for index in np.flatnonzero(walls.closes(points_m)).tolist()
+        if (found := walls.zone_at(points_m[index]))
+    }
+
+
+def _zone_reason(zone: Zone, away_m: float, settings: Settings) -> str:
+    if zone.mapped_as == "keep-off":
+        return f"Too near “{zone.name}”. With a permit, switch off its avoidance."
+    if away_m:
+        return (
             f"{distance(away_m)} from the no-fly zone “{zone.name}”, too close for the margin of "
             f"{distance(settings.zone_margin_m)}. Lower the margin, or get a permit."
-            if away_m
-            else f"Inside the no-fly zone “{zone.name}”. With a permit, switch off its avoidance."
         )
+    return f"Inside the no-fly zone “{zone.name}”. With a permit, switch off its avoidance."
+
+
+def closed_in_the_sky(towers: Sequence[Tower], sky: Sky, network: Network) -> dict[str, str]:
+    """The towers above which there is no place to work, whatever the way there."""
+    points_m = sky.frame.to_metres([tower.position for tower in towers])
+    is_unknown, found = np.isnan(sky.ground.under(points_m)), {}
+    for index in np.flatnonzero(is_unknown | sky.walls.closes(points_m)).tolist():
+        tower, span = towers[index], sky.barrier_at(points_m[index])
+        road_m = network.attach([tower.position])[0].off_road_m
+        if is_unknown[index] and road_m > _BEYOND_THE_AREA_M:
+            found[tower.id] = (
+                f"It is off the elevation model, and {distance(road_m)} from any road. Load roads "
+                "and terrain that cover it."
+            )
+        elif is_unknown[index]:
+            found[tower.id] = f"It is off the elevation model, or in a large void. {_MORE_TERRAIN}"
+        elif span is None:
+            found[tower.id] = _NO_WAY
+        elif sky.spans.chords.ends_m[span, 2] == UNKNOWN_M:
+            found[tower.id] = (
+                f"Beside it, {sky.spans.describe(span)} runs off the elevation model, so its "
+                f"height is not known. {_MORE_TERRAIN}"
+            )
+        else:
+            found[tower.id] = (
+                f"Clearing {sky.spans.describe(span)} would break the height limit of "
+                f"{sky.rules.height_limit_m:g} m. Give the towers their true heights, or with a "
+                f"permit raise the limit to {sky.limit_needed_m(points_m[index]):,} m."
+            )
     return found
 
 
-def explain(
-    obstacle: Obstacle, tower: Tower, settings: Settings, spot_m: float, road_m: float
-) -> str:
+def explain(obstacle: Obstacle, tower: Tower, settings: Settings, near: Nearest) -> str:
+    spot_m, road_m = near.spot_m, near.road_m
     if road_m > _ASTRAY_M:
         return f"It is {distance(road_m)} from any road. Check its coordinates, or load its roads."
     nearest = f"The nearest spot is {distance(spot_m)} away, the nearest road {distance(road_m)}."
+    range_m = settings.max_range_m or math.inf
     match obstacle.rule:
-        case "no way":
-            return "No-fly zones close every way to it. Get a permit, or add a spot on its side."
-        case "range" if spot_m <= (settings.max_range_m or math.inf):
-            return "No-fly zones cut it off from the spots in range. Add a spot on its side."
-        case "range":
-            add = (
-                ", or add or propose a spot by that road"
-                if road_m <= (settings.max_range_m or 0)
-                else ""
-            )
+        case "range" if spot_m > range_m:
+            add = ", or add or propose a spot by that road" if road_m <= range_m else ""
             return f"Out of range. {nearest} Raise the range to {math.ceil(spot_m):,} m{add}."
+        case "no way" | "range":
+            return _cut_off(near.fault, obstacle.rule == "range")
         case "shift":
             return (
                 f"A day for this tower alone takes {duration(obstacle.needed_s)}, more than the "
                 "shift. Lengthen the shift, or move the depot nearer."
             )
     endurance_min = math.ceil(obstacle.needed_s / 60 / (1 - settings.reserve_percent / 100))
-    if settings.inspect_s(tower) + settings.takeoff_landing_s >= settings.endurance_s:
+    fixed_s = settings.inspect_s(tower) + settings.takeoff_landing_s
+    if fixed_s >= settings.endurance_s:
         return (
             f"Its inspection alone outlasts the battery's {duration(settings.endurance_s)}. "
             f"Shorten it, or raise the endurance to {endurance_min:,} min."
         )
     remedy = "add a nearer spot" if road_m < 0.8 * spot_m else "load roads that come nearer"
-    return (
-        f"Too far for one battery. {nearest} Raise the endurance to {endurance_min:,} min, or "
-        f"{remedy}."
+    cause, would_fit_level = (
+        "Too far for one battery.",
+        fixed_s + near.level_s < settings.endurance_s,
     )
+    if near.fault:
+        cause = "The nearest spot has no way to it, and the others are too far for one battery."
+    elif would_fit_level and abs(near.rise_m) > settings.height_limit_m:
+        side = "above" if near.rise_m > 0 else "below"
+        cause = f"The climb is too long: it stands {distance(abs(near.rise_m))} {side} its spot."
+        remedy = "add a spot nearer its height"
+    elif would_fit_level:
+        cause = "With its climbs and detours, the way is too long for one battery."
+    return f"{cause} {nearest} Raise the endurance to {endurance_min:,} min, or {remedy}."
+
+
+def _cut_off(fault: Fault, has_range: bool) -> str:
+    match fault:
+        case Fault.HIDDEN:
+            return (
+                "A ridge hides it, or the way to it, from the spots in range. Add a spot with a "
+                "view of it, or fly it without line of sight."
+            )
+        case Fault.OUT_OF_RANGE:
+            return (
+                "The way round zones or high spans leads out of range. Raise the range, or add a "
+                "spot on its side."
+            )
+        case Fault.UNKNOWN_GROUND:
+            return f"The way to it leaves the elevation model, or crosses a void. {_MORE_TERRAIN}"
+        case Fault.TOO_HIGH:
+            return (
+                "The way to it has no room between the obstacles and the height limit. With a "
+                "permit raise the limit, or add a spot on another side."
+            )
+    if has_range:
+        return "No-fly zones cut it off from the spots in range. Add a spot on its side."
+    return _NO_WAY

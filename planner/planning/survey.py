@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,11 +12,17 @@ from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.common.wording import distance, duration, listed
 from planner.flight.air import Flights
+from planner.flight.aircraft import Aircraft
+from planner.flight.corridor import TREES_M
+from planner.flight.ground import ROUGHNESS_M
+from planner.flight.legs import remembered_legs
+from planner.flight.sky import Sky, sky_over
 from planner.flight.walls import Walls
 from planner.model.geo import Place, Points, as_positions
 from planner.model.settings import Settings
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Site, Spot, Tower
 from planner.planning import reasons
+from planner.planning.pricing import Pricing
 from planner.planning.proposals import propose_spots, walls_for
 from planner.roads.drives import Drives
 from planner.roads.network import MAX_OFF_ROAD_M, Network, Stop, network_for
@@ -36,10 +43,10 @@ class Survey:
     spots: list[Spot]
     depot: Place
     drives: Drives
-    flights: Flights
+    flights: Pricing | Flights
+    """The second is for an empty sky."""
     flight_places: list[int]
     """For each row of the problem's flight matrix, its place in `flights`."""
-    walls: Walls
     skipped: dict[str, str]
     notices: list[str]
 
@@ -52,25 +59,41 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
         progress.step("Proposing parking spots")
         site = site.but(spots=site.spots + propose_spots(site, settings))
     frame = network.frame
-    walls = walls_for(site, settings, network.frame)
+    progress.step("Looking at the ground, wires and obstacles")
+    sky = None if settings.empty_sky else sky_over(site, settings, frame)
+    walls = sky.walls if sky else walls_for(site, settings, frame)
 
     to_do = [tower for tower in site.job if not tower.done]
     skipped = reasons.inside_zones(to_do, frame, walls, settings)
+    if sky:
+        skipped = reasons.closed_in_the_sky(to_do, sky, network) | skipped
     towers = [tower for tower in to_do if tower.id not in skipped]
     spots = _usable_spots(site, settings, network, walls, notices)
+    if sky:
+        spots = _fit_for_takeoff(spots, sky, notices)
     if towers and not spots:
         remedy = "No parking spot can be used. Add one by a road, or have spots proposed."
         raise InputError(" ".join([*notices, remedy]))
 
-    flights = Flights(
-        frame, walls, [place.position for place in (*towers, *spots)], settings, progress
-    )
-    towers_m, spots_m = np.split(flights.places_m, [len(towers)])
+    positions = [tuple(place.position for place in places) for places in (towers, spots)]
+    towers_m, spots_m = map(frame.to_metres, positions)
+    in_range = _in_range(towers_m, spots_m, settings.max_range_m)
+    flights: Pricing | Flights
+    if sky:
+        legs = remembered_legs(
+            sky, Aircraft.of(settings), positions[0], positions[1], settings.sight_m
+        )
+        flights = Pricing(legs, progress)
+        flight_s = flights.flight_s
+        in_range = flights.in_sight(len(towers)) if settings.sight_m else in_range
+    else:
+        flights = Flights(frame, walls, [*positions[0], *positions[1]], settings, progress)
+        flight_s = flights.matrix_s(progress)
     problem = Problem(
         inspect_s=np.array([settings.inspect_s(tower) for tower in towers], float),
-        flight_s=flights.matrix_s(progress),
+        flight_s=flight_s,
         drive_s=np.zeros((len(spots) + 2, len(spots) + 2), np.float32),
-        in_range=_in_range(towers_m, spots_m, settings.max_range_m),
+        in_range=in_range,
         rules=_rules(settings),
     )
     depot = site.depot or _central_depot(site, network, problem, towers)
@@ -82,24 +105,28 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
         problem = _resumed(problem, site.van.shift_left_h, notices)
 
     progress.step("Checking which towers can be served")
+    if isinstance(flights, Pricing):
+        flights.settle_reach(problem, progress)
     blocked = obstacles(problem)
     for index, obstacle in blocked.items():
-        tower = towers[index]
-        spot_m = float(np.hypot(*(spots_m - towers_m[index]).T).min())
+        tower, away_m = towers[index], np.hypot(*(spots_m - towers_m[index]).T)
         road_m = network.attach([tower.position])[0].off_road_m
-        skipped[tower.id] = reasons.explain(obstacle, tower, settings, spot_m, road_m)
+        nearest = reasons.Nearest(float(away_m.min()), road_m)
+        if isinstance(flights, Pricing):
+            nearest = nearest.with_leg(flights.legs, index, len(towers) + int(away_m.argmin()))
+        skipped[tower.id] = reasons.explain(obstacle, tower, settings, nearest)
     served = [index for index in range(len(towers)) if index not in blocked]
+    keep = flights.keep_towers if isinstance(flights, Pricing) else Problem.with_towers
     return Survey(
         site=site,
         settings=settings,
-        problem=problem.with_towers(served),
+        problem=keep(problem, served),
         towers=[towers[index] for index in served],
         spots=spots,
         depot=depot,
         drives=drives,
         flights=flights,
         flight_places=[*served, *range(len(towers), len(towers) + len(spots))],
-        walls=walls,
         skipped=skipped,
         notices=notices,
     )
@@ -115,6 +142,12 @@ def _check(site: Site, settings: Settings) -> list[str]:
     ):
         if count > most:
             raise InputError(f"A plan takes {most:,} {noun} at most, not {count:,}. Split the job.")
+    lowest_m = TREES_M + settings.clearance_m + (2 * ROUGHNESS_M if site.terrain else 0)
+    if lowest_m > settings.height_limit_m and not settings.empty_sky:
+        raise InputError(
+            f"Trees and roofs may reach {TREES_M:g} m, so that clearance needs a height limit of "
+            f"{lowest_m:g} m or more. Raise the limit, or lower the clearance."
+        )
     wind_ms = settings.wind_speed_ms
     if wind_ms >= settings.uav_speed_ms:
         raise InputError(
@@ -145,6 +178,18 @@ def _usable_spots(
             f"Spots not used, being in a no-fly zone or its margin: {listed(list(in_zone))}."
         )
     return [spot for spot in spots if spot.id not in stranded and spot.id not in in_zone]
+
+
+def _fit_for_takeoff(spots: list[Spot], sky: Sky, notices: list[str]) -> list[Spot]:
+    points_m = sky.frame.to_metres([spot.position for spot in spots])
+    unfit = {
+        "being on ground that the elevation model does not know": ~sky.has_known_ground(points_m),
+        "being under or beside a wire, tower or tall structure": sky.bars_takeoff(points_m),
+    }
+    for cause, found in unfit.items():
+        if ids := [spots[index].id for index in np.flatnonzero(found)]:
+            notices.append(f"Spots not used, {cause}: {listed(ids)}. Move them.")
+    return list(compress(spots, ~np.any(list(unfit.values()), axis=0)))
 
 
 def off_road(spots: list[Spot], network: Network) -> dict[str, float]:

@@ -8,9 +8,14 @@ import numpy as np
 import shapely
 
 from planner.common.progress import Progress
+from planner.flight.profile import at_tower, join
+from planner.flight.sky import Sky
 from planner.model.geo import Bounds, Position, project_lines
 from planner.model.plan import Drive, Obstacle, Plan, PlanSettings, PlanTower, Proof, Sortie
 from planner.model.settings import Settings
+from planner.model.site import Hazard
+from planner.planning.cautions import cautions
+from planner.planning.pricing import Pricing
 from planner.planning.survey import Survey
 from planner.solvers.evaluator import Evaluation, TimedFlight, TimedRoute, legs_s
 
@@ -31,7 +36,7 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
         drives += _drives(survey, route, survey.problem.origin(number), whose)
         for flight in route.flights:
             sorties.append(_sortie(survey, flight, len(sorties) + 1, whose))
-            visits.update(_visits(survey, flight, len(sorties)))
+            visits.update(_visits(survey, flight, sorties[-1]))
 
     towers = [
         PlanTower(
@@ -47,8 +52,12 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
     everything = [*(t.position for t in towers), *(p for sortie in sorties for p in sortie.line)]
     shown = shapely.box(*Bounds.around(everything).widened(_ZONES_SHOWN_M))
     goes_home = site.van and sorties and sorties[0].route != 1
+    sky = survey.flights.legs.sky if isinstance(survey.flights, Pricing) else None
+    paths = shapely.STRtree(project_lines(survey.drives.network.frame, [s.line for s in sorties]))
+    zones = (*site.zones, *(site.mapped_zones if sky else ()))
+    terrain = site.terrain if sky else None
     assert site.area
-    return Plan(
+    plan = Plan(
         name=site.area.name,
         made_up=site.area.made_up,
         settings=_plan_settings(settings),
@@ -58,11 +67,16 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
         towers=tuple(towers),
         sorties=tuple(sorties),
         drives=tuple(drives),
-        zones=tuple(zone for zone in site.zones if zone.shape.intersects(shown)),
-        obstacles=_obstacles(survey, sorties),
+        zones=tuple(zone for zone in zones if zone.shape.intersects(shown)),
+        obstacles=_obstacles(survey, paths),
+        hazards=_hazards(sky, paths) if sky else (),
+        ground="empty sky" if not sky else "terrain" if terrain else "flat",
+        terrain_fingerprint=terrain.fingerprint if terrain else "",
+        terrain_credit=terrain.credit if terrain else "",
         notices=(*survey.notices, *([_GOES_HOME] if goes_home else [])),
         proof=proof,
     )
+    return plan.but(notices=(*plan.notices, *cautions(plan, site, sky)))
 
 
 def _drives(survey: Survey, route: TimedRoute, van: int, whose: dict[str, int]) -> Iterator[Drive]:
@@ -84,11 +98,18 @@ def _drives(survey: Survey, route: TimedRoute, van: int, whose: dict[str, int]) 
 
 def _sortie(survey: Survey, timed: TimedFlight, number: int, whose: dict[str, int]) -> Sortie:
     (launch, towers, land) = timed.flight
-    first_spot = len(survey.towers)
-    line: list[Position] = [survey.spots[launch].position]
-    for origin, goal in pairwise([first_spot + launch, *towers, first_spot + land]):
-        line += survey.flights.between(survey.flight_places[origin], survey.flight_places[goal])
-        line.append((survey.towers[goal] if goal < first_spot else survey.spots[land]).position)
+    first_spot, flights, profile = len(survey.towers), survey.flights, None
+    places = [survey.flight_places[p] for p in (first_spot + launch, *towers, first_spot + land)]
+    stops = [survey.spots[launch], *(survey.towers[tower] for tower in towers), survey.spots[land]]
+    ends = [stop.position for stop in stops]
+    line: tuple[Position, ...] = (ends[0],)
+    if isinstance(flights, Pricing):
+        paths = [flights.legs.path(*leg) for leg in pairwise(places)]
+        assert not any(path.fault for path in paths), "a plan uses only legs that were worked out"
+        line, profile = join(flights.legs.sky, ends, paths)
+    else:
+        for leg, end in zip(pairwise(places), ends[1:], strict=True):
+            line += (*flights.between(*leg), end)
     return Sortie(
         **whose,
         sortie=number,
@@ -97,29 +118,39 @@ def _sortie(survey: Survey, timed: TimedFlight, number: int, whose: dict[str, in
         start_s=round(timed.start_s, 2),
         end_s=round(timed.end_s, 2),
         hover_s=round(timed.airborne_s - timed.own_s, 2),
-        line=tuple(line),
+        line=line,
+        profile=profile,
     )
 
 
-def _visits(survey: Survey, timed: TimedFlight, sortie: int) -> dict[str, dict[str, Any]]:
+def _visits(survey: Survey, timed: TimedFlight, sortie: Sortie) -> dict[str, dict[str, Any]]:
     problem, visits = survey.problem, {}
     clock_s = timed.start_s + problem.rules.takeoff_landing_s / 2
     legs = zip(timed.flight.towers, legs_s(problem, timed.flight), strict=False)
     for visit, (tower, leg_s) in enumerate(legs, 1):
         arrive_s = round(clock_s + leg_s, 2)
-        visits[survey.towers[tower].id] = {"sortie": sortie, "visit": visit, "arrive_s": arrive_s}
+        fields = {"sortie": sortie.sortie, "visit": visit, "arrive_s": arrive_s}
+        if isinstance(survey.flights, Pricing) and sortie.profile:
+            sky = survey.flights.legs.sky
+            fields |= at_tower(sky, survey.towers[tower].position, sortie.profile)
+        visits[survey.towers[tower].id] = fields
         clock_s += leg_s + float(problem.inspect_s[tower])
     return visits
 
 
-def _obstacles(survey: Survey, sorties: list[Sortie]) -> tuple[Obstacle, ...]:
-    """Mission files must clear every known tower, whether or not this job covers it."""
+def _hazards(sky: Sky, paths: shapely.STRtree) -> tuple[Hazard, ...]:
+    """With these and the obstacles, a plan file can be fitted to other ground or margins."""
+    lines_m = project_lines(sky.frame, [hazard.line for hazard in sky.hazards])
+    near = paths.query(shapely.make_valid(lines_m), "dwithin", _OBSTACLE_M)[0]
+    return tuple(sky.hazards[index] for index in np.unique(near))
+
+
+def _obstacles(survey: Survey, paths: shapely.STRtree) -> tuple[Obstacle, ...]:
     site, frame = survey.site, survey.drives.network.frame
     assert site.area
     job = shapely.STRtree(shapely.points(frame.to_metres([t.position for t in site.job])))
     others = list({t.position: t for t in (*site.area.towers, *site.towers)}.values())
     points = shapely.points(frame.to_metres([tower.position for tower in others]))
-    paths = shapely.STRtree(project_lines(frame, [sortie.line for sortie in sorties]))
     near = np.setdiff1d(
         paths.query(points, "dwithin", _OBSTACLE_M)[0], job.query(points, "dwithin", 10)[0]
     )

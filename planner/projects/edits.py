@@ -9,11 +9,22 @@ from scipy.spatial import KDTree
 
 from planner.common.errors import InputError
 from planner.model.geo import Frame, Place, circle
-from planner.model.site import MAX_SPOTS, MAX_TOWERS, Area, Site, Spot, Tower, Van, Zone, unused_id
+from planner.model.site import (
+    MAX_SPOTS,
+    MAX_TOWERS,
+    SAME_TOWER_M,
+    Area,
+    Site,
+    Spot,
+    Tower,
+    Van,
+    Zone,
+    unused_id,
+)
+from planner.model.terrain import Terrain
 from planner.sources.points.reader import unique_ids
 
 _NEAR_AREA_M = 10_000
-_SAME_TOWER_M = 15  # a utility's survey and OpenStreetMap differ by about this
 
 
 def apply_edit(site: Site, edit: Mapping[str, Any]) -> Site:
@@ -35,12 +46,16 @@ def apply_edit(site: Site, edit: Mapping[str, Any]) -> Site:
             return site.but(zones=(*site.zones, _drawn_zone(site, edit)))
         case {"do": "move", "kind": kind, "id": name, "at": [lon, lat]}:
             return changed(site, kind, [name], lat=lat, lon=lon)
+        case {"do": "set", "kind": "mapped zone", "ids": names, "values": {"avoid": avoid}}:
+            return site.but(
+                permits=sorted({*site.permits} - {*names} if avoid else {*site.permits, *names})
+            )
         case {"do": "set", "kind": kind, "ids": ids, "values": values}:
             return changed(site, kind, ids, **values)
         case {"do": "only", "ids": ids}:
             site = changed(site, "tower", [tower.id for tower in site.job], included=False)
             return changed(site, "tower", ids, included=True)
-        case {"do": "delete", "kind": kind, "ids": ids}:
+        case {"do": "delete", "kind": "tower" | "spot" | "zone" as kind, "ids": ids}:
             gone = set(ids)
             return site.but(**{f"{kind}s": [v for k, v in _items(site, kind) if k not in gone]})
     return site
@@ -85,8 +100,13 @@ def belongs_to(site: Site, area: Area) -> bool:
     return not places or any(near.holds(place.position) for place in places)
 
 
+def terrain_for(site: Site, area: Area) -> Terrain | None:
+    """The site's terrain, unless these roads lie somewhere else."""
+    return site.terrain if site.terrain and site.terrain.bounds.holds(area.bounds.centre) else None
+
+
 def missing_from(
-    site: Site, candidates: Sequence[Tower], same_m: float = _SAME_TOWER_M
+    site: Site, candidates: Sequence[Tower], same_m: float = SAME_TOWER_M
 ) -> list[Tower]:
     if not (site.towers and candidates):
         return list(candidates)

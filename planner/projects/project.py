@@ -47,10 +47,11 @@ class Project(Record):
 
         Defaults are left out, so that a release which adds a field keeps stored plans current.
         """
-        site = self.site.model_dump_json(exclude={"area"}, exclude_defaults=True)
+        site = self.site.model_dump_json(exclude={"area", "terrain"}, exclude_defaults=True)
         settings = self.settings.model_dump_json(exclude_defaults=True)
         area = self.site.area and self.site.area.fingerprint
-        return hashlib.sha256(f"{area}{site}{settings}".encode()).hexdigest()[:32]
+        terrain = self.site.terrain.fingerprint if self.site.terrain else ""
+        return hashlib.sha256(f"{area}{site}{settings}{terrain}".encode()).hexdigest()[:32]
 
     @property
     def current_plan(self) -> Plan | None:

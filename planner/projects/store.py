@@ -1,6 +1,6 @@
 """Projects in one SQLite file under TOWERHOP_HOME, so that a save is whole or not at all.
 
-Areas and plans are large and seldom change, so they are kept apart, under their fingerprints.
+Areas, terrain and plans are large and seldom change, so they are kept apart, by fingerprint.
 """
 
 import json
@@ -9,7 +9,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from planner.common.errors import InputError
 from planner.common.folders import home_folder
@@ -82,9 +82,10 @@ def save(project_id: str, revision: int, project: Project) -> int:
 
 
 def _write(database: sqlite3.Connection, project_id: str, revision: int, project: Project) -> None:
-    area, result = project.site.area, project.result
-    body = project.model_dump(mode="json", exclude={"site": {"area"}, "result": True, "kept": True})
-    body["site"]["area"] = area and area.fingerprint
+    area, terrain, result = project.site.area, project.site.terrain, project.result
+    apart: Any = {"site": {"area", "terrain"}, "result": True, "kept": True}
+    body = project.model_dump(mode="json", exclude=apart)
+    body["site"] |= {"area": area and area.fingerprint, "terrain": terrain and terrain.fingerprint}
     body |= {"result": result and result.fingerprint, "kept": [k.fingerprint for k in project.kept]}
     changed = database.execute(
         "UPDATE projects SET name = ?, revision = revision + 1, saved_at = ?, towers = ?, body = ? "
@@ -100,7 +101,7 @@ def _write(database: sqlite3.Connection, project_id: str, revision: int, project
     )
     if not changed.rowcount:
         raise ConflictError
-    wanted = {part.fingerprint: part for part in (area, result, *project.kept) if part}
+    wanted = {part.fingerprint: part for part in (area, terrain, result, *project.kept) if part}
     rows = database.execute("SELECT fingerprint FROM parts WHERE project = ?", [project_id])
     stored = {fingerprint for (fingerprint,) in rows}
     for key in stored - wanted.keys():
@@ -129,8 +130,8 @@ def load(project_id: str) -> tuple[Project, int]:
     name, text, revision = row
     try:
         body = json.loads(text)
-        for owner, key in ((body["site"], "area"), (body, "result")):
-            owner[key] = owner[key] and json.loads(parts[owner[key]])
+        for owner, key in ((body["site"], "area"), (body["site"], "terrain"), (body, "result")):
+            owner[key] = owner.get(key) and json.loads(parts[owner[key]])
         body["kept"] = [json.loads(parts[key]) for key in body["kept"]]
         return Project.model_validate(body), revision
     except (ValueError, KeyError, TypeError) as error:

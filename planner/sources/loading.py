@@ -10,12 +10,14 @@ from planner.common.progress import Progress
 from planner.common.wording import listed
 from planner.model.geo import Bounds
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Area, Site, Spot, Tower
+from planner.model.terrain import Terrain
 from planner.sources.files import MAX_FILE_MB
-from planner.sources.osm.demo import demo_area
+from planner.sources.osm.demo import demo_area, demo_site
 from planner.sources.osm.extract import read_extract
 from planner.sources.placement import misplacement
 from planner.sources.points.reader import Choices, read_points
 from planner.sources.points.table import MAX_ROWS
+from planner.sources.terrain.site import DOWNLOAD, downloaded_terrain, terrain_from_files
 from planner.sources.zones import read_zones
 
 File = str | Path
@@ -32,6 +34,9 @@ class Sources:
     zones: File | None = None
     poles: bool = False
     choices: Choices = field(default_factory=Choices)
+    terrain: Sequence[File] = ()
+    """Files, or the one word “download”."""
+    flat_ground: bool = False
 
 
 def load(
@@ -39,11 +44,13 @@ def load(
 ) -> Site:
     """Files replace the towers and spots of a saved site, and add to its zones."""
     bounds = _checked(sources.bbox) if sources.bbox is not None else None
-    choices, towers, spots = sources.choices, None, None
+    if sources.terrain and sources.flat_ground:
+        raise InputError("Give either --terrain or --flat-ground, not both.")
+    choices, towers, spots, wires = sources.choices, None, None, None
     # Files come first: a slip in one should not wait for a download.
     if sources.towers is not None:
         reading = read_points(sources.towers, choices, "tower", MAX_ROWS if bounds else MAX_TOWERS)
-        towers = reading.towers
+        towers, wires = reading.towers, reading.wires
         choices = replace(choices, sheet=None, columns={}, swap=False)
         notices += [f"{Path(sources.towers).name}: {notice}" for notice in reading.notices]
     if sources.spots is not None:
@@ -56,6 +63,8 @@ def load(
     _check_placement(spots, sources.spots, area, notices)
     site = saved or Site(area=area, towers=area.towers + (area.poles if sources.poles else ()))
     site = site.but(towers=towers or site.towers, spots=spots or site.spots)
+    if wires is not None:
+        site = site.but(wires=wires)
     if bounds:
         site = site.but(towers=[tower for tower in site.towers if bounds.holds(tower.position)])
         if outside := [tower.id for tower in towers or () if not bounds.holds(tower.position)]:
@@ -71,7 +80,24 @@ def load(
             zones, zone_notices = read_zones(content, site.bounds or area.bounds)
         site = site.but(zones=(*site.zones, *zones))
         notices += zone_notices
-    return site
+    return site.but(terrain=_terrain(sources, site, saved is None, progress, notices))
+
+
+def _terrain(
+    sources: Sources, site: Site, is_new: bool, progress: Progress, notices: list[str]
+) -> Terrain | None:
+    if sources.flat_ground:
+        return None
+    files = [(Path(file).name, Path(file)) for file in sources.terrain if str(file) != DOWNLOAD]
+    if files and len(files) < len(sources.terrain):
+        raise InputError("Give --terrain either files or the word download, not both.")
+    if files:
+        return terrain_from_files(site, files, progress, notices)
+    if sources.demo:
+        return demo_site().terrain
+    if sources.terrain or (is_new and sources.osm is None):
+        return downloaded_terrain(site, progress, notices) or site.terrain
+    return site.terrain
 
 
 def _checked(bbox: Sequence[float]) -> Bounds:

@@ -4,19 +4,17 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import altair as alt
-import numpy as np
 import pandas as pd
 
 from planner.common.wording import duration, moment
 from planner.experiments.paper import Run
-from planner.flight.mission import Mission
 from planner.model.events import events
 from planner.model.plan import SORTIE_COLOURS, CrewDay, Plan
 
 BLUE, VERMILION, _, _, ORANGE, SKY = SORTIE_COLOURS
 GREY = "#8b95a1"
 _ACTIVITIES = {"Drive": GREY, "Turnaround": ORANGE, "Fly": SKY, "Inspect": BLUE, "Hover": VERMILION}
-_LEGEND = alt.Legend(orient="top", title=None)
+LEGEND = alt.Legend(orient="top", title=None)
 
 
 def _instant(day: CrewDay, seconds: float) -> str:
@@ -49,7 +47,7 @@ def timeline(plan: Plan, day: CrewDay) -> Any:
             _clock_axis(day, "begin"),
             alt.X2("end:T"),
             alt.Y("Who:N", title=None, sort=["Van", "UAV"], axis=alt.Axis(minExtent=40)),
-            alt.Color("Activity:N", scale=colours, legend=_LEGEND),
+            alt.Color("Activity:N", scale=colours, legend=LEGEND),
             tooltip=["Activity", "Place", "Time"],
         )
     )
@@ -117,7 +115,7 @@ def convergence(histories: Mapping[str, Sequence[tuple[float, float]]]) -> Any:
         .encode(
             alt.X("Search time (s):Q", scale=alt.Scale(type="log")),
             alt.Y("Overhead (min):Q"),
-            alt.Color("Solver:N", scale=alt.Scale(range=list(SORTIE_COLOURS)), legend=_LEGEND),
+            alt.Color("Solver:N", scale=alt.Scale(range=list(SORTIE_COLOURS)), legend=LEGEND),
         )
     )
 
@@ -151,28 +149,3 @@ def routes(run: Run) -> Any:
     return lines.encode(
         *axes, alt.Color("colour:N", scale=None), detail="sortie:N", order="step:Q"
     ) + spots.encode(*axes)
-
-
-def height_profile(mission: Mission) -> Any:
-    path = mission.profile
-    kept = np.union1d(np.arange(0, len(path.along_m), 1 + len(path.along_m) // 600), path.waypoints)
-    frame = pd.DataFrame(
-        {
-            "along": path.along_m[kept],
-            "Ground": path.ground_m[kept] - path.ground_m[0],
-            "Aircraft": path.flight_m[kept] - path.ground_m[0],
-        }
-    ).melt("along", var_name="line")
-    return (
-        alt.Chart(frame, height=220)
-        .mark_line()
-        .encode(
-            alt.X("along:Q", title="Along the sortie (m)"),
-            alt.Y("value:Q", title="Above take-off (m)"),
-            alt.Color(
-                "line:N",
-                scale=alt.Scale(domain=["Aircraft", "Ground"], range=[BLUE, ORANGE]),
-                legend=_LEGEND,
-            ),
-        )
-    )

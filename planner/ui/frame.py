@@ -12,12 +12,11 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from planner.common.errors import OWN_FAULT, InputError
 from planner.common.folders import ASSETS_FOLDER
-from planner.model.site import Site
 from planner.projects import store
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
 from planner.solvers.warmup import start_compiling
-from planner.sources.osm.demo import demo_area
+from planner.sources.osm import demo
 from planner.ui.widgets import PAGES, link, note
 
 
@@ -65,8 +64,7 @@ def _follow_link_to_map() -> None:
 
 
 def demo_project() -> Project:
-    area = demo_area()
-    return Project(name=area.name, site=Site(area=area, towers=area.towers))
+    return Project(name=demo.NAME, site=demo.demo_site())
 
 
 def _workspace() -> Workspace:

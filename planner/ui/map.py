@@ -30,6 +30,7 @@ from planner.model.site import Site
 from planner.projects.edits import apply_edit
 from planner.projects.workspace import Workspace
 from planner.ui import scene
+from planner.ui.relief import relief_layer
 
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 SATELLITE_TILES = (
@@ -88,6 +89,9 @@ def _apply(workspace: Workspace, edit: dict[str, Any]) -> None:
         workspace.undo()
     elif edit["do"] == "redo":
         workspace.redo()
+    elif edit["do"] == "pick":
+        result = workspace.project.result
+        st.session_state.picked_on_map = result and (result.fingerprint, edit["sortie"])
     else:
         try:
             workspace.change(site=apply_edit(workspace.project.site, edit))
@@ -106,10 +110,11 @@ def show_map(
     **more: Any,
 ) -> dict[str, Any]:
     """Draw a site, and a plan with its fingerprint. A new `view` or area frames the map afresh."""
-    area = site.area
+    area, terrain = site.area, site.terrain
     data = {
         **scene.site_layer(site, settings),
         "area": area and _published(area.fingerprint, lambda: scene.area_layer(area)),
+        "relief": terrain and _published(terrain.fingerprint, lambda: relief_layer(terrain)),
         "plan": plan and _published(plan[1], lambda: scene.plan_layer(plan[0])),
         "made_up": area.made_up if area else bool(plan and plan[0].made_up),
         "view": f"{key} {view} {area and area.fingerprint}",

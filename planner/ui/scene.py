@@ -13,7 +13,7 @@ from planner.model.events import visits
 from planner.model.geo import Bounds, Position
 from planner.model.plan import CrewDay, Plan, Sortie
 from planner.model.settings import Settings
-from planner.model.site import Area, Site, Spot, Tower
+from planner.model.site import Area, Hazard, Site, Spot, Tower
 from planner.planning.survey import off_road
 from planner.roads.network import network_for
 
@@ -28,12 +28,31 @@ def area_layer(area: Area) -> dict[str, Any]:
             rank = "major"
         roads[rank].append(_short(road.line))
     lines = [{"name": line.name, "line": _short(line.line)} for line in area.power_lines]
-    return {"roads": roads, "rivers": [_short(river) for river in area.rivers], "lines": lines}
+    zoned = {zone.name for zone in area.zones}
+    return {
+        "roads": roads,
+        "rivers": [_short(river) for river in area.rivers],
+        "lines": lines,
+        "hazards": [
+            _hazard(h) for h in area.hazards if h.kind != "power line" and h.name not in zoned
+        ],
+        "zones": [
+            zone.model_dump(include={"name", "polygons", "mapped_as"}) for zone in area.zones
+        ],
+    }
+
+
+def _hazard(hazard: Hazard) -> dict[str, Any]:
+    tallest_m = max(filter(None, hazard.heights_m), default=None)
+    is_structure = hazard.kind == "structure"
+    height = f"\n{tallest_m:g} m tall" if tallest_m and is_structure else ""
+    return {"is_structure": is_structure, "line": _short(hazard.line), "note": hazard.name + height}
 
 
 def plan_layer(plan: Plan) -> dict[str, Any]:
     return {
         "days": [_day(plan, day) for day in plan.crew_days],
+        "presumed": [_short(h.line) for h in plan.hazards if h.kind == "presumed wire"],
         "depot": plan.depot and plan.depot.position,
         "skipped": [[tower.id, tower.reason] for tower in plan.with_status("skipped")],
     }
@@ -86,6 +105,8 @@ def site_layer(site: Site, settings: Settings) -> dict[str, Any]:
         "towers": [_tower(tower, settings) for tower in site.towers],
         "spots": [_spot(spot, stranded.get(spot.id)) for spot in site.spots],
         "zones": [zone.model_dump() for zone in site.zones],
+        "permits": site.permits,
+        "wires": [_short(wire.line) for wire in site.wires],
         "depot": site.depot and site.depot.position,
         "van": site.van and site.van.position,
         "range_m": settings.max_range_m,

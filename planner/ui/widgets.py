@@ -26,6 +26,7 @@ PAGES = {
     "Experiments": ("pages/6_Experiments.py", "science"),
     "Projects": ("pages/7_Projects.py", "folder_open"),
 }
+TERRAIN_TYPES = ["tif", "tiff", "hgt", "zip", "gz"]
 _download_places = itertools.cycle(range(8))
 # Downloads are built outside any run, which Streamlit would warn of each time.
 logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").addFilter(
@@ -58,6 +59,10 @@ def notes(kind: str, texts: Iterable[str]) -> None:
 
 def heading(text: str, detail: str = "") -> None:
     st.html(f'<h2 class="heading">{escape(text)}</h2><p class="quiet">{escape(detail)}</p>')
+
+
+def quiet(text: str) -> None:
+    st.html(f'<p class="quiet">{escape(text)}</p>')
 
 
 def emptiable(key: str, value: float | None) -> None:

@@ -102,9 +102,9 @@ def test_a_failed_or_cancelled_download_leaves_the_project_as_it_was(tab, saved,
 def test_the_export_page(tab, saved, demo, demo_plan, tmp_path):
     tab.open(saved(demo, demo_plan, settings=Settings(shift_h=3)), "Export").choose("For", "Day 2")
     assert b"Day 1" not in tab.download("GPX")
-    expect(tab.page.get_by_role("button", name="Prepare mission files")).to_be_disabled()
-    tick(tab, "I have no model, and accept that the ground is flat")
+    tab.choose("Autopilot", "PX4")
     tab.press("Prepare mission files")
+    tab.sees("RTL_RETURN_ALT")
     tab.sees("Above take-off (m)")
     tab.shoot("export")
     names = zipfile.ZipFile(io.BytesIO(tab.download("All mission files"))).namelist()

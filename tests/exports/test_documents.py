@@ -85,6 +85,7 @@ def test_a_plan_with_only_the_required_properties_exports(demo_plan):
         "start_s",
         "end_s",
         "carrying",
+        "name",
     }
     for feature in document["features"]:
         feature["properties"] = {k: v for k, v in feature["properties"].items() if k in required}

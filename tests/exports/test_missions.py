@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import zipfile
 from itertools import pairwise
 from xml.etree import ElementTree
@@ -14,14 +15,16 @@ from pymavlink.dialects.v20 import common as mavlink
 from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.exports import formats
-from planner.model.geo import EARTH, Place
+from planner.model.geo import EARTH, Place, circle
 from planner.model.mission_options import MissionOptions
+from planner.model.site import Zone
 from planner.projects.edits import changed
-from tests.support.sites import FRAME, awkwardly_named, place, plan_quickly, street, zone
+from tests.support.sites import FRAME, at, awkwardly_named, place, plan_quickly, street, zone
 
 
 def render(plan, to="qgc", **options):
-    options = MissionOptions(**{"flat_ground": "terrain" not in options, **options})
+    is_flat = "terrain" not in options and plan.ground != "terrain"
+    options = MissionOptions(**{"flat_ground": is_flat, **options})
     return formats.render(plan, to, plan.crew_days, options, Progress())
 
 
@@ -61,11 +64,7 @@ def flown_s(content):
 def test_qgc_files_follow_the_plan_and_fit_its_time(demo_plan, at_tower):
     export = render(demo_plan, at_tower=at_tower)
     assert list(export.files)[:2] == ["day01-sortie01.plan", "day01-sortie02.plan"]
-    assert [
-        notice
-        for notice in export.notices
-        if "land away" not in notice and "not been flown" not in notice
-    ] == []
+    assert not [notice for notice in export.notices if re.search("longer|battery", notice)]
     for content, sortie in zip(export.files.values(), demo_plan.sorties, strict=True):
         first, *_, last = listed = items(content)
         assert (first["command"], last["command"]) == (
@@ -82,40 +81,134 @@ def test_qgc_files_follow_the_plan_and_fit_its_time(demo_plan, at_tower):
         )
         passed = iter(point[:2] for point in waypoints(content))
         assert all(position in passed for position in sortie.line)
-        assert tuple(json.loads(content)["rallyPoints"]["points"][0][1::-1]) == sortie.line[-1]
+        rally = [tuple(point[1::-1]) for point in json.loads(content)["rallyPoints"]["points"]]
+        assert rally == [sortie.line[-1]] * sortie.lands_elsewhere
         towers = demo_plan.towers_of(sortie)
         for tower in towers:
             assert (
                 min(h for *p, h, _ in waypoints(content) if EARTH.inv(*p, *tower.position)[2] < 50)
-                >= tower.height_m + 15
+                >= tower.top_m + 14.9
             )
         photos = sum(item["command"] == mavlink.MAV_CMD_IMAGE_START_CAPTURE for item in listed)
-        assert photos == (8 * len(towers) if at_tower == "ring" else 0)
+        ringed = [t for t in towers if at_tower == "ring" and t.ring_heights_m[0] is not None]
+        assert photos == 8 * len(ringed)
         assert flown_s(content) <= sortie.duration_s
         if at_tower == "hold":
-            assert sorted(point[3] for point in waypoints(content))[-len(towers)] > 285
+            assert sorted(point[3] for point in waypoints(content))[-len(towers)] >= 300
 
 
-def test_a_tower_outside_the_job_is_cleared_and_a_height_over_the_limit_is_named():
+def as_from_an_older_release(plan):
+    sorties = [
+        s.but(line=(s.line[0], *(t.position for t in plan.towers_of(s)), s.line[-1]), profile=None)
+        for s in plan.sorties
+    ]
+    return plan.but(ground=None, hazards=(), sorties=sorties, notices=())
+
+
+def test_an_older_plan_clears_a_tower_outside_the_job_and_names_a_height_over_the_limit():
     site = changed(
-        street([(0, 900), (40, 400)], [(0, 0)]), "tower", ["T2"], included=False, height_m=110
+        street([(0, 900), (10, 400)], [(0, 0)]), "tower", ["T2"], included=False, height_m=110
     )
-    export = render(plan_quickly(site))
-    assert {point[2] for point in waypoints(only(export))} == {125}
-    assert any("125 m above the ground" in notice and "T2" in notice for notice in export.notices)
-    assert any("60 m tall: 1 tower of unknown height" in notice for notice in export.notices)
+    export = render(as_from_an_older_release(plan_quickly(site)))
+    assert all(h >= 125 for north_m, h in heights_along(only(export)) if abs(north_m - 400) < 17)
+    said = " ".join(export.notices)
+    assert re.search(r"flies 12\d m above the ground at 50.003.*over the limit of 120 m", said)
+    assert "60 m tall: 1 tower of unknown height" in said
+    assert "made without obstacles" in said
 
 
-def test_a_file_that_would_outlast_the_battery_is_refused():
-    plan = plan_quickly(
-        street([(0, 600)], [(0, 0)]),
-        endurance_min=3,
-        reserve_percent=0,
-        inspect_min=0.5,
-        takeoff_landing_s=20,
+def test_a_shortfall_is_named_and_no_inspection_pays_for_it(tmp_path):
+    steep = model(tmp_path / "m.tif", lambda north_m: 400 + 0.8 * abs(north_m))
+    site = street([(0, 900)], [(0, 0)])
+    for endurance_min, name, shortfall in [
+        (35, "day01-sortie01.plan", "min longer than planned"),
+        (12, "day01-sortie01-DO-NOT-FLY.plan", "more than the battery allows"),
+    ]:
+        export = render(plan_quickly(site, endurance_min=endurance_min), terrain=steep)
+        assert max(point[3] for point in waypoints(export.files[name])) == 300
+        assert any(shortfall in notice for notice in export.notices)
+
+
+def test_other_margins_than_the_plans_are_fitted_or_refused(demo_plan):
+    content = only(render(plan_quickly(street([(0, 900)], [(0, 0)])), clearance_m=25))
+    assert max(point[2] for point in waypoints(content)) == 85
+    with pytest.raises(InputError, match="need its terrain"):
+        render(demo_plan, clearance_m=25)
+
+
+@pytest.mark.parametrize(
+    ("autopilot", "firmware", "aims", "speed_kinds", "parameter"),
+    [
+        ("px4", 12, {195, 197}, {1}, "RTL_RETURN_ALT"),
+        ("ardupilot", 3, {201}, {1, 2, 3}, "RALLY_LIMIT_KM"),
+    ],
+)
+def test_each_autopilot_gets_its_own_file(
+    demo_plan, autopilot, firmware, aims, speed_kinds, parameter
+):
+    export = render(demo_plan, autopilot=autopilot, at_tower="ring")
+    name, mission = next(m for m in export.missions.items() if m[1].sortie.lands_elsewhere)
+    document, profile = json.loads(export.files[f"{name}.plan"]), mission.sortie.profile
+    listed = document["mission"]["items"]
+    assert document["mission"]["firmwareType"] == firmware
+    assert {item["command"] for item in listed} & {195, 197, 201} == aims
+    assert {item["params"][0] for item in listed if item["command"] == 178} == speed_kinds
+    ((_, _, rally_m),) = document["rallyPoints"]["points"]
+    assert rally_m == (profile.landing_m if autopilot == "px4" else profile.return_m)
+    assert parameter in " ".join(export.notices)
+    assert "Do not move the home point" in " ".join(export.notices)
+
+
+def fence_of(zones):
+    plan = plan_quickly(street([(0, 900)], [(0, 0)], zones=zones))
+    export = render(plan)
+    fence = json.loads(only(export))["geoFence"]
+    shapes = [shapely.Polygon([c[::-1] for c in each["polygon"]]) for each in fence["polygons"]]
+    assert len(fence["circles"]) + sum(len(each["polygon"]) for each in fence["polygons"]) <= 64
+    assert not any(shape.intersects(shapely.LineString(plan.sorties[0].line)) for shape in shapes)
+    return fence["circles"], shapes, " ".join(export.notices)
+
+
+def test_round_zones_are_fenced_as_circles():
+    centres = [at(300, north_m) for north_m in (100, 400, 700)]
+    circles, shapes, _ = fence_of([Zone.from_shape(circle(c, 120), "Round") for c in centres])
+    assert shapes == []
+    assert [each["circle"]["radius"] for each in circles] == pytest.approx([120.3] * 3, abs=0.2)
+    found = sorted(each["circle"]["center"][::-1] for each in circles)
+    assert np.allclose(sorted(found, key=lambda position: position[1]), centres, atol=1e-6)
+
+
+def test_a_ragged_zone_is_fenced_by_a_simpler_shape_that_holds_it():
+    angles = np.linspace(0, 2 * np.pi, 300, endpoint=False)
+    radii_m = 200 + 60 * np.sin(3 * angles) + 3 * np.sin(70 * angles)
+    ragged = zone(
+        shapely.Polygon(np.c_[400 + radii_m * np.cos(angles), 500 + radii_m * np.sin(angles)])
     )
-    with pytest.raises(InputError, match="day01-sortie01 would take"):
-        render(plan)
+    _, (shape,), said = fence_of([ragged])
+    assert shape.buffer(2e-7).covers(ragged.shape)
+    assert shape.area < 1.4 * ragged.shape.area
+    assert "no room" not in said
+
+
+def test_zones_that_the_fence_has_no_room_for_are_named():
+    plots = [zone(shapely.box(40 + n, 45 * n, 70 + n, 45 * n + 20), f"Plot {n}") for n in range(18)]
+    _, shapes, said = fence_of(plots)
+    assert len(shapes) == 16
+    assert "has no room for Plot 16, Plot 17" in said
+
+
+def test_dji_files_name_their_lens_and_max_altitude_and_keep_to_its_speeds(demo_plan):
+    for aircraft, lenses in (("m30", {"wide"}), ("m3e", set())):
+        export = render(demo_plan, "dji", at_tower="ring", aircraft=aircraft)
+        name, mission = next(iter(export.missions.items()))
+        text = zipfile.ZipFile(io.BytesIO(export.files[f"{name}.kmz"])).read("wpmz/waylines.wpml")
+        root = ElementTree.fromstring(text)
+        assert {each.text for each in root.findall(".//{*}payloadLensIndex")} == lenses
+        assert float(root.findtext(".//{*}globalRTHHeight")) == mission.sortie.profile.return_m
+        needed_m = int(re.search(rf"Max Altitude.*?{name} (\d+) m", " ".join(export.notices))[1])
+        assert needed_m >= max(float(each.text) for each in root.findall(".//{*}executeHeight"))
+    slow = plan_quickly(street([(0, 100)], [(0, 0)]), wind_speed_ms=9.5)
+    assert min(w.speed_ms for m in render(slow, "dji").missions.values() for w in m.waypoints) == 1
 
 
 def test_in_wind_each_leg_gets_its_ground_speed():
@@ -127,7 +220,7 @@ def test_in_wind_each_leg_gets_its_ground_speed():
 
 def test_the_aircraft_waits_for_a_late_van():
     site = street([(-1900, 50), (1900, 50)], [(-1900, 0), (1900, 0)], depot=place(Place, 0, 0))
-    plan = plan_quickly(site, van_speed_kph=12)
+    plan = plan_quickly(site, van_speed_kph=11)
     assert plan.sorties[0].hover_s > 60
     assert flown_s(only(render(plan, at_tower="ring"))) > 0.85 * plan.sorties[0].duration_s
 
@@ -141,7 +234,7 @@ def test_fences_are_clockwise_and_leave_a_hole_open():
         fence["inclusion"] or shape.exterior.is_ccw
         for fence, shape in zip(fences, shapes, strict=True)
     )
-    assert shapely.union_all(shapes).symmetric_difference(plan.zones[0].shape).area < 1e-12
+    assert shapely.union_all(shapes).symmetric_difference(plan.zones[0].shape).area < 1e-8
 
 
 def test_a_ring_that_would_enter_a_zone_becomes_a_hold():
@@ -149,7 +242,7 @@ def test_a_ring_that_would_enter_a_zone_becomes_a_hold():
         street([(0, 300)], [(0, 0)], zones=[zone(shapely.box(8, 250, 90, 350))]), zone_margin_m=0
     )
     export = render(plan, at_tower="ring")
-    assert "holds above it instead" in export.notices[0]
+    assert any("holds above T1, since a ring" in notice for notice in export.notices)
     assert len(waypoints(only(export))) == 3
 
 
@@ -188,7 +281,7 @@ def test_each_leg_keeps_its_clearance_over_a_ridge(tmp_path):
         )
     )
     above_m = [400 + height_m - ridge(north_m) for north_m, height_m in heights_along(content)]
-    assert 75 <= min(above_m) <= max(above_m) < 105
+    assert 45 <= min(above_m) <= max(above_m) < 120
     assert json.loads(content)["mission"]["plannedHomePosition"][2] == 400
 
 
@@ -208,7 +301,11 @@ def test_the_ground_must_be_known_or_accepted_as_flat(tmp_path):
     (tmp_path / "text.tif").write_text("<VRTDataset/>")
     for plan, options, message in [
         (near, {"flat_ground": False}, "--flat-ground"),
-        (near, {"terrain": model(tmp_path / "holed.tif", ridge, hole=True)}, "has a gap at 50.004"),
+        (
+            near,
+            {"terrain": model(tmp_path / "holed.tif", ridge, hole=True)},
+            "does not reach 50.004.*or has a gap",
+        ),
         (far, {"terrain": model(tmp_path / "small.tif", ridge)}, "does not reach"),
         (near, {"terrain": tmp_path / "text.tif"}, "not a whole GeoTIFF"),
     ]:

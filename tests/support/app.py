@@ -43,6 +43,7 @@ class Server:
             "TOWERHOP_TILES_URL": tiles,
             "TOWERHOP_OVERPASS_URL": services,
             "TOWERHOP_NOMINATIM_URL": services,
+            "TOWERHOP_TERRAIN_URL": services,
         }
         command = command or [sys.executable, "-m", "planner", "--no-browser", "--port"]
         with self.log.open("ab") as log:

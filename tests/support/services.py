@@ -1,6 +1,7 @@
-"""A small Overpass and Nominatim on 127.0.0.1."""
+"""A small Overpass, Nominatim and terrain server on 127.0.0.1."""
 
 import contextlib
+import gzip
 import json
 import re
 import threading
@@ -9,6 +10,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 from urllib.parse import parse_qs, urlparse
 
+import numpy as np
 import shapely
 
 from tests.support.sites import VILLAGE, at
@@ -28,12 +30,18 @@ def match(name, east_m=0, importance=0.5, as_point=False):
     return {"display_name": name, "importance": importance, "geojson": outline.__geo_interface__}
 
 
+def hgt(height_m=300, side=121):
+    """A tile that rises by a metre with each row to the north."""
+    return (height_m + np.arange(side)[::-1, None] + np.zeros(side)).astype(">i2").tobytes()
+
+
 class StandIn:
     """Serves `nodes` and `ways`. Each entry of `script` replaces one reply, unless it is None."""
 
     def __init__(self):
         self.nodes, self.ways = VILLAGE
         self.matches = [match("Village, Testland")]
+        self.tile, self.tiles_asked = (200, gzip.compress(hgt())), []
         self.script, self.requests, self.closing = [], [], threading.Event()
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self.server.stand_in = self
@@ -72,6 +80,10 @@ class StandIn:
 
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
+        if self.path.endswith(".hgt.gz"):
+            self.server.stand_in.tiles_asked.append(self.path)
+            self.send(*self.server.stand_in.tile)
+            return
         self.answer(parse_qs(urlparse(self.path).query)["q"][0], self.server.stand_in.matches)
 
     def do_POST(self):
@@ -86,7 +98,9 @@ class _Handler(BaseHTTPRequestHandler):
             stand_in.closing.wait(120)
             return
         status, body = scripted or (200, usual)
-        content = body.encode() if isinstance(body, str) else json.dumps(body).encode()
+        self.send(status, body.encode() if isinstance(body, str) else json.dumps(body).encode())
+
+    def send(self, status, content):
         with contextlib.suppress(OSError):
             self.send_response(status)
             self.send_header("Content-Length", str(len(content)))

@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 
 from planner.common.progress import Progress
-from planner.model.geo import Frame, as_positions
+from planner.model.geo import Bounds, Frame, as_positions
 from planner.model.search import Search
 from planner.model.settings import Settings
-from planner.model.site import Area, Road, Site, Spot, Tower, Zone
+from planner.model.site import Area, Hazard, Road, Site, Spot, Tower, Zone
+from planner.model.terrain import Terrain
 from planner.planning import plan_site
 from planner.sources.osm.extract import read_extract
 
@@ -40,11 +41,30 @@ def zone(shape_m, name="Zone"):
 def street(towers_m, spots_m=(), **fields):
     """One road from 3 km west to 3 km east, driven at 10 m/s."""
     return Site(
-        area=Area(name="Street", roads=[road((-3000, 0), (0, 0)), road((0, 0), (3000, 0))]),
+        area=Area(
+            name="Street",
+            roads=[road((-3000, 0), (0, 0)), road((0, 0), (3000, 0))],
+            has_obstacles=True,
+        ),
         towers=[place(Tower, *point, id=f"T{n}") for n, point in enumerate(towers_m, 1)],
         spots=[place(Spot, *point, id=f"S{n}") for n, point in enumerate(spots_m, 1)],
         **fields,
     )
+
+
+def hills(ground, reach_m=3600, cell_m=30):
+    """Terrain from a function of metres east and north."""
+    bounds = Bounds(*at(-reach_m, -reach_m), *at(reach_m, reach_m))
+    side = 2 * reach_m // cell_m + 1
+    grid = np.meshgrid(
+        np.linspace(bounds.west, bounds.east, side), np.linspace(bounds.north, bounds.south, side)
+    )
+    east_m, north_m = FRAME.to_metres(np.dstack(grid)).T.reshape(2, side, side)
+    return Terrain.from_heights(ground(east_m, north_m) + np.zeros((side, side)), bounds, "Hills")
+
+
+def wire(*points_m, **fields):
+    return Hazard(**{"name": "Line", "line": [at(*point) for point in points_m], **fields})
 
 
 def plan_quickly(site, earlier=None, iterations=8000, solver="hybrid", **settings):
@@ -69,8 +89,8 @@ def awkwardly_named(site):
     return site.but(towers=[tower.but(id=name) for tower, name in pairs])
 
 
-def osm_xml(nodes, ways):
-    """Nodes are {id: (east_m, north_m, tags)}, and ways are [(ids, tags)]."""
+def osm_xml(nodes, ways, relations=()):
+    """Nodes are {id: (east_m, north_m, tags)}, ways [(ids, tags)], relations [(roles, tags)]."""
 
     def tagged(tags):
         return "".join(f"<tag k={quoteattr(k)} v={quoteattr(v)}/>" for k, v in tags.items())
@@ -82,6 +102,9 @@ def osm_xml(nodes, ways):
     for number, (ids, tags) in enumerate(ways, 1):
         members = "".join(f'<nd ref="{node}"/>' for node in ids)
         parts.append(f'<way id="{number}">{members}{tagged(tags)}</way>')
+    for number, (roles, tags) in enumerate(relations, 1):
+        members = "".join(f'<member type="way" ref="{w}" role="{r}"/>' for w, r in roles.items())
+        parts.append(f'<relation id="{number}">{members}{tagged(tags)}</relation>')
     return f'<?xml version="1.0"?><osm version="0.6">{"".join(parts)}</osm>'.encode()
 
 

@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from planner.common.wording import listed
 from planner.exports.markup import KML_NAMESPACE, child, slug, xml_bytes, zipped
 from planner.flight.mission import Mission, Waypoint
 from planner.model.geo import EARTH, length_m
 from planner.model.mission_options import DJI_AIRCRAFT
 
-TOP_SPEED_MS = 15.0
+SPEEDS_MS = (1.0, 15.0)
+_HIGHEST_M = 1500
+_NEEDS_LENS = ("m30", "m30t", "m4e", "m4t")
 _TURN = "toPointAndStopWithDiscontinuityCurvature"
 _HEADING = {
     "waypointHeadingMode": "followWayline",
@@ -25,6 +28,23 @@ def write_dji(mission: Mission, aircraft: str) -> bytes:
     template = _document(mission, aircraft, True)
     waylines = _document(mission, aircraft, False)
     return zipped({"wpmz/template.kml": template, "wpmz/waylines.wpml": waylines})
+
+
+def advice(missions: dict[str, Mission], aircraft: str) -> list[str]:
+    needs_m = {
+        name: math.ceil(max(mission.highest_m, mission.profile.return_m))
+        for name, mission in missions.items()
+    }
+    found = [
+        f"The DJI files are for the {DJI_AIRCRAFT[aircraft][0]}.",
+        "The controller refuses a route above its Max Altitude, which counts from the take-off. "
+        f"Set it to at least: {'; '.join(f'{name} {m} m' for name, m in needs_m.items())}.",
+    ]
+    if any(mission.sortie.lands_elsewhere for mission in missions.values()):
+        found.append("In Pilot 2, move the home point to the landing spot after take-off.")
+    if beyond := [name for name, height_m in needs_m.items() if height_m > _HIGHEST_M]:
+        found.append(f"No Max Altitude is enough for {listed(beyond)}. Plan with a spot higher up.")
+    return found
 
 
 def _wpml(parent: Element, **values: Any) -> None:
@@ -70,7 +90,7 @@ def _document(mission: Mission, aircraft: str, is_template: bool) -> bytes:
         )
     groups = itertools.count()
     for index, waypoint in enumerate(mission.waypoints):
-        _placemark(child(folder, "Placemark"), waypoint, index, groups, is_template)
+        _placemark(child(folder, "Placemark"), waypoint, index, groups, aircraft, is_template)
     return xml_bytes(root)
 
 
@@ -82,9 +102,9 @@ def _config(mission: Mission, aircraft: str) -> dict[str, Any]:
         "finishAction": "noAction",  # the pilot lands; goHome would fly to where the van was
         "exitOnRCLost": "executeLostAction",
         "executeRCLostAction": "goBack",
-        "takeOffSecurityHeight": min(first.height_m, 1500),
+        "takeOffSecurityHeight": min(first.height_m, _HIGHEST_M),
         "globalTransitionalSpeed": first.speed_ms,
-        "globalRTHHeight": min(max(waypoint.height_m for waypoint in mission.waypoints), 1500),
+        "globalRTHHeight": min(mission.profile.return_m, _HIGHEST_M),
         "droneInfo": {"droneEnumValue": drone, "droneSubEnumValue": variant},
         "payloadInfo": {
             "payloadEnumValue": payload,
@@ -95,7 +115,12 @@ def _config(mission: Mission, aircraft: str) -> dict[str, Any]:
 
 
 def _placemark(
-    mark: Element, waypoint: Waypoint, index: int, groups: Iterator[int], is_template: bool
+    mark: Element,
+    waypoint: Waypoint,
+    index: int,
+    groups: Iterator[int],
+    aircraft: str,
+    is_template: bool,
 ) -> None:
     child(child(mark, "Point"), "coordinates", "{:.7f},{:.7f}".format(*waypoint.position))
     _wpml(mark, index=index)
@@ -113,7 +138,7 @@ def _placemark(
     )
     actions = [
         {"actionId": number, "actionActuatorFunc": function, "actionActuatorFuncParam": parameters}
-        for number, (function, parameters) in enumerate(_actions(waypoint))
+        for number, (function, parameters) in enumerate(_actions(waypoint, aircraft))
     ]
     if actions:
         group = {
@@ -128,7 +153,7 @@ def _placemark(
         _wpml(mark, actionGroup={**group, **trigger, "action": actions})
 
 
-def _actions(waypoint: Waypoint) -> Iterator[tuple[str, dict[str, Any]]]:
+def _actions(waypoint: Waypoint, aircraft: str) -> Iterator[tuple[str, dict[str, Any]]]:
     if waypoint.photo_of_m is None or waypoint.tower is None:
         if waypoint.hold_s:
             yield "hover", {"hoverTime": waypoint.hold_s}
@@ -147,7 +172,5 @@ def _actions(waypoint: Waypoint) -> Iterator[tuple[str, dict[str, Any]]]:
         {**gimbal, "gimbalRotateTimeEnable": 0, "gimbalRotateTime": 0, "payloadPositionIndex": 0},
     )
     suffix = slug(waypoint.tower.id) or "tower"
-    yield (
-        "takePhoto",
-        {"payloadPositionIndex": 0, "fileSuffix": suffix, "useGlobalPayloadLensIndex": 0},
-    )
+    photo = {"payloadPositionIndex": 0, "fileSuffix": suffix, "useGlobalPayloadLensIndex": 0}
+    yield "takePhoto", photo | ({"payloadLensIndex": "wide"} if aircraft in _NEEDS_LENS else {})

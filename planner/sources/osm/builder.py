@@ -9,8 +9,9 @@ import numpy as np
 
 from planner.common.errors import InputError
 from planner.model.geo import Position, as_positions
-from planner.model.site import Area, PowerLine, Road, Tower
+from planner.model.site import Area, Road, Tower
 from planner.sources.osm import tags as meaning
+from planner.sources.osm.obstacles import Obstacles
 from planner.sources.osm.tags import Tags
 
 MAX_NODES = 3_000_000
@@ -26,7 +27,7 @@ class AreaBuilder:
         self._roads: list[tuple[Tags, list[Node]]] = []
         self._barriers: set[Hashable] = set()
         self._supports: list[tuple[Tags, Node]] = []
-        self._power_lines: list[PowerLine] = []
+        self.obstacles = Obstacles()
         self._rivers: list[tuple[Position, ...]] = []
         self._car_parks: list[Position] = []
         self._node_count = 0
@@ -39,21 +40,22 @@ class AreaBuilder:
             self._car_parks.append(node.position)
         if meaning.blocks_a_van(tags):
             self._barriers.add(node.id)
+        self.obstacles.add_node(tags, *node)
 
-    def add_way(self, tags: Tags, nodes: Sequence[Node | None]) -> None:
+    def add_way(self, tags: Tags, nodes: Sequence[Node | None], osm_id: int = 0) -> None:
         """None stands for a node that the data lacks. The way is never joined across it."""
         pieces = [[node for node in run if node] for known, run in groupby(nodes, bool) if known]
         self._count(sum(map(len, pieces)))
         if pieces and meaning.is_open_car_park(tags):
             corners = sorted({node.position for piece in pieces for node in piece})
             self._car_parks += as_positions(np.mean(corners, axis=0))
+        if not meaning.is_drivable(tags):
+            lines = [[node.position for node in piece] for piece in pieces]
+            self.obstacles.add_way(tags, osm_id, lines, all(nodes))
         for piece in (piece for piece in pieces if len(piece) > 1):
             line = tuple(node.position for node in piece)
             if meaning.is_drivable(tags):
                 self._roads.append((tags, piece[::-1] if meaning.direction(tags) < 0 else piece))
-            elif tags.get("power") in ("line", "minor_line"):
-                name = tags.get("name") or tags.get("ref") or "Power line"
-                self._power_lines.append(PowerLine(name=name, line=line))
             elif tags.get("waterway") == "river":
                 self._rivers.append(line)
 
@@ -79,11 +81,11 @@ class AreaBuilder:
         return Area(
             name=name,
             roads=tuple(roads),
-            power_lines=tuple(self._power_lines),
             rivers=tuple(self._rivers),
             car_parks=tuple(self._car_parks),
             towers=tuple(towers["tower"]),
             poles=tuple(towers["pole"]),
+            **self.obstacles.area_fields(),
         )
 
     def _count(self, nodes: int) -> None:

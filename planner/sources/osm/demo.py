@@ -9,8 +9,9 @@ import numpy as np
 import shapely
 
 from planner.common.progress import Progress
-from planner.model.geo import Frame
-from planner.model.site import Area
+from planner.model.geo import Bounds, Frame
+from planner.model.site import Area, Site
+from planner.model.terrain import Terrain
 from planner.sources.osm.extract import read_extract
 
 NAME = "Demo town (made up)"
@@ -21,6 +22,7 @@ _POWER_LINES = {
     "W": ("West spur 110 kV", 26, [(-2950, 1150), (-2450, -350), (-1750, -1400)]),
 }
 _CAR_PARKS = [(-1190, 1040), (1830, 520), (110, -1430), (-2150, 560), (330, 480), (1500, -1020)]
+_TURBINE = (-300, 1750)
 Street = tuple[shapely.LineString, dict[str, str]]
 
 
@@ -30,6 +32,24 @@ def demo_area() -> Area:
         path = Path(folder, "demo.osm")
         ElementTree(_town()).write(path, encoding="utf-8", xml_declaration=True)
         return read_extract(path, Progress()).but(name=NAME, made_up=True)
+
+
+def demo_site() -> Site:
+    return Site(area=demo_area(), towers=demo_area().towers, terrain=_terrain())
+
+
+@cache
+def _terrain() -> Terrain:
+    """A plain, a hill under the north line, and a valley that one of its spans crosses."""
+    bounds = Bounds(*_FRAME.to_degrees([(-5500, -4200), (5500, 4200)]).round(3).ravel().tolist())
+    lons, lats = np.meshgrid(
+        np.linspace(bounds.west, bounds.east, 368), np.linspace(bounds.north, bounds.south, 281)
+    )
+    east, north = _FRAME.to_metres(np.dstack([lons, lats])).T.reshape(2, *lons.shape)
+    hill_m = 190 * np.exp(-(((east + 1900) / 1500) ** 2) - ((north - 2050) / 800) ** 2)
+    valley = np.exp(-(((east + 2017 + 0.1 * (north - 1646)) / 105) ** 2))
+    knoll_m = 70 * np.exp(-(((east - 1300) / 700) ** 2) - ((north + 1900) / 550) ** 2)
+    return Terrain.from_heights(120 + hill_m * (1 - 0.72 * valley) + knoll_m, bounds, "Made up")
 
 
 def _river() -> shapely.LineString:
@@ -115,6 +135,7 @@ def _town() -> Element:
         ways.append((line, {"power": "line", "name": name}))
     for point in _CAR_PARKS:
         node(point, amenity="parking")
+    node(_TURBINE, power="generator", name="Mill Hill", **{"generator:source": "wind"})
     for number, (line, tags) in enumerate(ways, 1):
         refs = [node(point) for point in line.coords]
         way = SubElement(root, "way", id=str(number))

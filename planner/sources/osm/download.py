@@ -17,17 +17,23 @@ from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.model.geo import EARTH, Bounds, Frame, Position, as_positions
 from planner.model.site import Area
-from planner.sources.osm import services, tags
+from planner.sources.features import simple_parts
+from planner.sources.osm import obstacles, services, tags
 from planner.sources.osm.builder import AreaBuilder, Node
 
 MAX_AREA_KM2 = 2500
 CORRIDOR_M = 2000
+_OVERPASS = "The map server (Overpass)"
 _ROADS = f'["highway"~"^({"|".join(tags.TYPICAL_KPH)})$"]'
 _FEATURES: dict[str, Any] = {
-    "power": ["tower", "pole", "line", "minor_line"],
-    "amenity": "parking",
+    **obstacles.WANTED,
+    "power": ["tower", "pole", *obstacles.WANTED["power"]],
+    "amenity": ["parking", *obstacles.WANTED["amenity"]],
     "waterway": "river",
+    "aerialway": True,  # the query repeats the outline for each value
+    "height": True,
 }
+_OBSTACLES_BEYOND_M = 1000
 # OSMnx pauses a second before each request. Taking turns makes that hold over all users.
 _nominatim_turn = threading.Lock()
 
@@ -48,6 +54,15 @@ def download_rectangle(bounds: Bounds, progress: Progress) -> Area:
 
 def download_corridor(towers: Sequence[Position], progress: Progress) -> Area:
     return _download(corridor(towers), "The corridor along the towers", progress)
+
+
+def download_obstacles(area: Area, progress: Progress) -> Area:
+    """Add them to an area that was saved without. Its roads and towers stay as they are."""
+    outline, builder = corridor([road.line[0] for road in area.roads]), AreaBuilder()
+    call = services.Call(_OVERPASS, progress, time.monotonic() + services.DEADLINE_S)
+    call.run("Downloading obstacles", 0.3, lambda: _add_features(builder, outline))
+    fields = builder.obstacles.area_fields()
+    return area.but(**fields | {"power_lines": fields["power_lines"] or area.power_lines})
 
 
 def corridor(towers: Sequence[Position]) -> shapely.Polygon:
@@ -109,10 +124,10 @@ def _download(
     area_m2 = EARTH.geometry_area_perimeter(shapely.orient_polygons(outline.segmentize(1)))[0]
     _require_small(abs(area_m2) / 1e6 if outline.area < 1000 else outline.area * 6000, name)
     deadline = deadline or time.monotonic() + services.DEADLINE_S
-    call = services.Call("The map server (Overpass)", progress, deadline)
+    call = services.Call(_OVERPASS, progress, deadline)
     builder = AreaBuilder()
     if call.run("Downloading roads", 0.2, lambda: _add_roads(builder, outline)):
-        call.run("Downloading towers and car parks", 0.6, lambda: _add_features(builder, outline))
+        call.run("Downloading towers and obstacles", 0.6, lambda: _add_features(builder, outline))
     progress.step("Joining the roads", 0.9)
     return builder.build(name)
 
@@ -147,15 +162,30 @@ def _add_roads(builder: AreaBuilder, outline: shapely.Geometry) -> bool:
 
 
 def _add_features(builder: AreaBuilder, outline: shapely.Geometry) -> None:
+    """Flights do not stop at the outline, so obstacles are taken from a little beyond it."""
+    frame = Frame(outline.centroid.coords[0])
+    wider_m = frame.project(outline).buffer(_OBSTACLES_BEYOND_M).simplify(_OBSTACLES_BEYOND_M / 2)
     try:
-        features = osmnx.features_from_polygon(outline, _FEATURES)
+        features = osmnx.features_from_polygon(
+            shapely.transform(wider_m, frame.to_degrees), _FEATURES
+        )
     except InsufficientResponseError:
         return
     for (element, osm_id), row in features.iterrows():
         found = {str(key): value for key, value in row.items() if isinstance(value, str)}
+        found.pop("highway", None)  # roads come from the graph alone
         positions = as_positions(shapely.get_coordinates(row.geometry))
         if element == "node":
-            builder.add_node(found, Node(osm_id, positions[0]))
+            if outline.intersects(row.geometry):
+                builder.add_node(found, Node(osm_id, positions[0]))
+            else:
+                builder.obstacles.add_node(found, osm_id, positions[0])
+        elif row.geometry.area and (obstacles.closed_ground(found) or element == "relation"):
+            polygons = [p for p in simple_parts(row.geometry) if p.geom_type == "Polygon"]
+            outer = [as_positions(polygon.exterior.coords) for polygon in polygons]
+            inner = [as_positions(ring.coords) for p in polygons for ring in p.interiors]
+            builder.obstacles.add_outline(found, osm_id, outer, inner, is_whole=True)
+            if tags.is_open_car_park(found):
+                builder.add_way({"amenity": "parking"}, [Node(p, p) for p in positions])
         else:
-            found.pop("highway", None)  # roads come from the graph alone
-            builder.add_way(found, [Node(position, position) for position in positions])
+            builder.add_way(found, [Node(position, position) for position in positions], osm_id)

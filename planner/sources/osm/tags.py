@@ -81,11 +81,15 @@ def is_open_car_park(tags: Tags) -> bool:
 
 
 def height_m(tags: Tags) -> float | None:
-    match = re.fullmatch(r"(\d+(?:[.,]\d+)?) *(m|ft|')?", tags.get("height", "").strip())
+    return metres(tags.get("height", ""), MAX_HEIGHT_M)
+
+
+def metres(text: str, most_m: float) -> float | None:
+    match = re.fullmatch(r"(\d+(?:[.,]\d+)?) *(m|ft|')?", text.strip())
     if not match:
         return None
-    height = float(match[1].replace(",", ".")) * (0.3048 if match[2] in ("ft", "'") else 1)
-    return round(height, 2) if 0.1 <= height <= MAX_HEIGHT_M else None
+    length_m = float(match[1].replace(",", ".")) * (0.3048 if match[2] in ("ft", "'") else 1)
+    return round(length_m, 2) if 0.1 <= length_m <= most_m else None
 
 
 def speeds_kph(roads: Iterable[Tags]) -> list[float]:

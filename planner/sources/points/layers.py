@@ -60,6 +60,15 @@ def layer_table(name: str, features: Iterable[Feature], crs: pyproj.CRS | None) 
         has_shapes=True,
         is_derived=kind != "Point",
         notices=notices,
+        lines=[
+            [
+                Row(number, [as_text(x), as_text(y)])
+                for x, y in shapely.get_coordinates(part).tolist()
+            ]
+            for number, shapes in enumerate(parts, 1)
+            for part in shapes
+            if part.geom_type == "LineString"
+        ],
     )
 
 

@@ -1,14 +1,18 @@
 """From a table to towers: each row is read, or named with what is wrong."""
 
+import contextlib
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import shapely
+
 from planner.common.errors import InputError, about_file
 from planner.common.folders import read_file
 from planner.common.wording import counted, listed
-from planner.model.site import Spot, Tower
+from planner.model.geo import Frame, project_lines
+from planner.model.site import Hazard, Spot, Tower
 from planner.sources.features import named_crs
 from planner.sources.files import MAX_FILE_MB
 from planner.sources.placement import strays
@@ -20,6 +24,7 @@ from planner.sources.points.positions import Locator
 from planner.sources.points.table import MAX_ROWS, Row, Table
 from planner.sources.points.values import CellError, is_blank
 
+_ON_LINE_M = 50
 _TOTAL = re.compile(
     r"((grand |sub)?totals?|totale|totaal|sum|summe|suma|gesamt|average|mean"
     r"|итого|всего|合计|总计|合計)\W*",
@@ -47,6 +52,7 @@ class Reading:
     notices: list[str]
     account: str
     """How many points were read, and from which columns."""
+    wires: tuple[Hazard, ...] = ()
 
     @property
     def spots(self) -> list[Spot]:
@@ -79,9 +85,15 @@ def read_points(
 
 def candidate_tables(content: bytes, encoding: str | None, kind: str) -> list[Table]:
     """The sheets or layers, those with positions first."""
-    return sorted(
-        map(with_whole_values, open_tables(content, encoding, kind)), key=_promise, reverse=True
-    )
+    tables = list(map(with_whole_values, open_tables(content, encoding, kind)))
+    # A GeoPackage or a zip of shapefiles keeps its lines in a layer of their own.
+    tables = [
+        replace(table, lines=[line for t in tables if t.crs == table.crs for line in t.lines])
+        if table.has_shapes
+        else table
+        for table in tables
+    ]
+    return sorted(tables, key=_promise, reverse=True)
 
 
 def likely_tables(tables: list[Table]) -> list[Table]:
@@ -160,7 +172,22 @@ def read_rows(
     ]
     sources = [*_sources(table, columns), *(details.sources if details else ())]
     account = f"Read {counted(len(towers), 'point')}: {', '.join(sources)}."
-    return Reading(towers, bad_rows, [*notices, *strays(towers)], account)
+    wires = _wires(table, locator, towers) if kind == "tower" else ()
+    return Reading(towers, bad_rows, [*notices, *strays(towers)], account, wires)
+
+
+def _wires(table: Table, locator: Locator, towers: list[Tower]) -> tuple[Hazard, ...]:
+    """The file's lines that meet one of its towers. Any other is a road or a border as likely."""
+    lines = []
+    for vertices in table.lines if towers else ():
+        with contextlib.suppress(CellError):
+            lines.append(tuple(map(locator.locate, vertices)))
+    if not lines:
+        return ()
+    frame = Frame(towers[0].position)
+    towers_m = shapely.STRtree(shapely.points(frame.to_metres([t.position for t in towers])))
+    met = towers_m.query(project_lines(frame, lines), "dwithin", _ON_LINE_M)[0]
+    return tuple(Hazard(name="Power line", line=lines[index]) for index in sorted(set(met)))
 
 
 def _sources(table: Table, columns: Columns) -> list[str]:

@@ -36,6 +36,8 @@ class Table:
     notices: list[str] = field(default_factory=list)
     preamble: str = ""
     """The titles and notes above the header."""
+    lines: list[list[Row]] = field(default_factory=list)
+    """The vertices of the layer's lines, laid out like its rows."""
 
     def title(self, column: int) -> str:
         return self.header[column] or f"column {column + 1}"

@@ -32,9 +32,21 @@ FOLDED = {
         Field("zone_margin_m", "Zone margin (m)", 0, 5000, 5,
               "Kept clear round each no-fly zone."),
         Field("takeoff_landing_s", "Take-off and landing (s)", 0, 3600, 10,
-              "Both together, climb and descent included."),
+              "Both together. A climb or descent that needs more than its half adds the rest."),
         Field("turnaround_min", "Turnaround (min)", 0, 600, 1,
               "Setting up and changing the battery before each take-off."),
+    ),
+    "Heights": (
+        Field("clearance_m", "Clearance (m)", 1, 200, 1,
+              "Above towers and wires, and above 30 m of trees and roofs."),
+        Field("height_limit_m", "Height limit (m)", 1, 1000, 5,
+              "From the closest point of the ground."),
+        Field("climb_ms", "Climb (m/s)", 0.1, 30, 0.5,
+              "As the autopilot is set."),
+        Field("descent_ms", "Descent (m/s)", 0.1, 30, 0.5,
+              "As the autopilot is set."),
+        Field("unknown_height_m", "Unknown height (m)", 1, 500, 1,
+              "Taken for towers that have no height."),
     ),
     "Inspection times": (
         Field("inspect_min", "Untyped tower (min)", 0, 600, 1,
@@ -68,12 +80,18 @@ FOLDED = {
     ),
 }
 SWITCHES = {
-    "same_spot": ("Land where it took off",
-                  "The van waits during each sortie."),
-    "carry": ("The van may carry the UAV",
-              "If not, each sortie starts where the last one landed."),
-    "use_tracks": ("Drive on tracks",
-                   "Farm and forest tracks reach more towers, but may be rough or gated."),
+    "Flying": {
+        "same_spot": ("Land where it took off",
+                      "The van waits during each sortie."),
+        "carry": ("The van may carry the UAV",
+                  "If not, each sortie starts where the last one landed."),
+        "use_tracks": ("Drive on tracks",
+                       "Farm and forest tracks reach more towers, but may be rough or gated."),
+    },
+    "Heights": {
+        "empty_sky": ("Ignore ground and obstacles",
+                      "As the paper does. Such a plan is not safe to fly."),
+    },
 }
 SECONDS = Field("seconds", "Search time (s)", 0.1, 3600, 1,
                 "Empty lets the solver choose.", may_be_empty=True)
@@ -87,15 +105,7 @@ OELGA = (
     Field("mutation_rate", "Mutation rate", 0, 1, 0.1,
           "The share of children that mutate."),
 )
-MISSION = (
-    Field("clearance_m", "Clearance (m)", 1, 200, 1,
-          "Above each tower, and each one near the path."),
-    Field("unknown_height_m", "Unknown height (m)", 1, 500, 1,
-          "Taken for towers that have no height."),
-    Field("height_limit_m", "Height limit (m)", 1, 1000, 1,
-          "Over the ground. A flight above it is named, never lowered."),
-    Field("stand_off_m", "Ring radius (m)", 3, 50, 1,
-          "How far from the tower's axis the photos are taken."),
-)
+STAND_OFF = Field("stand_off_m", "Ring radius (m)", 3, 50, 1,
+                  "How far from the tower's axis the photos are taken.")
 # fmt: on
 WHOLE = {"crews", "chargers", "population", "iterations"}

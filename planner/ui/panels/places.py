@@ -109,8 +109,26 @@ def zones(workspace: Workspace) -> None:
         }
         _editor(workspace, "zones", columns)
     else:
-        note("info", "No no-fly zones. Draw one with Zone or Circle on the map, or import a file.")
+        note("info", "No no-fly zones of your own. Draw one with Zone or Circle, or import a file.")
     link("Import", "Import zones")
+    _permits(workspace)
+
+
+def _permits(workspace: Workspace) -> None:
+    site = workspace.project.site
+    if not (names := sorted({zone.name for zone in site.mapped_zones})):
+        return
+    st.caption(
+        f"The map adds {counted(len(names), 'zone')} round turbines, masts, aerodromes, military "
+        "land and prisons."
+    )
+    held = [name for name in site.permits if name in names]
+    chosen = st.multiselect(
+        "We have a permit for", names, held, key=f"permits {held}", placeholder="None"
+    )
+    if set(chosen) != set(held):
+        workspace.change(site=site.but(permits=sorted(chosen)))
+        st.rerun()
 
 
 def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:

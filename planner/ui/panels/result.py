@@ -11,18 +11,18 @@ from planner.ui.widgets import link, note, table
 _REASONS_SHOWN = 5
 
 
-def draw(workspace: Workspace) -> dict[str, int] | None:
-    """Return what the map should highlight."""
+def draw(workspace: Workspace) -> Sortie | None:
+    """Return the sortie that is chosen."""
     result = workspace.project.result
     if result is None:
         note("info", "No plan yet. Press Plan.")
         return None
     plan = result.plan
-    st.caption(f"{plan.verdict} Choose a sortie to see it on the map.")
+    st.caption(f"{plan.verdict} Choose a sortie to see it on the map, and from the side.")
     chosen = sortie_table(workspace, plan, plan.crew_days, result.fingerprint)
     link("Schedule", "See each day's timeline")
     skipped_towers(plan)
-    return {"route": chosen.route, "sortie": chosen.sortie} if chosen else None
+    return chosen
 
 
 def sortie_table(workspace: Workspace, plan: Plan, days: list[CrewDay], key: str) -> Sortie | None:

@@ -47,7 +47,7 @@ def draw(workspace: Workspace) -> None:
     for title, fields in FOLDED.items():
         with st.expander(title):
             values |= _numbers(fields, settings, key)
-            for name, (label, hint) in SWITCHES.items() if title == "Flying" else ():
+            for name, (label, hint) in SWITCHES.get(title, {}).items():
                 values[name] = st.toggle(label, getattr(settings, name), f"{name}-{key}", hint)
             if title == "Crews and days":
                 hint = "When the van leaves the depot."
@@ -75,7 +75,10 @@ def draw(workspace: Workspace) -> None:
             f"Starting values for the {aircraft}. Check them against your own flight logs."
         )
     if as_in_paper:
-        workspace.tell("The paper keeps no reserve. Do not fly with these settings.", "warning")
+        workspace.tell(
+            "The paper keeps no reserve and knows no obstacles. Do not fly with these settings.",
+            "warning",
+        )
     if aircraft or as_in_paper:
         workspace.epoch += 1
         st.rerun()

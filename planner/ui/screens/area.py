@@ -11,14 +11,18 @@ from planner.common.progress import Progress
 from planner.common.wording import counted
 from planner.model.geo import Bounds
 from planner.model.site import Area, Site, Tower
+from planner.model.terrain import Terrain
 from planner.projects import edits
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
 from planner.sources.osm.extract import read_extract
+from planner.sources.terrain.site import with_terrain
 from planner.ui import widgets
 from planner.ui.map import show_map
+from planner.ui.panels import ground
 
 _POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
+_Loaded = tuple[Area, Terrain | None, list[str]]
 
 
 def draw(workspace: Workspace) -> None:
@@ -30,13 +34,13 @@ def draw(workspace: Workspace) -> None:
             "area", shown, workspace.project.settings, view=workspace.id, reports_view=True
         )
     with left:
-        widgets.heading(
-            "Load an area", "Roads, towers, power lines and car parks from OpenStreetMap."
-        )
+        with st.container():
+            ground.offer_obstacles(workspace)
+        widgets.heading("Load an area", "Roads, towers, wires and obstacles from OpenStreetMap.")
         if bare := workspace.findings.get("area without towers"):
             widgets.note(
                 "warning",
-                f"{bare.name} has no towers in OpenStreetMap. Choose another area, or add your "
+                f"{bare[0].name} has no towers in OpenStreetMap. Choose another area, or add your "
                 "own.",
             )
             if st.button("Load its roads anyway"):
@@ -63,8 +67,9 @@ def draw(workspace: Workspace) -> None:
         with_poles = st.checkbox(
             "And its poles", help="Poles carry the smaller lines.", disabled=not with_towers
         )
+        ground.terrain(workspace)
 
-    def start(work: Callable[[Progress], Area]) -> None:
+    def start(work: Callable[[Progress], _Loaded]) -> None:
         workspace.findings.pop("area without towers", None)
         workspace.run("area", work, partial(_loaded, workspace, with_towers, with_poles))
         st.rerun()
@@ -72,43 +77,47 @@ def draw(workspace: Workspace) -> None:
     if by_name or by_view:
         from planner.sources.osm import download  # OSMnx is slow to import
 
-        start(
+        fetch = (
             partial(download.download_place, place)
             if by_name
             else partial(download.download_rectangle, Bounds(*bounds or ()))
         )
+        start(partial(with_terrain, fetch, ()))
     if upload and upload.file_id != st.session_state.get("extract_read"):
         st.session_state.extract_read = upload.file_id
         start(partial(_read_upload, upload.getvalue(), upload.name))
 
 
-def _read_upload(content: bytes, name: str, progress: Progress) -> Area:
+def _read_upload(content: bytes, name: str, progress: Progress) -> _Loaded:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "extract").write_bytes(content)
-        return read_extract(Path(folder, "extract"), progress, name=name)
+        return read_extract(Path(folder, "extract"), progress, name=name), None, []
 
 
-def _loaded(workspace: Workspace, with_towers: bool, with_poles: bool, area: Area) -> None:
-    site = workspace.project.site
+def _loaded(workspace: Workspace, with_towers: bool, with_poles: bool, loaded: _Loaded) -> None:
+    site, area = workspace.project.site, loaded[0]
     towers = (*area.towers, *(area.poles if with_poles else ()))
     has_own = bool(site.towers) and edits.belongs_to(site, area)
     if with_towers and not towers and not has_own:
-        workspace.findings["area without towers"] = area
+        workspace.findings["area without towers"] = loaded
     else:
-        adopt(workspace, area, towers if with_towers and not has_own else ())
+        adopt(workspace, loaded, towers if with_towers and not has_own else ())
 
 
-def adopt(workspace: Workspace, area: Area, towers: Sequence[Tower]) -> None:
+def adopt(workspace: Workspace, loaded: _Loaded, towers: Sequence[Tower]) -> None:
     """Another town gets a project of its own, so that the work on this one is kept."""
-    project = workspace.project
+    project, (area, terrain, notices) = workspace.project, loaded
     if edits.belongs_to(project.site, area):
-        workspace.change(site=edits.with_points(project.site.but(area=area), "towers", towers, []))
+        site = project.site.but(area=area, terrain=terrain or edits.terrain_for(project.site, area))
+        workspace.change(site=edits.with_points(site, "towers", towers, []))
     else:
-        site = edits.with_points(Site(area=area), "towers", towers, [])
+        site = edits.with_points(Site(area=area, terrain=terrain), "towers", towers, [])
         workspace.open_new(
             Project(name=area.name, site=site, settings=project.settings, search=project.search)
         )
     workspace.tell(
         f"Loaded {area.name}, with {counted(len(workspace.project.site.towers), 'tower')}."
     )
+    for notice in notices:
+        workspace.tell(notice, "warning")
     workspace.has_news_for_map = True

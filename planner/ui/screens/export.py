@@ -1,6 +1,7 @@
 """Download the plan in each format, or open a plan file to view and export it."""
 
 import hashlib
+import re
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -14,13 +15,15 @@ from planner.common.wording import duration
 from planner.exports import formats
 from planner.exports.geojson import read_geojson
 from planner.exports.markup import slug, zipped
+from planner.flight.mission import Mission
 from planner.model.mission_options import DJI_AIRCRAFT, NOT_FLOWN, MissionOptions
 from planner.model.plan import CrewDay, Plan
 from planner.model.settings import Settings
 from planner.projects.workspace import Workspace
-from planner.ui import charts, scene, widgets
+from planner.ui import scene, widgets
 from planner.ui.map import show_map
-from planner.ui.panels.fields import MISSION
+from planner.ui.panels import side_view
+from planner.ui.panels.fields import STAND_OFF
 
 _DOCUMENTS = {
     "briefing": ("Briefing", "For a phone or a printer. It needs no internet."),
@@ -30,6 +33,7 @@ _DOCUMENTS = {
     "kml": ("KML", "A folder for each day, for Google Earth."),
     "geojson": ("GeoJSON", "The plan file, for QGIS or geojson.io."),
 }
+_AUTOPILOTS = {"Not chosen": None, "PX4": "px4", "ArduPilot": "ardupilot"}
 _GROUND_STATIONS = {"QGroundControl": "qgc", "DJI Pilot 2": "dji"}
 
 
@@ -52,6 +56,7 @@ def draw(workspace: Workspace) -> None:
             plan = opened
             key = hashlib.sha256(upload.getvalue()).hexdigest()[:32]
             widgets.note("info", f"Showing {upload.name}. The project is not changed.")
+            widgets.notes("warning", plan.warnings)
         elif widgets.current_plan(workspace) and workspace.project.result:
             plan, key = workspace.project.result.plan, workspace.project.result.fingerprint
         else:
@@ -99,35 +104,43 @@ def _missions(workspace: Workspace, plan: Plan, days: list[CrewDay], key: str, s
         n for n, (name, *_) in enumerate(DJI_AIRCRAFT.values()) if name.startswith(tuned_for)
     )
     values: dict[str, Any] = {
-        "aircraft": cells[1].selectbox(
-            "Aircraft",
-            DJI_AIRCRAFT,
-            next(fitting, 0),
-            format_func=lambda name: DJI_AIRCRAFT[name][0],
-            disabled=to != "dji",
-        ),
-        "at_tower": cells[2].selectbox("At each tower", at_tower, format_func=at_tower.__getitem__),
+        "at_tower": cells[2].selectbox("At each tower", at_tower, format_func=at_tower.__getitem__)
     }
-    for cell, (name, label, least, most, _, hint, _) in zip(st.columns(4), MISSION, strict=True):
-        values[name] = cell.number_input(
-            label, least, most, int(getattr(defaults, name)), help=hint
+    if to == "dji":
+        values["aircraft"] = cells[1].selectbox(
+            "Aircraft", DJI_AIRCRAFT, next(fitting, 0), lambda name: DJI_AIRCRAFT[name][0]
         )
-    terrain = st.file_uploader(
-        "Elevation model (GeoTIFF). Heights count from the take-off point, so ground matters.",
-        ["tif", "tiff"],
-    )
-    flat = st.checkbox(
-        "I have no model, and accept that the ground is flat", disabled=bool(terrain)
-    )
-    options = MissionOptions(**values, flat_ground=flat and not terrain)
-    job = f"missions {key} {stem} {to} {options} {terrain and terrain.file_id}"
-    if st.button("Prepare mission files", type="primary", disabled=not (terrain or flat)):
-        workspace.run(
-            job, partial(_prepare, plan, to, days, options, terrain.getvalue() if terrain else None)
+    else:
+        hint = "They read rally points and camera commands differently."
+        values["autopilot"] = _AUTOPILOTS[cells[1].selectbox("Autopilot", _AUTOPILOTS, help=hint)]
+    if values["at_tower"] == "ring":
+        name, label, least, most, _, hint, _ = STAND_OFF
+        values[name] = cells[2].number_input(
+            label, least, most, int(defaults.stand_off_m), help=hint
         )
+    upload, is_ready = None, plan.ground == "terrain"
+    if not is_ready:
+        upload = st.file_uploader(
+            "This plan was made without terrain, and heights count from the take-off. Plan again "
+            "with terrain, or fit it to an elevation model (GeoTIFF or .hgt).",
+            widgets.TERRAIN_TYPES,
+        )
+        flat = st.checkbox(
+            "I have no model, and accept that the ground is flat", disabled=bool(upload)
+        )
+        values["flat_ground"], is_ready = flat and not upload, bool(upload or flat)
+    options = MissionOptions(**values)
+    job = f"missions {key} {stem} {to} {options} {upload and upload.file_id}"
+    if st.button("Prepare mission files", type="primary", disabled=not is_ready):
+        terrain = (upload.name, upload.getvalue()) if upload else None
+        workspace.run(job, partial(_prepare, plan, to, days, options, terrain))
         st.rerun()
     if prepared := workspace.findings.get(job):
-        _offer(prepared, f"{stem}-{to}")
+        mission = _offer(prepared, f"{stem}-{to}")
+        if mission.sortie in plan.sorties:
+            side_view.draw(plan, mission.sortie, workspace.project.site.terrain)
+        else:
+            widgets.quiet(mission.profile.summary)
 
 
 def _prepare(
@@ -135,21 +148,25 @@ def _prepare(
     to: str,
     days: list[CrewDay],
     options: MissionOptions,
-    terrain: bytes | None,
+    terrain: tuple[str, bytes] | None,
     progress: Progress,
 ) -> _Prepared:
     with tempfile.TemporaryDirectory() as folder:
         if terrain is not None:
-            Path(folder, "terrain.tif").write_bytes(terrain)
-            options = options.but(terrain=Path(folder, "terrain.tif"))
+            name, content = terrain
+            path = Path(folder, re.sub(r"[^\w-]+", ".", name).strip(".")[-80:] or "terrain")
+            path.write_bytes(content)  # under its name, which says where an .hgt file lies
+            options = options.but(terrain=path)
         missions = formats.render(plan, to, days, options, progress)
         (everything,) = formats.everything(plan, days, {to: missions}, progress).files.values()
         return _Prepared(missions, everything)
 
 
-def _offer(prepared: _Prepared, stem: str) -> None:
+def _offer(prepared: _Prepared, stem: str) -> Mission:
     made = prepared.missions
-    widgets.notes("warning", (notice for notice in made.notices if notice != NOT_FLOWN))
+    notices = [notice for notice in made.notices if notice != NOT_FLOWN]
+    with st.container(height=260 if len(notices) > 4 else "content", border=False, gap="xsmall"):
+        widgets.notes("warning", notices)
     with st.container(horizontal=True):
         widgets.download("All mission files", zipped(made.files), f"{stem}.zip", type="primary")
         widgets.download(
@@ -158,9 +175,9 @@ def _offer(prepared: _Prepared, stem: str) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Sortie", made.files)
         widgets.download("This file", made.files[name], name)
-    mission = made.missions[list(made.files).index(name)]
+    mission = made.missions[Path(name).stem]
     st.caption(
         f"Sortie {mission.sortie.sortie} has {len(mission.waypoints)} waypoints, and takes "
         f"{duration(mission.duration_s)} of the {duration(mission.sortie.duration_s)} planned."
     )
-    st.altair_chart(charts.height_profile(mission), width="stretch")
+    return mission

@@ -5,11 +5,13 @@ import streamlit as st
 from planner.common.wording import counted
 from planner.exports.geojson import write_geojson
 from planner.exports.markup import slug
+from planner.model.plan import NO_OBSTACLES_WARNING, Plan, Sortie
 from planner.model.site import Site
+from planner.planning.cautions import AREA_WITHOUT_OBSTACLES, EMPTY_SKY, FLAT_GROUND
 from planner.projects.workspace import Workspace
 from planner.ui import frame, widgets
 from planner.ui.map import editable_map
-from planner.ui.panels import places, result, tuning
+from planner.ui.panels import places, result, side_view, tuning
 
 
 def draw(workspace: Workspace) -> None:
@@ -17,7 +19,7 @@ def draw(workspace: Workspace) -> None:
         left, right = st.columns([67, 33], gap="small")
     # The tabs come first: they may change the project that the rest then shows.
     with right, st.container(key="side", gap="xsmall"):
-        actions, focus = st.container(gap="xsmall"), None
+        actions, chosen = st.container(gap="xsmall"), None
         names = ["Tune", "Towers", "Spots", "Zones", "Result"]
         tabs = dict(zip(names, st.tabs(names, key="tab", on_change="rerun"), strict=True))
         panels = {
@@ -29,14 +31,32 @@ def draw(workspace: Workspace) -> None:
         for name, tab in tabs.items():
             if tab.open:
                 with tab:
-                    focus = result.draw(workspace) if name == "Result" else panels[name](workspace)
+                    chosen = result.draw(workspace) if name == "Result" else panels[name](workspace)
         with actions:
             _actions(workspace)
             frame.status(workspace)
     with left:
         with st.container(key="totals"):
             _totals(workspace)
-        editable_map(workspace, focus)
+        editable_map(
+            workspace, {"route": chosen.route, "sortie": chosen.sortie} if chosen else None
+        )
+        _side_view(workspace, chosen)
+
+
+def _side_view(workspace: Workspace, in_table: Sortie | None) -> None:
+    """Of the sortie that was chosen last, in the table or on the map."""
+    project, state = workspace.project, st.session_state
+    if in_table and in_table != state.get("picked_in_table"):
+        state.picked_on_map = None
+    state.picked_in_table = shown = in_table
+    if project.result is None:
+        return
+    plan, (fingerprint, number) = project.result.plan, state.get("picked_on_map") or (None, None)
+    if fingerprint == project.result.fingerprint:
+        shown = next((sortie for sortie in plan.sorties if sortie.sortie == number), None)
+    if shown:
+        side_view.draw(plan, shown, project.site.terrain)
 
 
 def _totals(workspace: Workspace) -> None:
@@ -84,10 +104,24 @@ def _actions(workspace: Workspace) -> None:
     if project.result and not plan and not workspace.job:
         widgets.note("warning", "Out of date: the site or settings have changed. Press Plan.")
     if plan:
-        widgets.notes("warning", plan.notices)
+        _warnings(plan, project.site)
         has_only_own_spots = all(spot.confirmed for spot in project.site.spots)
         if plan.summary.towers_skipped and has_only_own_spots and not workspace.job:
             _offer_spots(workspace)
+
+
+def _warnings(plan: Plan, site: Site) -> None:
+    """What the whole plan rests on stays in sight, with the first of the rest."""
+    basic = (NO_OBSTACLES_WARNING, AREA_WITHOUT_OBSTACLES, FLAT_GROUND, EMPTY_SKY)
+    others = [warning for warning in plan.warnings if warning not in basic]
+    widgets.notes("warning", [*(w for w in plan.warnings if w in basic), *others[:1]])
+    if site.area and not site.area.has_obstacles:
+        widgets.link("Area", "Load obstacles and terrain")
+    elif plan.ground == "flat":
+        widgets.link("Area", "Load terrain")
+    if others[1:]:
+        with st.expander(f"{counted(len(others) - 1, 'more note')} on this plan"):
+            widgets.notes("warning", others[1:])
 
 
 def _offer_spots(workspace: Workspace) -> None:

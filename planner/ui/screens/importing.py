@@ -9,7 +9,8 @@ import streamlit as st
 
 from planner.common.errors import InputError
 from planner.common.wording import counted
-from planner.model.site import MAX_TOWERS, Area, Site, Spot, Tower
+from planner.model.site import MAX_TOWERS, Area, Hazard, Site, Spot, Tower
+from planner.model.terrain import Terrain
 from planner.projects import edits
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
@@ -21,6 +22,7 @@ from planner.sources.points.columns import Columns, guess_columns
 from planner.sources.points.measures import HEIGHT
 from planner.sources.points.positions import UnknownCrsError
 from planner.sources.points.table import Table
+from planner.sources.terrain.site import with_terrain
 from planner.ui import widgets
 from planner.ui.map import show_map
 
@@ -131,7 +133,7 @@ def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
             if places and kind == "tower" and not has_roads:
                 _accept_with_roads(workspace, reading, agreed)
             elif places:
-                _accept(workspace, places, kind, agreed)
+                _accept(workspace, places, reading.wires, kind, agreed)
     if places:
         _sample(reading.towers)
     return (site if has_roads else Site()).but(**{field: places})
@@ -224,16 +226,23 @@ def _accept_with_roads(workspace: Workspace, reading: reader.Reading, agreed: bo
     if st.button("Accept, and fetch the roads along them", type="primary", disabled=not agreed):
         from planner.sources.osm import download  # OSMnx is slow to import
 
-        work = partial(download.download_corridor, [tower.position for tower in reading.towers])
+        fetch = partial(download.download_corridor, [tower.position for tower in reading.towers])
+        work = partial(with_terrain, fetch, reading.towers)
         workspace.run("area", work, partial(_start_with, workspace, reading))
         st.rerun()
     hint = "Load them from a file afterwards."
     if st.button("Accept without roads", disabled=not agreed, help=hint):
-        _start_with(workspace, reading, None)
+        _start_with(workspace, reading, (None, None, []))
         st.rerun()
 
 
-def _accept(workspace: Workspace, places: Sequence[Tower | Spot], kind: str, agreed: bool) -> None:
+def _accept(
+    workspace: Workspace,
+    places: Sequence[Tower | Spot],
+    wires: Sequence[Hazard],
+    kind: str,
+    agreed: bool,
+) -> None:
     site, field = workspace.project.site, f"{kind}s"
     count, present = counted(len(places), kind), getattr(site, field)
     label = f"Replace with {count}" if present else f"Accept {count}"
@@ -242,19 +251,30 @@ def _accept(workspace: Workspace, places: Sequence[Tower | Spot], kind: str, agr
     if replaces or adds:
         notices = [f"Imported {count}."]
         kept = site.but(**{field: ()}) if replaces else site
+        if kind == "tower":
+            kept = kept.but(wires=wires if replaces else list(dict.fromkeys([*site.wires, *wires])))
         workspace.change(site=edits.with_points(kept, field, places, notices))
         for notice in notices:
             workspace.tell(notice)
         widgets.go_to("Map")
 
 
-def _start_with(workspace: Workspace, reading: reader.Reading, area: Area | None) -> None:
+def _start_with(
+    workspace: Workspace,
+    reading: reader.Reading,
+    loaded: tuple[Area | None, Terrain | None, list[str]],
+) -> None:
     """Towers that are far from the open project's roads start a project of their own."""
-    project = workspace.project
+    project, (area, terrain, notices) = workspace.project, loaded
     if project.site.area:
-        site = Site(area=area, towers=tuple(reading.towers))
+        site = Site(area=area, towers=tuple(reading.towers), terrain=terrain, wires=reading.wires)
         workspace.open_new(Project(name="Imported towers", site=site, settings=project.settings))
     else:
         new = edits.missing_from(project.site, reading.towers, 0.1)
-        workspace.change(site=edits.with_points(project.site.but(area=area), "towers", new, []))
+        site = project.site.but(
+            area=area, terrain=terrain, wires=(*project.site.wires, *reading.wires)
+        )
+        workspace.change(site=edits.with_points(site, "towers", new, []))
+    for notice in notices:
+        workspace.tell(notice, "warning")
     workspace.has_news_for_map = True

@@ -5,6 +5,7 @@ import streamlit as st
 from planner.projects.workspace import Workspace
 from planner.ui import charts, widgets
 from planner.ui.map import show_map
+from planner.ui.panels import side_view
 from planner.ui.panels.result import sortie_table
 
 
@@ -36,3 +37,5 @@ def draw(workspace: Workspace) -> None:
         show_map(
             "schedule", project.site, project.settings, (plan, key), view=workspace.id, focus=focus
         )
+        if chosen:
+            side_view.draw(plan, chosen, project.site.terrain)

@@ -1,0 +1,65 @@
+"""Plan each real extract, and have the test data's own checkers drive and fly the result."""
+
+import json
+import tempfile
+import time
+from pathlib import Path
+
+import planner
+from benchmarks.common import data_folder, row, table, tool
+from planner.common.progress import Progress
+from planner.common.wording import duration
+from planner.exports.geojson import write_geojson
+from planner.planning.survey import survey
+from planner.sources.osm.demo import demo_site
+from tests.support.sites import plan_quickly
+
+ON_ANDORRAS_TERRAIN = {
+    "default": {},
+    "in sight at 500 m": {"same_spot": True, "max_range_m": 500},
+    "wind, slow climb": {
+        "wind_speed_ms": 5,
+        "wind_from_deg": 270,
+        "climb_ms": 2.5,
+        "descent_ms": 1.5,
+    },
+}
+
+
+def measure(name, extract, tiles, settings):
+    site, settings = planner.load_site(osm=extract, terrain=tiles), planner.Settings(**settings)
+    began = time.perf_counter()
+    survey(site, settings, Progress())
+    survey_s = time.perf_counter() - began
+    plan = planner.make_plan(site, settings, planner.Search(iterations=300_000, threads=1))
+    document = json.loads(write_geojson(plan))
+    tool("check_plan")["check_plan"](document, str(extract))
+    with tempfile.TemporaryDirectory() as folder:
+        planner.export(plan, folder, to="qgc", flat_ground=not tiles)
+        flown = tool("check_flights")["check_flights"](document, Path(folder), str(extract), tiles)
+    summary = plan.summary
+    row(
+        name,
+        summary.towers_planned,
+        duration(summary.mission_s),
+        summary.sorties,
+        flown["unsound"],
+        f"{survey_s:.1f} s",
+    )
+
+
+def main():
+    plan_quickly(demo_site(), iterations=1)  # loads the kernels
+    table("Extract", "Towers planned", "Mission time", "Sorties", "Unsound", "Survey")
+    for extract in sorted((data_folder() / "osm").glob("*.osm.*")):
+        town = extract.name.split(".")[0].replace("_", " ").title()
+        if town == "Andorra":
+            tiles = sorted((data_folder() / "terrain").glob("*.hgt.zip"))
+            for name, settings in ON_ANDORRAS_TERRAIN.items():
+                measure(f"{town} on terrain, {name}", extract, tiles, settings)
+        else:
+            measure(town, extract, [], {})
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,123 @@
+"""The missions of some crew-days under their file names, and what the pilot has to be told."""
+
+from collections import defaultdict
+from pathlib import Path
+
+from planner.common.errors import InputError
+from planner.common.progress import Progress
+from planner.common.wording import duration, listed
+from planner.flight.mission import Mission, mission_for
+from planner.flight.refit import refit
+from planner.model.geo import Bounds
+from planner.model.mission_options import MissionOptions
+from planner.model.plan import LINK_LOSS_WARNING, CrewDay, Plan, unknown_heights
+from planner.model.terrain import Terrain
+
+_ROUNDING_S = 3
+_TERRAIN_MARGIN_M = 3000
+_NO_WIRES = (
+    "This plan was made without obstacles. Its heights clear the known towers and the wires "
+    "presumed between them, and nothing else. Plan again to take in the rest."
+)
+
+
+def needs_ground(plan: Plan, options: MissionOptions) -> bool:
+    return plan.ground != "terrain" and not (options.terrain or options.flat_ground)
+
+
+def missions_by_name(
+    plan: Plan,
+    days: list[CrewDay],
+    options: MissionOptions,
+    speeds_ms: tuple[float, float],
+    progress: Progress,
+    notices: list[str],
+) -> dict[str, Mission]:
+    if needs_ground(plan, options):
+        raise InputError(
+            "Heights count from the take-off point, so the ground matters. Give an elevation "
+            "model (--terrain), or accept that the ground is flat (--flat-ground)."
+        )
+    if not any(day.sorties for day in days):
+        raise InputError("There are no sorties to fly. See the plan's skipped towers.")
+    if (plan.settings.wind_speed_ms or 0) >= plan.settings.uav_speed_ms:
+        raise InputError("The plan's wind is as fast as its UAV. Plan again.")
+    plan, faults = _with_heights(plan, days, options, progress, notices)
+    routes, missions = {day.route for day in days}, {}
+    digits = max(2, len(str(max(sortie.sortie for sortie in plan.sorties))))
+    for day in (day for day in plan.crew_days if day.route in routes):
+        progress.step(f"Writing the missions of {day.label}", day.route / len(plan.crew_days))
+        crew = f"-crew{day.crew}" if plan.settings.crews > 1 else ""
+        for sortie in day.sorties:
+            mission = mission_for(plan, day, sortie, options, speeds_ms)
+            name = f"day{day.day:02d}{crew}-sortie{sortie.sortie:0{digits}d}"
+            if plan.settings.battery_percent(mission.duration_s - _ROUNDING_S) < 0:
+                name += "-DO-NOT-FLY"
+            shortfalls = [*faults.get(sortie.sortie, ()), *_shortfalls(mission, plan)]
+            notices += [f"{name} {shortfall}." for shortfall in shortfalls]
+            missions[name] = mission
+    notices += _on_link_loss(missions)
+    return missions
+
+
+def _with_heights(
+    plan: Plan, days: list[CrewDay], options: MissionOptions, progress: Progress, notices: list[str]
+) -> tuple[Plan, dict[int, list[str]]]:
+    """A plan is written out as it is, unless it has no heights or the export asks for others."""
+    sorties = [sortie for day in days for sortie in day.sorties]
+    settings = plan.settings.but(**options.other_rules)
+    is_as_planned = settings == plan.settings and all(sortie.profile for sortie in sorties)
+    if plan.ground == "terrain" and not (is_as_planned or options.terrain):
+        raise InputError(
+            "Other heights than the plan's need its terrain. Plan again with these figures, or "
+            "give the elevation model too (--terrain)."
+        )
+    if is_as_planned and (plan.ground == "terrain" or not options.terrain):
+        notices += plan.notices
+        if plan.ground == "terrain" and options.flat_ground:
+            notices.append("The plan was made on terrain, so its own heights were written.")
+        return plan, {}
+    if plan.ground not in ("terrain", "flat"):
+        notices.append(_NO_WIRES)
+    if unknown := [t for s in sorties for t in plan.towers_of(s) if t.height_m is None]:
+        notices.append(unknown_heights(len(unknown), settings.unknown_height_m))
+    terrain = _terrain(plan, options.terrain, progress, notices) if options.terrain else None
+    return refit(plan.but(settings=settings), sorties, terrain, progress)
+
+
+def _terrain(plan: Plan, path: Path, progress: Progress, notices: list[str]) -> Terrain:
+    from planner.sources.terrain.reader import read_terrain  # rasterio is slow to import
+
+    flown = Bounds.around([position for sortie in plan.sorties for position in sortie.line])
+    return read_terrain([(path.name, path)], flown.widened(_TERRAIN_MARGIN_M), progress, notices)
+
+
+def _shortfalls(mission: Mission, plan: Plan) -> list[str]:
+    found, late_s = [], mission.duration_s - mission.sortie.duration_s
+    if (over_s := mission.duration_s - plan.settings.endurance_s) > _ROUNDING_S:
+        found.append(
+            f"needs {duration(mission.duration_s)} with its climbs and stops, "
+            f"{duration(over_s)} more than the battery allows. Plan again before flying it"
+        )
+    elif late_s > _ROUNDING_S:
+        found.append(f"takes {duration(late_s)} longer than planned")
+    if mission.without_ring:
+        found.append(
+            f"holds above {listed(mission.without_ring)}, since a ring there would enter a zone or "
+            "break the height limit"
+        )
+    return found
+
+
+def _on_link_loss(missions: dict[str, Mission]) -> list[str]:
+    crossing = defaultdict(list)
+    for name, mission in missions.items():
+        for crossed in mission.profile.return_crosses:
+            crossing[crossed].append(name)
+    found = [
+        f"If the link is lost, the way home may cross {crossed} in: {', '.join(names)}."
+        for crossed, names in crossing.items()
+    ]
+    if moved := [name for name, mission in missions.items() if mission.sortie.lands_elsewhere]:
+        found.append(f"These land away from their take-off: {listed(moved)}. {LINK_LOSS_WARNING}")
+    return found

@@ -1,0 +1,95 @@
+"""How low and how high the aircraft may be above a point."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.common.compiled import kernel, subroutine
+from planner.flight.ground import ROUGHNESS_M, Elevations, Surface, elevation_m
+from planner.flight.spans import REACH_M, Chords, highest_chord_m
+from planner.model.geo import Points
+
+TREES_M = 30.0
+"""Trees, roofs and small wires may reach this height anywhere."""
+_BEARINGS, _CIRCLES = 16, 5
+
+
+class Air(NamedTuple):
+    """All that bounds a flight from below and above, for kernels."""
+
+    surface: Surface
+    chords: Chords
+    clearance_m: float
+    height_limit_m: float
+
+
+@subroutine
+def floor_m(air: Air, x: float, y: float, ground_m: float) -> float:
+    trees_m = ground_m + TREES_M + (0.0 if air.surface.is_flat else ROUGHNESS_M)
+    return max(trees_m, highest_chord_m(air.chords, x, y, REACH_M)) + air.clearance_m
+
+
+@subroutine
+def ceiling_m(air: Air, x: float, y: float, ground_m: float, wanted_m: float) -> float:
+    """The height limit counts from the closest ground, which beside a slope is not straight down.
+
+    Looking for that is dear, so it is done only if the elevation that is wanted calls for it.
+    """
+    if air.surface.is_flat:
+        return air.height_limit_m
+    limit_m = air.height_limit_m - ROUGHNESS_M
+    highest_m = ground_m + limit_m
+    if wanted_m <= highest_m:
+        return highest_m
+    for bearing in range(_BEARINGS):
+        angle = 2 * math.pi * bearing / _BEARINGS
+        east, north = math.sin(angle), math.cos(angle)
+        for circle in range(1, _CIRCLES + 1):
+            away_m = limit_m * circle / (_CIRCLES + 1)
+            slope_m = elevation_m(air.surface, x + away_m * east, y + away_m * north)
+            if not math.isnan(slope_m):
+                highest_m = max(highest_m, slope_m + math.sqrt(limit_m**2 - away_m**2))
+    return highest_m
+
+
+def floors_m(air: Air, points_m: Points) -> Elevations:
+    """NaN where the ground is not known, as for ceilings."""
+    found_m = np.empty(len(points_m))
+    _fill_floors(air, np.ascontiguousarray(points_m), found_m)
+    return found_m
+
+
+def ceilings_m(air: Air, points_m: Points, wanted_m: Elevations | float = np.inf) -> Elevations:
+    found_m = np.array(np.broadcast_to(wanted_m, len(points_m)), float)
+    _fill_ceilings(air, np.ascontiguousarray(points_m), found_m)
+    return found_m
+
+
+def chords_m(air: Air, points_m: Points, reach_m: float) -> Elevations:
+    found_m = np.empty(len(points_m))
+    _fill_chords(air.chords, np.ascontiguousarray(points_m), reach_m, found_m)
+    return found_m
+
+
+@kernel
+def _fill_floors(air: Air, points_m: Points, found_m: Elevations) -> None:
+    for index in range(len(points_m)):
+        x, y = points_m[index, 0], points_m[index, 1]
+        ground_m = elevation_m(air.surface, x, y)
+        found_m[index] = np.nan if math.isnan(ground_m) else floor_m(air, x, y, ground_m)
+
+
+@kernel
+def _fill_ceilings(air: Air, points_m: Points, wanted_m: Elevations) -> None:
+    for index in range(len(points_m)):
+        x, y = points_m[index, 0], points_m[index, 1]
+        ground_m = elevation_m(air.surface, x, y)
+        known = not math.isnan(ground_m)
+        wanted_m[index] = ceiling_m(air, x, y, ground_m, wanted_m[index]) if known else np.nan
+
+
+@kernel
+def _fill_chords(chords: Chords, points_m: Points, reach_m: float, found_m: Elevations) -> None:
+    for index in range(len(points_m)):
+        found_m[index] = highest_chord_m(chords, points_m[index, 0], points_m[index, 1], reach_m)

@@ -1,0 +1,113 @@
+"""The shortest way round the walls between two points.
+
+A site can have thousands of walls, of which a leg meets a few. So the search knows no wall at
+first, and learns of each one that its best way so far runs into.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.common.compiled import subroutine, widened
+from planner.flight.walls import Outlines, grazes, hits
+from planner.model.geo import Points
+
+_ORIGIN, _GOAL = 0, 1
+
+
+class Maze(NamedTuple):
+    """Room for one search. The nodes are the two ends, then the corners of the known rings."""
+
+    nodes: Points
+    way_m: NDArray[np.float64]
+    before: NDArray[np.int64]
+    settled: NDArray[np.bool_]
+    known_rings: NDArray[np.int64]
+
+
+def new_maze(walls: Outlines) -> Maze:
+    size = len(walls.corners) + 2
+    return Maze(
+        np.zeros((size, 6)),
+        np.empty(size),
+        np.empty(size, np.int64),
+        np.empty(size, bool),
+        np.empty(len(walls.ring_boxes), np.int64),
+    )
+
+
+@subroutine
+def find_way(
+    walls: Outlines, maze: Maze, ends_m: Points, origin: int, goal: int, way_m: Points
+) -> int:
+    """Write the way's points, with both ends, and count them. 0 if there is no way."""
+    for axis in range(2):
+        # The search runs backwards, so that its trail reads forwards.
+        maze.nodes[_ORIGIN, axis] = ends_m[goal, axis]
+        maze.nodes[_GOAL, axis] = ends_m[origin, axis]
+    node_count, ring_count = widened(2), widened(0)
+    while _search(walls, maze, node_count, ring_count):
+        count, node = 0, _GOAL
+        while node >= 0:
+            way_m[count, 0], way_m[count, 1] = maze.nodes[node, 0], maze.nodes[node, 1]
+            count, node = count + 1, maze.before[node]
+        known = ring_count
+        ring_count = _learn_rings(walls, maze, way_m, count, known)
+        if ring_count == known:
+            return count
+        for ring in maze.known_rings[known:ring_count]:
+            for corner in range(len(walls.corners)):
+                if walls.corner_rings[corner] == ring:
+                    for column in range(6):
+                        maze.nodes[node_count, column] = walls.corners[corner, column]
+                    node_count += 1
+    return 0
+
+
+@subroutine
+def _learn_rings(walls: Outlines, maze: Maze, way_m: Points, count: int, known: int) -> int:
+    for step in range(count - 1):
+        x, y = way_m[step, 0], way_m[step, 1]
+        dx, dy = way_m[step + 1, 0] - x, way_m[step + 1, 1] - y
+        for ring in range(len(walls.ring_boxes)):
+            if hits(walls, ring, x, y, dx, dy):
+                is_new = True
+                for other in maze.known_rings[:known]:
+                    is_new = is_new and other != ring
+                if is_new:
+                    maze.known_rings[known] = ring
+                    known += 1
+    return known
+
+
+@subroutine
+def _search(walls: Outlines, maze: Maze, node_count: int, ring_count: int) -> bool:
+    """A* among the known rings."""
+    nodes, way_m, settled = maze.nodes, maze.way_m, maze.settled
+    for node in range(node_count):
+        way_m[node], settled[node], maze.before[node] = np.inf, False, -1
+    way_m[_ORIGIN], here = 0, _ORIGIN
+    while here not in (_GOAL, -1):
+        settled[here] = True
+        x, y = nodes[here, 0], nodes[here, 1]
+        best, best_m = -1, np.inf
+        for node in range(node_count):
+            if settled[node]:
+                continue
+            dx, dy = nodes[node, 0] - x, nodes[node, 1] - y
+            if grazes(nodes, here, dx, dy) and grazes(nodes, node, dx, dy):
+                through_m = way_m[here] + math.sqrt(dx * dx + dy * dy)
+                is_better = through_m < way_m[node]
+                for ring in maze.known_rings[:ring_count]:
+                    is_better = is_better and not hits(walls, ring, x, y, dx, dy)
+                if is_better:
+                    way_m[node], maze.before[node] = through_m, here
+            if way_m[node] < best_m:
+                dx, dy = nodes[_GOAL, 0] - nodes[node, 0], nodes[_GOAL, 1] - nodes[node, 1]
+                whole_m = way_m[node] + math.sqrt(dx * dx + dy * dy)
+                if whole_m < best_m:
+                    best, best_m = node, whole_m
+        here = best
+    return here == _GOAL

@@ -1,0 +1,167 @@
+"""The height of the ground in a frame's metres, and what it hides."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from planner.common.compiled import inlined, kernel, subroutine
+from planner.model.geo import Bounds, Frame, Points
+from planner.model.terrain import Terrain
+
+Elevations = NDArray[np.float64]
+EYE_M = 2.0
+ROUGHNESS_M = 2.0
+"""How far the ground may rise between two of the points at which it is read."""
+_SMALL_VOID_M2 = 250_000
+_LATTICE_M = 1000.0
+_RAY_STEP_M = 15.0
+
+
+class Surface(NamedTuple):
+    """The ground for kernels.
+
+    The model is read on its own grid, since resampling would cut off its peaks. A coarse lattice
+    over the frame says where in that grid each point lies.
+    """
+
+    is_flat: bool
+    heights_m: NDArray[np.float32]
+    lattice_rows: Points
+    lattice_columns: Points
+    west_m: float
+    south_m: float
+
+
+class Ground:
+    """With no terrain it is flat, at height 0. NaN is ground that the model does not know."""
+
+    def __init__(self, frame: Frame, terrain: Terrain | None) -> None:
+        self.is_flat = terrain is None
+        none = np.zeros((0, 0))
+        self.surface = self._filled = Surface(True, none.astype(np.float32), none, none, 0.0, 0.0)
+        if terrain is None:
+            return
+        west, south, east, north = terrain.bounds
+        box_m = Bounds(*frame.project(shapely.box(*terrain.bounds)).bounds)
+        east_m, north_m = np.meshgrid(
+            np.arange(box_m.west, box_m.east + 2 * _LATTICE_M, _LATTICE_M),
+            np.arange(box_m.south, box_m.north + 2 * _LATTICE_M, _LATTICE_M),
+        )
+        lons, lats = frame.to_degrees(np.dstack([east_m, north_m])).T.reshape(2, *east_m.shape)
+        heights_m, filled = _with_small_voids_filled(terrain)
+        self.surface = Surface(
+            False,
+            heights_m,
+            np.ascontiguousarray((north - lats) / (north - south) * (terrain.rows - 1)),
+            np.ascontiguousarray((lons - west) / (east - west) * (terrain.columns - 1)),
+            box_m.west,
+            box_m.south,
+        )
+        if filled.any():
+            self._filled = self.surface._replace(heights_m=filled.astype(np.float32))
+
+    def under(self, points_m: Points) -> Elevations:
+        return _read(self.surface, points_m)
+
+    def is_guessed(self, points_m: Points) -> NDArray[np.bool_]:
+        """Whether each point lies on a void that was filled."""
+        return _read(self._filled, points_m) > 0
+
+    def shows(self, point_m: Points, elevation_m: float, spots_m: Points) -> NDArray[np.bool_]:
+        """Whether the point can be seen from each spot."""
+        lowest_m = np.empty(len(spots_m))
+        _fill_horizons(
+            self.surface, np.ascontiguousarray(spots_m), point_m[0], point_m[1], lowest_m
+        )
+        return lowest_m <= elevation_m
+
+
+@lru_cache(maxsize=2)
+def ground_for(frame: Frame, terrain: Terrain | None) -> Ground:
+    return Ground(frame, terrain)
+
+
+def _with_small_voids_filled(terrain: Terrain) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
+    heights_m = terrain.heights_m()
+    filled = np.zeros(heights_m.shape, bool)
+    around = np.ones((3, 3), bool)
+    labels, _ = ndimage.label(np.isnan(heights_m), around)
+    most_cells = max(_SMALL_VOID_M2 / math.prod(terrain.cell_m), 1)
+    sizes = np.bincount(labels.ravel())
+    for label, box in enumerate(ndimage.find_objects(labels), 1):
+        if sizes[label] <= most_cells and sizes[label] < labels.size:
+            window = tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in box)
+            void = labels[window] == label
+            heights_m[window][void] = np.nanmax(
+                heights_m[window][ndimage.binary_dilation(void, around)]
+            )
+            filled[window] |= void
+    return heights_m, filled
+
+
+def _read(surface: Surface, points_m: Points) -> Elevations:
+    elevations_m = np.empty(len(points_m))
+    _fill_elevations(surface, np.ascontiguousarray(points_m, float), elevations_m)
+    return elevations_m
+
+
+@kernel
+def _fill_elevations(surface: Surface, points_m: Points, elevations_m: Elevations) -> None:
+    for index in range(len(points_m)):
+        elevations_m[index] = elevation_m(surface, points_m[index, 0], points_m[index, 1])
+
+
+@kernel
+def _fill_horizons(
+    surface: Surface, spots_m: Points, x: float, y: float, lowest_m: Elevations
+) -> None:
+    for spot in range(len(spots_m)):
+        lowest_m[spot] = horizon_m(surface, spots_m[spot, 0], spots_m[spot, 1], x, y)
+
+
+@subroutine
+def elevation_m(surface: Surface, x: float, y: float) -> float:
+    if surface.is_flat:
+        return 0.0
+    row, column = (y - surface.south_m) / _LATTICE_M, (x - surface.west_m) / _LATTICE_M
+    return _bilinear(
+        surface.heights_m,
+        _bilinear(surface.lattice_rows, row, column),
+        _bilinear(surface.lattice_columns, row, column),
+    )
+
+
+@inlined
+def _bilinear(grid: NDArray[np.floating], row: float, column: float) -> float:
+    if not (0 <= row < grid.shape[0] - 1 and 0 <= column < grid.shape[1] - 1):
+        return np.nan
+    top, left = int(row), int(column)
+    upper = grid[top, left] + (grid[top, left + 1] - grid[top, left]) * (column - left)
+    lower = grid[top + 1, left] + (grid[top + 1, left + 1] - grid[top + 1, left]) * (column - left)
+    return upper + (lower - upper) * (row - top)
+
+
+@subroutine
+def horizon_m(surface: Surface, spot_x: float, spot_y: float, x: float, y: float) -> float:
+    """The lowest elevation above a point that the pilot at a spot can see."""
+    if surface.is_flat:
+        return 0.0
+    eye_m = elevation_m(surface, spot_x, spot_y) + EYE_M
+    away_m = math.sqrt((x - spot_x) ** 2 + (y - spot_y) ** 2)
+    steps, lowest_m = int(away_m / _RAY_STEP_M) + 1, -np.inf
+    for step in range(1, steps + 1):
+        share = step / steps
+        ground_m = elevation_m(
+            surface, spot_x + share * (x - spot_x), spot_y + share * (y - spot_y)
+        )
+        if math.isnan(ground_m + eye_m):
+            return np.inf
+        # In full at the pilot's feet, the roughness would hide all of the sky.
+        ground_m += ROUGHNESS_M * min(share * away_m / 100, 1.0)
+        lowest_m = max(lowest_m, eye_m + (ground_m - eye_m) / share)
+    return lowest_m

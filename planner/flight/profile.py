@@ -1,0 +1,99 @@
+"""A sortie's line and heights as a plan stores them, with its way home and its photo rings."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from planner.flight.corridor import ceilings_m, floors_m
+from planner.flight.legs import Path
+from planner.flight.sky import Sky
+from planner.flight.spans import STEP_M, UNKNOWN_M, along, sampled
+from planner.model.geo import Points, Position, as_positions
+from planner.model.plan import RING_RADII_M, Profile
+
+_RETURN_EVERY_M = 40
+
+
+def rounded_up(height_m: float) -> float:
+    """To a decimetre. To ArduPilot a height of exactly 0 means “stay as you are”."""
+    return math.ceil(height_m * 10 - 1e-6) / 10 or 0.1
+
+
+def join(
+    sky: Sky, ends: Sequence[Position], paths: Sequence[Path]
+) -> tuple[tuple[Position, ...], Profile]:
+    """Join the legs from each of these ends to the next."""
+    line = [ends[0]]
+    for path, end in zip(paths, ends[1:], strict=True):
+        line += [*as_positions(sky.frame.to_degrees(path.waypoints_m[1:-1, :2])), end]
+    waypoints_m = np.vstack([paths[0].waypoints_m[:1], *(path.waypoints_m[1:] for path in paths)])
+    takeoff_m, landing_m = sky.ground.under(waypoints_m[[0, -1], :2]).tolist()
+    return_m, crosses = _way_home(sky, waypoints_m)
+    return tuple(line), Profile(
+        takeoff_elevation_m=round(takeoff_m, 2),
+        line_m=tuple(rounded_up(height_m) for height_m in waypoints_m[:, 2] - takeoff_m),
+        landing_m=round(landing_m - takeoff_m, 1),
+        return_m=math.ceil(return_m - takeoff_m - 1e-6),
+        return_crosses=tuple(crosses),
+    )
+
+
+def _way_home(sky: Sky, waypoints_m: Points) -> tuple[float, list[str]]:
+    """An aircraft that loses its link climbs to the return height, unless it is higher already.
+
+    Then it flies straight to its take-off, or to the landing spot as its rally point.
+    """
+    starts_m = along(waypoints_m, _RETURN_EVERY_M)
+    returns_m = np.vstack(
+        [
+            np.column_stack([starts_m, np.tile(home_m, (len(starts_m), 1)), starts_m[:, 2]])
+            for home_m in np.unique(waypoints_m[[0, -1], :2], axis=0)
+        ]
+    )
+    _, points_m = sampled(returns_m, STEP_M)
+    needed_m = floors_m(sky.air, points_m[:, :2])
+    known = needed_m < UNKNOWN_M
+    return_m = float(needed_m[known].max())
+    lines_m = shapely.linestrings(returns_m.reshape(-1, 2, 3)[:, :, :2])
+    crosses = [f"“{zone.name}”" for zone in sky.walls.crossed(lines_m)]
+    if not known.all():
+        crosses.append("ground or wires of unknown height")
+    flown_m = np.maximum(points_m[:, 2], return_m)
+    # The points furthest above the ground are tried first, and nearly always settle it.
+    above_m = np.nan_to_num(flown_m - sky.ground.under(points_m[:, :2]))
+    doubtful = np.flatnonzero(above_m > sky.air.height_limit_m + 0.1)
+    for batch in np.split(doubtful[np.argsort(-above_m[doubtful])], [20]):
+        if (flown_m[batch] > ceilings_m(sky.air, points_m[batch, :2], flown_m[batch])).any():
+            return return_m, [*crosses, "the height limit"]
+    return return_m, crosses
+
+
+def _ring_offsets_m() -> Points:
+    radii_m = np.array([5, 15, 22, 30, 40, 50])
+    angles = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+    return (radii_m[:, None, None] * np.column_stack([np.sin(angles), np.cos(angles)])).reshape(
+        -1, 2
+    )
+
+
+_RING_OFFSETS_M = _ring_offsets_m()
+_WITHIN_RING = [np.hypot(*_RING_OFFSETS_M.T) <= radius_m + 0.1 for radius_m in RING_RADII_M]
+
+
+def at_tower(sky: Sky, position: Position, profile: Profile) -> dict[str, Any]:
+    """The fields of a planned tower that a photo ring needs."""
+    around_m = sky.frame.to_metres(position) + _RING_OFFSETS_M
+    takeoff_m = profile.takeoff_elevation_m
+    lowest_m = floors_m(sky.air, around_m)
+    rings_m: list[float | None] = []
+    for within in _WITHIN_RING:
+        ring_m = lowest_m[within].max()
+        fits = (ring_m <= ceilings_m(sky.air, around_m[within], ring_m)).all()
+        rings_m.append(rounded_up(ring_m - takeoff_m) if fits else None)
+    return {
+        "top_m": round(sky.spans.tops_m[position] - takeoff_m, 1),
+        "ring_heights_m": tuple(rings_m),
+    }

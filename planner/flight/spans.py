@@ -1,0 +1,183 @@
+"""Wires, towers and structures as straight spans from top to top, for quick look-up."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import KDTree
+
+from planner.common.compiled import subroutine
+from planner.flight.ground import Ground
+from planner.model.geo import Frame, Points, Position, project_lines
+from planner.model.site import SAME_TOWER_M, Hazard
+
+STEP_M = 10.0
+"""How often a path is sampled."""
+BESIDE_M = 20.0
+"""This near a span sideways, the aircraft is above it. It does not take off there."""
+REACH_M = BESIDE_M + STEP_M
+"""The same for a sample, so that the rule holds between samples too."""
+UNKNOWN_M = 1e5
+"""The top of a span that ends on unknown ground."""
+_LONGEST_PRESUMED_M = 1000
+_BUCKET_M = 128.0
+_BUCKETS = 2**16
+
+
+class Post(NamedTuple):
+    """A tower, as far as flying past it goes."""
+
+    id: str
+    position: Position
+    height_m: float | None
+
+
+class Chords(NamedTuple):
+    """The spans for kernels, filed under the hash of each square that they come near."""
+
+    ends_m: Points
+    """East, north and elevation of one top, then of the other."""
+    bucket_ends: NDArray[np.int64]
+    members: NDArray[np.int64]
+
+
+class Spans:
+    """A tower is a span of no length."""
+
+    def __init__(
+        self,
+        frame: Frame,
+        ground: Ground,
+        own_towers: Sequence[Post],
+        mapped_towers: Sequence[Post],
+        hazards: Sequence[Hazard],
+        unknown_height_m: float,
+    ) -> None:
+        towers = [*own_towers, *mapped_towers]
+        lines = [*((t.position,) * 2 for t in towers), *(hazard.line for hazard in hazards)]
+        given: list[tuple[float | None, ...]] = [(t.height_m,) * 2 for t in towers]
+        given += [hazard.heights_m or (None,) * len(hazard.line) for hazard in hazards]
+        kinds = np.array(["tower"] * len(towers) + [hazard.kind for hazard in hazards], object)
+        names = np.array([*(t.id for t in towers), *(hazard.name for hazard in hazards)], object)
+        owners = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+        points_m = frame.to_metres([position for line in lines for position in line])
+        heights_m = np.array([height for heights in given for height in heights], float)
+
+        # The user knows the height of a tower better than the map does.
+        if measured := [tower for tower in own_towers if tower.height_m]:
+            away_m, twins = KDTree(frame.to_metres([t.position for t in measured])).query(points_m)
+            is_twin = (away_m <= SAME_TOWER_M) & ~np.isin(kinds[owners], ["cableway", "structure"])
+            is_twin &= (owners >= len(own_towers)) | np.isnan(heights_m)
+            heights_m[is_twin] = np.array([tower.height_m for tower in measured])[twins[is_twin]]
+        tops_m = ground.under(points_m) + np.nan_to_num(heights_m, nan=unknown_height_m)
+
+        firsts = np.flatnonzero(owners[:-1] == owners[1:])
+        vertices = np.column_stack([points_m, tops_m])
+        ends_m = np.hstack([vertices[firsts], vertices[firsts + 1]])
+        ends_m[np.isnan(ends_m).any(axis=1), 2::3] = UNKNOWN_M
+        self.kinds, self.names = kinds[owners[firsts]], names[owners[firsts]]
+        self.tops_m = dict(
+            zip((t.position for t in own_towers), ends_m[:, 2].tolist(), strict=False)
+        )
+        self.lines_m = shapely.linestrings(ends_m.reshape(-1, 2, 3)[:, :, :2])
+        has_no_length = shapely.length(self.lines_m) == 0
+        self.lines_m[has_no_length] = shapely.points(ends_m[has_no_length, :2])
+        self.tree = shapely.STRtree(self.lines_m)
+        self.chords = _filed(ends_m)
+
+    def are_beside(
+        self, points_m: Points, within_m: float, presumed: bool = False
+    ) -> NDArray[np.bool_]:
+        """Whether each point has a span so near: a known one, or else a presumed one."""
+        points, spans = self.tree.query(shapely.points(points_m), "dwithin", within_m)
+        wanted = (self.kinds[spans] == "presumed wire") == presumed
+        return np.bincount(points[wanted], minlength=len(points_m)) > 0
+
+    def describe(self, span: int) -> str:
+        kind, name = self.kinds[span], self.names[span]
+        if kind == "tower":
+            return f"tower {name}"
+        return f"the {kind}" if name.casefold() == kind else f"the {kind} “{name}”"
+
+
+def presumed_wires(frame: Frame, towers: Sequence[Post], hazards: Sequence[Hazard]) -> list[Hazard]:
+    """Join a tower that no known wire reaches to its neighbours, along the shortest tree."""
+    towers = list({tower.position: tower for tower in towers}.values())
+    if len(towers) < 2:
+        return []
+    points_m = frame.to_metres([tower.position for tower in towers])
+    wires = shapely.STRtree(
+        project_lines(frame, [h.line for h in hazards if h.kind == "power line"])
+    )
+    wired = set(wires.query(shapely.points(points_m), "dwithin", REACH_M)[0].tolist())
+    away_m, others = KDTree(points_m).query(points_m, 9, distance_upper_bound=_LONGEST_PRESUMED_M)
+    near = np.isfinite(away_m) & (away_m > 0)
+    graph = csr_array((away_m[near], (near.nonzero()[0], others[near])), (len(towers),) * 2)
+    return [
+        Hazard(
+            kind="presumed wire",
+            name=f"{towers[one].id} to {towers[other].id}",
+            line=(towers[one].position, towers[other].position),
+        )
+        for one, other in zip(*minimum_spanning_tree(graph).nonzero(), strict=True)
+        if not {one, other} <= wired
+    ]
+
+
+def sampled(ends_m: Points, step_m: float) -> tuple[NDArray[np.int_], Points]:
+    """Points along the spans, from end to end, and the span of each."""
+    lengths_m = np.hypot(*(ends_m[:, 3:5] - ends_m[:, :2]).T)
+    counts = np.ceil(lengths_m / step_m).astype(int) + 1
+    spans = np.repeat(np.arange(len(ends_m)), counts)
+    shares = (np.arange(len(spans)) - (counts.cumsum() - counts)[spans]) / np.maximum(
+        counts - 1, 1
+    )[spans]
+    return spans, ends_m[spans, :3] + shares[:, None] * (ends_m[spans, 3:] - ends_m[spans, :3])
+
+
+def along(line_m: Points, step_m: float) -> Points:
+    """Points along a line in three dimensions."""
+    return sampled(np.hstack([line_m[:-1], line_m[1:]]), step_m)[1]
+
+
+def _filed(ends_m: Points) -> Chords:
+    # A square that the reach touches holds a corner of the box round one of these samples.
+    half_m = _BUCKET_M / 2 - 1
+    spans, points_m = sampled(ends_m, 2 * (half_m - REACH_M))
+    entries = [
+        _bucket(*np.floor((points_m[:, :2] + corner) / _BUCKET_M).astype(np.int64).T) * len(ends_m)
+        + spans
+        for corner in half_m * np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)])
+    ]
+    buckets, members = np.divmod(np.unique(np.concatenate(entries)), max(len(ends_m), 1))
+    return Chords(ends_m, np.searchsorted(buckets, np.arange(_BUCKETS + 1)), members)
+
+
+def _bucket(column: Any, row: Any) -> Any:
+    return (column * 40_503 + row) & (_BUCKETS - 1)
+
+
+_compiled_bucket = subroutine(_bucket)
+
+
+@subroutine
+def highest_chord_m(chords: Chords, x: float, y: float, reach_m: float) -> float:
+    """Of the spans within reach, which is REACH_M at most. Minus infinity if there is none."""
+    bucket = _compiled_bucket(math.floor(x / _BUCKET_M), math.floor(y / _BUCKET_M))
+    highest_m, ends_m = -np.inf, chords.ends_m
+    for span in chords.members[chords.bucket_ends[bucket] : chords.bucket_ends[bucket + 1]]:
+        px, py = x - ends_m[span, 0], y - ends_m[span, 1]
+        dx, dy = ends_m[span, 3] - ends_m[span, 0], ends_m[span, 4] - ends_m[span, 1]
+        squared = max(dx * dx + dy * dy, 1e-9)
+        share = min(max((px * dx + py * dy) / squared, 0.0), 1.0)
+        if (px - share * dx) ** 2 + (py - share * dy) ** 2 <= reach_m**2:
+            # A sloping chord is read half a step uphill, to cover the way to the next sample.
+            rise_m = ends_m[span, 5] - ends_m[span, 2]
+            share += math.copysign(STEP_M / 2 / math.sqrt(squared), rise_m)
+            highest_m = max(highest_m, ends_m[span, 2] + min(max(share, 0.0), 1.0) * rise_m)
+    return highest_m

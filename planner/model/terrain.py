@@ -1,0 +1,80 @@
+"""A piece of an elevation model, in a form that a project can store."""
+
+import base64
+import hashlib
+import zlib
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from planner.model.geo import EARTH, Bounds
+from planner.model.record import Record
+
+MAX_CELLS = 16_000_000
+_LOWEST_M, _UNIT_M = -1000, 0.2
+
+
+class Terrain(Record):
+    """Heights at the crossings of a grid of meridians and parallels, in rows from the north."""
+
+    name: str
+    credit: str = ""
+    bounds: Bounds
+    """Of the outermost crossings."""
+    rows: int = Field(ge=2)
+    columns: int = Field(ge=2)
+    cells: str = Field(repr=False)
+    """Base64 of zlib of little-endian 16-bit steps above the lowest height. 0 is a void."""
+
+    @classmethod
+    def from_heights(
+        cls, heights_m: NDArray[np.floating], bounds: Bounds, name: str, credit: str = ""
+    ) -> Self:
+        """NaN is a void."""
+        steps = np.nan_to_num(np.round((heights_m - _LOWEST_M) / _UNIT_M)).astype("<u2")
+        rows, columns = steps.shape
+        cells = base64.b64encode(zlib.compress(steps.tobytes(), 3)).decode()
+        return cls(name=name, credit=credit, bounds=bounds, rows=rows, columns=columns, cells=cells)
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        west, south, east, north = self.bounds
+        if not (-181 <= west < east <= 181 and -91 <= south < north <= 91):
+            raise ValueError("the terrain's bounds are out of order")
+        if self.rows * self.columns > MAX_CELLS or len(self._steps) != self.rows * self.columns:
+            raise ValueError("the terrain's heights do not fill its grid")
+        return self
+
+    @cached_property
+    def _steps(self) -> NDArray[np.uint16]:
+        try:
+            raw = zlib.decompressobj().decompress(base64.b64decode(self.cells), 2 * MAX_CELLS)
+        except zlib.error as error:
+            raise ValueError("the terrain's heights are damaged") from error
+        return np.frombuffer(raw, "<u2")
+
+    def heights_m(self) -> NDArray[np.float32]:
+        steps = self._steps.reshape(self.rows, self.columns)
+        heights_m = steps.astype(np.float32) * _UNIT_M + _LOWEST_M
+        heights_m[steps == 0] = np.nan
+        return heights_m
+
+    @property
+    def cell_m(self) -> tuple[float, float]:
+        """From one crossing to the next, eastward and southward."""
+        (west, south, east, north), (lon, lat) = self.bounds, self.bounds.centre
+        wide_m, tall_m = EARTH.inv([west, lon], [lat, south], [east, lon], [lat, north])[2]
+        return wide_m / (self.columns - 1), tall_m / (self.rows - 1)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:32]
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Terrain) and self.fingerprint == other.fingerprint

@@ -1,0 +1,74 @@
+"""What a plan had to assume about the air, in words for the crew."""
+
+import numpy as np
+import shapely
+
+from planner.common.wording import counted, listed
+from planner.flight.sky import Sky
+from planner.flight.spans import BESIDE_M, STEP_M
+from planner.model.geo import project_lines
+from planner.model.plan import Plan, unknown_heights
+from planner.model.site import Site
+
+_COARSE_M = 120
+FLAT_GROUND = (
+    "This plan assumes flat ground. Among hills its heights, times and batteries are wrong: "
+    "load terrain, and plan again."
+)
+EMPTY_SKY = (
+    "This plan assumes flat ground and an empty sky, as the paper does. It takes no account of "
+    "hills, wires or obstacles."
+)
+AREA_WITHOUT_OBSTACLES = (
+    "This area was loaded without obstacles, so the plan knows no turbines, masts, cableways or "
+    "closed ground. Load the area again."
+)
+
+
+def cautions(plan: Plan, site: Site, sky: Sky | None) -> list[str]:
+    if sky is None:
+        return [EMPTY_SKY]
+    assert site.area
+    found = [] if site.area.has_obstacles else [AREA_WITHOUT_OBSTACLES]
+    if site.area.broken_outlines:
+        names = listed([f"“{name}”" for name in site.area.broken_outlines], 10)
+        found.append(
+            f"The map data holds only part of the outline of {names}, so flights may cross there. "
+            "Load a larger area, or draw a zone."
+        )
+    if site.terrain and (cell_m := max(site.terrain.cell_m)) > _COARSE_M:
+        found.append(
+            f"The elevation model has a height only every {cell_m:.0f} m, so it may miss whole "
+            "ridges. Load a finer one."
+        )
+    if plan.sorties:
+        found += _about_flights(plan, sky)
+    return [*found, FLAT_GROUND] if sky.ground.is_flat else found
+
+
+def _about_flights(plan: Plan, sky: Sky) -> list[str]:
+    found = []
+    if unknown := sum(tower.height_m is None for tower in plan.with_status("planned")):
+        found.append(unknown_heights(unknown, plan.settings.unknown_height_m))
+    if any(hazard.kind == "presumed wire" for hazard in plan.hazards):
+        spots_m = sky.frame.to_metres([spot.position for spot in plan.spots])
+        under = np.flatnonzero(sky.spans.are_beside(spots_m, BESIDE_M, presumed=True))
+        ids = listed([plan.spots[index].id for index in under])
+        found.append(
+            "No known line reaches some towers, so wires are presumed between neighbours."
+            + (f" Look up before taking off or landing at {ids}." if ids else "")
+        )
+    lines_m = shapely.segmentize(project_lines(sky.frame, [s.line for s in plan.sorties]), STEP_M)
+    points_m, owners = shapely.get_coordinates(lines_m, return_index=True)
+    if len(guessed := np.unique(owners[sky.ground.is_guessed(points_m)])):
+        found.append(
+            "Small voids in the elevation model were filled from the highest ground around them. "
+            f"Sorties that cross one: {listed([str(plan.sorties[i].sortie) for i in guessed], 10)}."
+        )
+    if unsafe := [str(s.sortie) for s in plan.sorties if s.profile and s.profile.return_crosses]:
+        found.append(
+            "If the link is lost, the straight way home may cross a zone, the height limit or "
+            f"unknown ground in {counted(len(unsafe), 'sortie')} ({listed(unsafe)}). The briefing "
+            "says which."
+        )
+    return found

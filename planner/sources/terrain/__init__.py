@@ -1,0 +1,1 @@
+"""Elevation models, from files or a download."""

@@ -1,0 +1,75 @@
+"""Give a site its terrain."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from planner.common.errors import InputError, ServiceError
+from planner.common.progress import Progress
+from planner.model.geo import Bounds
+from planner.model.site import Area, Site, Tower
+from planner.model.terrain import Terrain
+
+DOWNLOAD = "download"
+_MARGIN_M = 2000
+"""Room for spans that leave the site, and for ways round zones."""
+_ASTRAY_M = 15_000
+
+
+def needed_bounds(site: Site) -> Bounds:
+    """The towers and the roads, less any tower that a slip has put far away."""
+    if site.area is None:
+        raise InputError("There are no roads yet. Load an area first.")
+    roads = site.area.bounds
+    near = roads.widened(_ASTRAY_M)
+    towers = [tower.position for tower in site.towers if near.holds(tower.position)]
+    return Bounds.around([roads[:2], roads[2:], *towers]).widened(_MARGIN_M)
+
+
+def terrain_from_files(
+    site: Site, files: Sequence[tuple[str, Path]], progress: Progress, notices: list[str]
+) -> Terrain:
+    from planner.sources.terrain.reader import read_terrain  # rasterio is slow to import
+
+    return _without_sea_floor(read_terrain(files, needed_bounds(site), progress, notices), site)
+
+
+def downloaded_terrain(site: Site, progress: Progress, notices: list[str]) -> Terrain | None:
+    """None, with a notice, if it cannot be had: planning then goes on flat."""
+    from planner.sources.terrain.download import download_terrain
+
+    try:
+        return _without_sea_floor(download_terrain(needed_bounds(site), progress, notices), site)
+    except ServiceError as error:
+        notices.append(f"No terrain was loaded. {error} Try again later, or give a terrain file.")
+        return None
+
+
+def with_terrain(
+    download: Callable[[Progress], Area], towers: Sequence[Tower], progress: Progress
+) -> tuple[Area, Terrain | None, list[str]]:
+    """Download an area and its terrain, with the notices on that."""
+    area, notices = download(progress), list[str]()
+    site = Site(area=area, towers=tuple(towers) or area.towers)
+    return area, downloaded_terrain(site, progress, notices), notices
+
+
+def _without_sea_floor(terrain: Terrain, site: Site) -> Terrain:
+    """Some models give the bed of the sea, but the aircraft has to clear the water.
+
+    Land below sea level has roads on it, so the lowest road tells the two apart.
+    """
+    heights_m = terrain.heights_m()
+    if not (heights_m < 0).any():
+        return terrain
+    assert site.area
+    west, south, east, north = terrain.bounds
+    lons, lats = np.array([road.line[0] for road in site.area.roads if road.may_stop] or [(0, 0)]).T
+    rows = np.round((north - lats) / (north - south) * (terrain.rows - 1)).astype(int)
+    columns = np.round((lons - west) / (east - west) * (terrain.columns - 1)).astype(int)
+    roads_m = heights_m[rows.clip(0, terrain.rows - 1), columns.clip(0, terrain.columns - 1)]
+    lowest_m = np.nanmin(roads_m, initial=0)
+    return Terrain.from_heights(
+        np.maximum(heights_m, lowest_m), terrain.bounds, terrain.name, terrain.credit
+    )
