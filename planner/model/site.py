@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 
 from planner.model.geo import Bounds, Line, Place, Position, as_positions
 from planner.model.record import Record
+from planner.model.roads import Ban, Patch, Road
 from planner.model.terrain import Terrain
 
 MAX_TOWERS = 10_000
@@ -38,6 +39,8 @@ class Spot(Place):
     id: Id
     confirmed: bool = True
     closed: bool = False
+    caution: str | None = None
+    """Why a van may not be able to stand there. A plan's spots have it; a site's do not."""
 
 
 class Van(Place):
@@ -81,16 +84,6 @@ def _ground(shape: shapely.Geometry) -> shapely.Geometry:
     return shapely.Polygon()
 
 
-class Road(Record):
-    """A stretch between junctions. Roads meet where their ends have the same position."""
-
-    line: Line
-    kind: str
-    speed_kph: float = Field(gt=0)
-    oneway: bool = False
-    may_stop: bool = True
-
-
 class Hazard(Record):
     """Something in the air: a wire from top to top, or a structure's outline.
 
@@ -128,6 +121,16 @@ class Area(Record):
     zones: tuple[Zone, ...] = ()
     broken_outlines: tuple[str, ...] = ()
     """Closed ground whose outline the data does not hold whole."""
+    bans: tuple[Ban, ...] = ()
+    patches: tuple[Patch, ...] = ()
+    closed_junctions: tuple[Position, ...] = ()
+    """Where a street that the van may not drive joins the roads."""
+
+    @model_validator(mode="after")
+    def _bans_name_roads(self) -> Self:
+        if any(max(ban) >= 2 * len(self.roads) for ban in self.bans):
+            raise ValueError("a turn restriction names a road that is missing")
+        return self
 
     @cached_property
     def fingerprint(self) -> str:

@@ -12,7 +12,8 @@ from scipy.sparse.csgraph import connected_components
 
 from planner.common.errors import InputError
 from planner.model.geo import Frame, Points, Position, as_positions, project_lines
-from planner.model.site import Area, Road, Site
+from planner.model.roads import Road
+from planner.model.site import Area, Site
 
 MAX_OFF_ROAD_M = 200
 _SMALLEST_NETWORK = 0.1  # of the largest one's length: less is a fragment cut off by the extract

@@ -12,6 +12,7 @@ from planner.model.geo import Bounds
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Area, Site, Spot, Tower
 from planner.model.terrain import Terrain
 from planner.sources.files import MAX_FILE_MB
+from planner.sources.osm import download
 from planner.sources.osm.demo import demo_area, demo_site
 from planner.sources.osm.extract import read_extract
 from planner.sources.placement import misplacement
@@ -58,7 +59,7 @@ def load(
         spots = reading.spots
         notices += [f"{Path(sources.spots).name}: {notice}" for notice in reading.notices]
 
-    area = _area(sources, bounds, towers, saved, progress)
+    area = _area(sources, bounds, towers, saved, progress, notices)
     _check_placement(towers, sources.towers, area, notices)
     _check_placement(spots, sources.spots, area, notices)
     site = saved or Site(area=area, towers=area.towers + (area.poles if sources.poles else ()))
@@ -112,6 +113,7 @@ def _area(
     towers: list[Tower] | None,
     saved: Site | None,
     progress: Progress,
+    notices: list[str],
 ) -> Area:
     given = [sources.osm is not None, sources.place is not None, sources.demo, saved is not None]
     if sum(given) > 1 or not (any(given) or bounds or towers):
@@ -124,10 +126,8 @@ def _area(
         return demo_area()
     if sources.osm is not None:
         return read_extract(sources.osm, progress, bounds)
-    from planner.sources.osm import download  # OSMnx is slow to import
-
     if sources.place is not None:
-        return download.download_place(sources.place, progress)
+        return download.download_place(sources.place, progress, notices)
     if bounds:
         return download.download_rectangle(bounds, progress)
     return download.download_corridor([tower.position for tower in towers or ()], progress)

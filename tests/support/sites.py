@@ -7,9 +7,10 @@ import shapely
 
 from planner.common.progress import Progress
 from planner.model.geo import Bounds, Frame, as_positions
+from planner.model.roads import Road
 from planner.model.search import Search
 from planner.model.settings import Settings
-from planner.model.site import Area, Hazard, Road, Site, Spot, Tower, Zone
+from planner.model.site import Area, Hazard, Site, Spot, Tower, Zone
 from planner.model.terrain import Terrain
 from planner.planning import plan_site
 from planner.sources.osm.extract import read_extract

@@ -9,7 +9,8 @@ import numpy as np
 
 from planner.common.errors import InputError
 from planner.model.geo import Position, as_positions
-from planner.model.site import Area, Road, Tower
+from planner.model.roads import Road
+from planner.model.site import Area, Tower
 from planner.sources.osm import tags as meaning
 from planner.sources.osm.obstacles import Obstacles
 from planner.sources.osm.tags import Tags

@@ -38,7 +38,7 @@ _OBSTACLES_BEYOND_M = 1000
 _nominatim_turn = threading.Lock()
 
 
-def download_place(place: str, progress: Progress) -> Area:
+def download_place(place: str, progress: Progress, notices: list[str] | None = None) -> Area:
     if not place.strip():
         raise InputError("Type the name of a town, with its region or country.")
     deadline = time.monotonic() + services.DEADLINE_S
