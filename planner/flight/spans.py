@@ -68,12 +68,9 @@ class Spans:
         points_m = frame.to_metres([position for line in lines for position in line])
         heights_m = np.array([height for heights in given for height in heights], float)
 
-        # The user knows the height of a tower better than the map does.
-        if measured := [tower for tower in own_towers if tower.height_m]:
-            away_m, twins = KDTree(frame.to_metres([t.position for t in measured])).query(points_m)
-            is_twin = (away_m <= SAME_TOWER_M) & ~np.isin(kinds[owners], ["cableway", "structure"])
-            is_twin &= (owners >= len(own_towers)) | np.isnan(heights_m)
-            heights_m[is_twin] = np.array([tower.height_m for tower in measured])[twins[is_twin]]
+        may_be_twin = np.isin(kinds[owners], ["tower", "power line"]) & (owners >= len(own_towers))
+        measured_m = _measured_heights_m(frame, own_towers, points_m, may_be_twin)
+        heights_m = np.fmax(heights_m, measured_m)
         tops_m = ground.under(points_m) + np.nan_to_num(heights_m, nan=unknown_height_m)
 
         firsts = np.flatnonzero(owners[:-1] == owners[1:])
@@ -103,6 +100,22 @@ class Spans:
         if kind == "tower":
             return f"tower {name}"
         return f"the {kind}" if name.casefold() == kind else f"the {kind} “{name}”"
+
+
+def _measured_heights_m(
+    frame: Frame, towers: Sequence[Post], points_m: Points, may_be_twin: NDArray[np.bool_]
+) -> NDArray[np.float64]:
+    """The user's height for each point that is one of their towers, or its twin on the map.
+
+    A tower has one twin. Another support nearby belongs to another line, which may be far taller.
+    """
+    if not (measured := [tower for tower in towers if tower.height_m]):
+        return np.full(len(points_m), np.nan)
+    towers_m, mapped_m = frame.to_metres([t.position for t in measured]), points_m[may_be_twin]
+    away_m, twins = KDTree(mapped_m).query(towers_m)
+    has_twin, given_m = away_m <= SAME_TOWER_M, np.array([tower.height_m for tower in measured])
+    away_m, same = KDTree(np.vstack([towers_m, mapped_m[twins[has_twin]]])).query(points_m)
+    return np.where(away_m < 0.1, np.append(given_m, given_m[has_twin])[same], np.nan)
 
 
 def presumed_wires(frame: Frame, towers: Sequence[Post], hazards: Sequence[Hazard]) -> list[Hazard]:

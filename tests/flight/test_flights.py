@@ -104,6 +104,13 @@ def test_plans_on_random_hills_and_wires_keep_every_rule(seed):
     assert not plan.sorties or faults(site, plan) == []
 
 
+def test_a_low_tower_does_not_lower_another_line_beside_it():
+    lines = [wire((3, 500), (3, 900)), wire((-12, 500), (-400, 500))]
+    for wires, highest_m in ((lines[:1], 45), (lines, 75)):
+        site = changed(street([(0, 500)], [(0, 0)], wires=wires), "tower", ["T1"], height_m=20)
+        assert plan_quickly(site).sorties[0].profile.highest_m == highest_m
+
+
 def test_the_search_prefers_a_spot_up_the_hill():
     site = street([(0, 500)], [(0, 0), (700, 1000)], depot=place(Place, 3000, 0))
     upper = road((3000, 0), (3000, 1000), (700, 1000))
