@@ -1,5 +1,7 @@
 """Plan each real extract, and have the test data's own checkers drive and fly the result."""
 
+import contextlib
+import io
 import json
 import tempfile
 import time
@@ -26,6 +28,21 @@ ON_ANDORRAS_TERRAIN = {
 }
 
 
+ROAD_FAULTS = (
+    "turn_restrictions_broken", "turn_restrictions_broken_across_a_stop",
+    "u_turns_at_stop_on_major_road", "drives_through_solid_barrier", "drives_through_closed_gate",
+    "spots_in_junction", "spots_in_or_on_building", "spots_in_military_area",
+    "spots_within_25m_of_power_line",
+)  # fmt: skip
+
+
+def road_sense(document, extract):
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()) as out:
+        Path(folder, "plan").write_text(json.dumps(document))
+        tool("road_sense")["main"](Path(folder, "plan"), str(extract))
+    return json.loads(out.getvalue())
+
+
 def measure(name, extract, tiles, settings):
     site, settings = planner.load_site(osm=extract, terrain=tiles), planner.Settings(**settings)
     began = time.perf_counter()
@@ -37,20 +54,31 @@ def measure(name, extract, tiles, settings):
     with tempfile.TemporaryDirectory() as folder:
         planner.export(plan, folder, to="qgc", flat_ground=not tiles)
         flown = tool("check_flights")["check_flights"](document, Path(folder), str(extract), tiles)
-    summary = plan.summary
+    summary, roads = plan.summary, road_sense(document, extract)
     row(
         name,
         summary.towers_planned,
         duration(summary.mission_s),
         summary.sorties,
         flown["unsound"],
+        sum(roads[fault] for fault in ROAD_FAULTS),
+        f"{roads['spots_on_major_road_without_layby']} of {roads['spots']}",
         f"{survey_s:.1f} s",
     )
 
 
 def main():
     plan_quickly(demo_site(), iterations=1)  # loads the kernels
-    table("Extract", "Towers planned", "Mission time", "Sorties", "Unsound", "Survey")
+    table(
+        "Extract",
+        "Towers planned",
+        "Mission time",
+        "Sorties",
+        "Unsound",
+        "Road faults",
+        "Spots on a major road",
+        "Survey",
+    )
     for extract in sorted((data_folder() / "osm").glob("*.osm.*")):
         town = extract.name.split(".")[0].replace("_", " ").title()
         if town == "Andorra":

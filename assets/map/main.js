@@ -58,6 +58,7 @@ class App {
       out: "Not in the job",
       spot: "Parking spot",
       proposed: "Unconfirmed spot",
+      caution: "Spot with a caution",
       van: "Van route",
       sortie: "Sortie, numbered",
       wire: "Power line",

@@ -118,7 +118,8 @@ class Markers {
       closed: [colours.faint, colours.paper, colours.paper, "×"],
       stranded: [colours.alarm, colours.paper, colours.paper, "P"],
     }[marker.state];
-    this.badge(point, size, size, fill, edge, sign, ink);
+    if (marker.caution) this.badge(point, size, size, "#f5b83d", edge, "!", "#1f2937");
+    else this.badge(point, size, size, fill, edge, sign, ink);
   }
 
   depot(marker, point) {

@@ -20,7 +20,9 @@ def write_gpx(plan: Plan, days: list[CrewDay]) -> bytes:
         for number, stop in enumerate(stops(plan, day), 1):
             waypoint = _point(root, "wpt", stop.position)
             child(waypoint, "name", stop.place)
-            child(waypoint, "desc", f"{day.label}, stop {number}, at {day.clock(stop.arrive_s)}")
+            note = f"{day.label}, stop {number}, at {day.clock(stop.arrive_s)}"
+            caution = plan.spot_cautions.get(stop.place)
+            child(waypoint, "desc", f"{note}. Caution: {caution}" if caution else note)
     for day in days:
         route = child(root, "rte")
         child(route, "name", day.label)

@@ -74,7 +74,7 @@ def _broken_rules(sky: Sky, plan: Plan, paths: list[Path]) -> list[str]:
             f"flies {points_m[worst, 2] - ground_m[worst]:.0f} m above the ground at {lat:.5f}, "
             f"{lon:.5f}, over the limit of {plan.settings.height_limit_m:g} m"
         )
-    if any(sky.spans.are_beside(ends_m, BESIDE_M, presumed).any() for presumed in (False, True)):
+    if np.any(sky.spans.beside(ends_m, BESIDE_M)):
         found.append("takes off or lands beside a tower, or where a wire may hang")
     if sky.ground.is_guessed(ends_m).any():
         found.append(

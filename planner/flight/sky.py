@@ -109,7 +109,7 @@ class Sky:
 
     def bars_takeoff(self, points_m: Points) -> NDArray[np.bool_]:
         """Whether a wire, tower or structure is too near, or a wall encloses the point."""
-        return self.spans.are_beside(points_m, BESIDE_M + 0.5) | self.walls.closes(points_m)
+        return self.spans.beside(points_m, BESIDE_M + 0.5)[0] | self.walls.closes(points_m)
 
 
 def sky_over(site: Site, settings: Settings, frame: Frame) -> Sky:

@@ -87,13 +87,16 @@ class Spans:
         self.tree = shapely.STRtree(self.lines_m)
         self.chords = _filed(ends_m)
 
-    def are_beside(
-        self, points_m: Points, within_m: float, presumed: bool = False
-    ) -> NDArray[np.bool_]:
-        """Whether each point has a span so near: a known one, or else a presumed one."""
+    def beside(self, points_m: Points, within_m: float) -> tuple[NDArray[np.bool_], ...]:
+        """Whether each point has a known span so near, and whether a presumed one."""
         points, spans = self.tree.query(shapely.points(points_m), "dwithin", within_m)
-        wanted = (self.kinds[spans] == "presumed wire") == presumed
-        return np.bincount(points[wanted], minlength=len(points_m)) > 0
+        presumed = self.kinds[spans] == "presumed wire"
+        return tuple(
+            np.bincount(points[of], minlength=len(points_m)) > 0 for of in (~presumed, presumed)
+        )
+
+    def are_beside(self, points_m: Points, within_m: float, presumed: bool) -> NDArray[np.bool_]:
+        return self.beside(points_m, within_m)[presumed]
 
     def describe(self, span: int) -> str:
         kind, name = self.kinds[span], self.names[span]

@@ -253,6 +253,10 @@ class Plan(Record):
     def spot_positions(self) -> dict[str, Position]:
         return {spot.id: spot.position for spot in self.spots}
 
+    @cached_property
+    def spot_cautions(self) -> dict[str, str]:
+        return {spot.id: spot.caution for spot in self.spots if spot.caution}
+
     def battery_left_percent(self, sortie: Sortie) -> float:
         return self.settings.battery_percent(sortie.duration_s)
 

@@ -23,8 +23,10 @@ from planner.model.settings import Settings
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Site, Spot, Tower
 from planner.planning import reasons
 from planner.planning.pricing import Pricing
-from planner.planning.proposals import propose_spots, walls_for
-from planner.roads.drives import Drives
+from planner.planning.proposals import propose_spots
+from planner.planning.roadside import nearest_m, roadside, walls_for
+from planner.roads.drives import Drives, drives_between
+from planner.roads.kerbs import Grade, kerbs_for
 from planner.roads.network import MAX_OFF_ROAD_M, Network, Stop, network_for
 from planner.solvers.problem import Problem, Rules
 from planner.solvers.reach import obstacles
@@ -99,7 +101,7 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
     depot = site.depot or _central_depot(site, network, problem, towers)
     stops = [*network.attach([spot.position for spot in spots]), _base(network, depot, "depot")]
     stops.append(_base(network, site.van, "van") if site.van else stops[-1])
-    drives = Drives(network, stops, settings.van_speed_kph)
+    drives = drives_between(network, tuple(stops), settings.van_speed_kph, len(spots))
     problem = replace(problem, drive_s=drives.matrix_s(progress))
     if site.van:
         problem = _resumed(problem, site.van.shift_left_h, notices)
@@ -108,10 +110,14 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
     if isinstance(flights, Pricing):
         flights.settle_reach(problem, progress)
     blocked = obstacles(problem)
-    for index, obstacle in blocked.items():
+    roads_m = (
+        nearest_m(roadside(site, settings, network, sky), towers_m[list(blocked)])
+        if blocked
+        else []
+    )
+    for (index, obstacle), road_m in zip(blocked.items(), roads_m, strict=True):
         tower, away_m = towers[index], np.hypot(*(spots_m - towers_m[index]).T)
-        road_m = network.attach([tower.position])[0].off_road_m
-        nearest = reasons.Nearest(float(away_m.min()), road_m)
+        nearest = reasons.Nearest(float(away_m.min()), min(road_m, float(away_m.min())))
         if isinstance(flights, Pricing):
             nearest = nearest.with_leg(flights.legs, index, len(towers) + int(away_m.argmin()))
         skipped[tower.id] = reasons.explain(obstacle, tower, settings, nearest)
@@ -225,7 +231,12 @@ def _central_depot(site: Site, network: Network, problem: Problem, towers: list[
     fits = needed_s + problem.rules.takeoff_landing_s <= problem.rules.endurance_s
     served = [towers[index] for index in np.flatnonzero(fits)] + [t for t in site.job if t.done]
     points_m = network.frame.to_metres([tower.position for tower in served or site.job])
-    (stop,) = network.attach(as_positions(network.frame.to_degrees(points_m.mean(axis=0))))
+    assert site.area
+    centre_m = points_m.mean(axis=0)
+    places_m, grades = kerbs_for(site.area, network).candidates
+    if (is_good := grades < Grade.DOUBTFUL).any():
+        centre_m = places_m[is_good][np.hypot(*(places_m[is_good] - centre_m).T).argmin()]
+    (stop,) = network.attach(as_positions(network.frame.to_degrees(centre_m)))
     lon, lat = network.on_road(stop)
     return Place(lat=lat, lon=lon)
 

@@ -13,10 +13,11 @@ from planner.flight.sky import Sky
 from planner.model.geo import Bounds, Position, project_lines
 from planner.model.plan import Drive, Obstacle, Plan, PlanSettings, PlanTower, Proof, Sortie
 from planner.model.settings import Settings
-from planner.model.site import Hazard
+from planner.model.site import Hazard, Spot
 from planner.planning.cautions import cautions
 from planner.planning.pricing import Pricing
 from planner.planning.survey import Survey
+from planner.roads.kerbs import kerbs_for
 from planner.solvers.evaluator import Evaluation, TimedFlight, TimedRoute, legs_s
 
 _OBSTACLE_M = 400
@@ -27,16 +28,18 @@ _GOES_HOME = "The van that is under way gets no more sorties today, and drives b
 def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress) -> Plan:
     site, settings = survey.site, survey.settings
     sorties: list[Sortie] = []
-    drives: list[Drive] = []
+    legs: list[tuple[tuple[int, int], dict[str, Any]]] = []
     visits: dict[str, dict[str, Any]] = {}
     for number, route in enumerate(timed.routes):
         progress.report("Drawing the routes", number / len(timed.routes))
         day, crew = divmod(number, settings.crews)
         whose = {"route": number + 1, "crew": crew + 1, "day": day + 1}
-        drives += _drives(survey, route, survey.problem.origin(number), whose)
+        legs += _drives(survey, route, survey.problem.origin(number), whose)
         for flight in route.flights:
             sorties.append(_sortie(survey, flight, len(sorties) + 1, whose))
             visits.update(_visits(survey, flight, sorties[-1]))
+    lines = survey.drives.lines([pair for pair, _ in legs], progress)
+    drives = [Drive(**fields, line=line) for (_, fields), line in zip(legs, lines, strict=True)]
 
     towers = [
         PlanTower(
@@ -63,7 +66,7 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
         settings=_plan_settings(settings),
         depot=survey.depot,
         start=site.van,
-        spots=tuple(spot for spot in survey.spots if spot.id in used),
+        spots=_with_cautions(survey, [spot for spot in survey.spots if spot.id in used]),
         towers=tuple(towers),
         sorties=tuple(sorties),
         drives=tuple(drives),
@@ -79,7 +82,10 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
     return plan.but(notices=(*plan.notices, *cautions(plan, site, sky)))
 
 
-def _drives(survey: Survey, route: TimedRoute, van: int, whose: dict[str, int]) -> Iterator[Drive]:
+def _drives(
+    survey: Survey, route: TimedRoute, van: int, whose: dict[str, int]
+) -> Iterator[tuple[tuple[int, int], dict[str, Any]]]:
+    """The stops of each drive, and all its fields but the line."""
     legs, clock_s = [], 0.0
     for timed in route.flights:
         launch, _, land = timed.flight
@@ -87,13 +93,8 @@ def _drives(survey: Survey, route: TimedRoute, van: int, whose: dict[str, int]) 
         van, clock_s = land, timed.end_s
     for origin, goal, start_s, carrying in [*legs, (van, survey.problem.depot, clock_s, True)]:
         if time_s := float(survey.problem.drive_s[origin, goal]):
-            yield Drive(
-                **whose,
-                start_s=round(start_s, 2),
-                end_s=round(start_s + time_s, 2),
-                carrying=carrying,
-                line=survey.drives.line(origin, goal, time_s),
-            )
+            times_s = {"start_s": round(start_s, 2), "end_s": round(start_s + time_s, 2)}
+            yield (origin, goal), {**whose, **times_s, "carrying": carrying}
 
 
 def _sortie(survey: Survey, timed: TimedFlight, number: int, whose: dict[str, int]) -> Sortie:
@@ -136,6 +137,13 @@ def _visits(survey: Survey, timed: TimedFlight, sortie: Sortie) -> dict[str, dic
         visits[survey.towers[tower].id] = fields
         clock_s += leg_s + float(problem.inspect_s[tower])
     return visits
+
+
+def _with_cautions(survey: Survey, spots: list[Spot]) -> tuple[Spot, ...]:
+    assert survey.site.area
+    kerbs = kerbs_for(survey.site.area, survey.drives.network)
+    found = kerbs.cautions([spot.position for spot in spots])
+    return tuple(spot.but(caution=caution) for spot, caution in zip(spots, found, strict=True))
 
 
 def _hazards(sky: Sky, paths: shapely.STRtree) -> tuple[Hazard, ...]:

@@ -15,6 +15,7 @@ from planner.model.plan import CrewDay, Plan, Sortie
 from planner.model.settings import Settings
 from planner.model.site import Area, Hazard, Site, Spot, Tower
 from planner.planning.survey import off_road
+from planner.roads.kerbs import kerbs_for
 from planner.roads.network import network_for
 
 _MAJOR = ("motorway", "trunk", "primary", "secondary")
@@ -97,13 +98,17 @@ def _sortie(plan: Plan, day: CrewDay, sortie: Sortie) -> dict[str, Any]:
 
 
 def site_layer(site: Site, settings: Settings) -> dict[str, Any]:
-    stranded = {}
-    if site.spots:
-        with contextlib.suppress(InputError):  # no roads yet
-            stranded = off_road(list(site.spots), network_for(site, settings.use_tracks))
+    stranded, cautions = {}, [spot.caution for spot in site.spots]
+    if site.spots and site.area:
+        with contextlib.suppress(InputError):  # no road to stop on
+            network = network_for(site, settings.use_tracks)
+            stranded = off_road(list(site.spots), network)
+            cautions = kerbs_for(site.area, network).cautions([s.position for s in site.spots])
     return {
         "towers": [_tower(tower, settings) for tower in site.towers],
-        "spots": [_spot(spot, stranded.get(spot.id)) for spot in site.spots],
+        "spots": [
+            _spot(s, stranded.get(s.id), c) for s, c in zip(site.spots, cautions, strict=True)
+        ],
         "zones": [zone.model_dump() for zone in site.zones],
         "permits": site.permits,
         "wires": [_short(wire.line) for wire in site.wires],
@@ -138,7 +143,7 @@ def _tower(tower: Tower, settings: Settings) -> dict[str, Any]:
     return {"id": tower.id, "at": tower.position, "state": state, "note": note}
 
 
-def _spot(spot: Spot, off_road_m: float | None) -> dict[str, Any]:
+def _spot(spot: Spot, off_road_m: float | None, caution: str | None) -> dict[str, Any]:
     state, note = "proposed", "Proposed, unconfirmed"
     if spot.confirmed:
         state, note = "confirmed", "Parking spot"
@@ -147,7 +152,15 @@ def _spot(spot: Spot, off_road_m: float | None) -> dict[str, Any]:
     elif off_road_m:
         state = "stranded"
         note = f"Not used: {distance(off_road_m)} from a road. Drag it nearer."
-    return {"id": spot.id, "at": spot.position, "state": state, "note": note}
+    caution = caution if state in ("proposed", "confirmed") else None
+    note += f"\nCaution: {caution}" if caution else ""
+    return {
+        "id": spot.id,
+        "at": spot.position,
+        "state": state,
+        "note": note,
+        "caution": bool(caution),
+    }
 
 
 def framing(site: Site) -> Bounds | None:

@@ -68,4 +68,4 @@ def test_an_older_plan_is_marked_and_its_area_can_load_obstacles(tab):
     tab.sees("Loaded the obstacles")
     site = stored(project).site
     assert site.area.has_obstacles
-    assert (site.towers, site.area.roads) == (older.site.towers, older.site.area.roads)
+    assert (site.towers, site.spots) == (older.site.towers, older.site.spots)

@@ -105,6 +105,10 @@ def test_reading_can_be_stopped(tmp_path):
         ({"motor_vehicle": "agricultural"}, False),
         ({"motor_vehicle": "agricultural", "highway": "track"}, True),
         ({"highway": "cycleway"}, False),
+        ({"goods": "no", "motorcar": "yes"}, False),
+        ({"4wd_only": "yes"}, False),
+        ({"smoothness": "horrible"}, False),
+        ({"oneway": "yes", "motor_vehicle:forward": "no"}, False),
     ],
 )
 def test_access(more, drivable):
@@ -113,10 +117,8 @@ def test_access(more, drivable):
 
 def test_odd_speed_limits_give_usable_speeds():
     limits = ["none", "walk", "50;70", "0", "DE:rural", "999"]
-    assert all(
-        5 <= kph <= 85
-        for kph in tags.speeds_kph({"highway": "primary", "maxspeed": v} for v in limits)
-    )
+    paces = tags.paces([{"highway": "primary", "maxspeed": limit} for limit in limits])
+    assert all(5 <= pace.forward_kph <= 85 for pace in paces)
 
 
 def test_the_demo_looks_like_a_town(demo):

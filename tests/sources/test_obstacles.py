@@ -66,7 +66,7 @@ def test_a_download_finds_the_same_and_can_add_it_to_an_older_area(extract, serv
     older = expected.but(has_obstacles=False, hazards=(), zones=())
     for area in (
         download.download_rectangle(Bounds(*at(-500, -200), *at(900, 700)), Progress()),
-        download.download_obstacles(older, Progress()),
+        download.download_again(older, Progress()),
     ):
         assert area.has_obstacles
         assert set(area.hazards) == set(expected.hazards)
@@ -79,8 +79,8 @@ def test_a_relation_is_closed_from_its_ways_or_named_as_clipped(extract):
     ways.append(([30, 31, 999, 30], {"amenity": "prison", "name": "Gaol"}))
     tags = {"type": "multipolygon", "landuse": "military"}
     relations = [
-        ({7: "outer", 8: "outer", 9: "inner"}, tags),
-        ({7: "outer", 99: "outer"}, tags | {"name": "Range"}),
+        ([("way", 7, "outer"), ("way", 8, "outer"), ("way", 9, "inner")], tags),
+        ([("way", 7, "outer"), ("way", 99, "outer")], tags | {"name": "Range"}),
     ]
     site = load_site(osm=extract(nodes, ways, relations))
     (whole,) = site.area.zones

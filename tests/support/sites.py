@@ -91,7 +91,7 @@ def awkwardly_named(site):
 
 
 def osm_xml(nodes, ways, relations=()):
-    """Nodes are {id: (east_m, north_m, tags)}, ways [(ids, tags)], relations [(roles, tags)]."""
+    """Nodes are {id: (east_m, north_m, tags)}, ways [(ids, tags)], relations [(members, tags)]."""
 
     def tagged(tags):
         return "".join(f"<tag k={quoteattr(k)} v={quoteattr(v)}/>" for k, v in tags.items())
@@ -104,7 +104,7 @@ def osm_xml(nodes, ways, relations=()):
         members = "".join(f'<nd ref="{node}"/>' for node in ids)
         parts.append(f'<way id="{number}">{members}{tagged(tags)}</way>')
     for number, (roles, tags) in enumerate(relations, 1):
-        members = "".join(f'<member type="way" ref="{w}" role="{r}"/>' for w, r in roles.items())
+        members = "".join(f'<member type="{k}" ref="{n}" role="{r}"/>' for k, n, r in roles)
         parts.append(f'<relation id="{number}">{members}{tagged(tags)}</relation>')
     return f'<?xml version="1.0"?><osm version="0.6">{"".join(parts)}</osm>'.encode()
 

@@ -1,91 +1,153 @@
-"""Gather nodes and ways, from a file or a download, into an Area."""
+"""Gather nodes, ways and relations, from a file or a download, into an Area."""
 
-from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
-from itertools import groupby
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+import shapely
 
 from planner.common.errors import InputError
 from planner.model.geo import Position, as_positions
 from planner.model.roads import Road
 from planner.model.site import Area, Tower
+from planner.sources.osm import obstacles, patches
 from planner.sources.osm import tags as meaning
-from planner.sources.osm.obstacles import Obstacles
+from planner.sources.osm.restrictions import Member, Restrictions, Stretch, rule_for_a_van
 from planner.sources.osm.tags import Tags
 
 MAX_NODES = 3_000_000
+ROAD_MARGIN_M = 5000
+"""Roads are kept this far beyond a box or outline, since the way to a tower may leave it."""
+Item = TypeVar("Item")
 
 
 class Node(NamedTuple):
-    id: Hashable
+    id: int
     position: Position
+
+
+def is_outline(tags: Tags) -> bool:
+    """Whether a way or relation matters for the ground that it encloses."""
+    return bool(obstacles.closed_ground(tags) or patches.kind_of(tags))
+
+
+def matters(tags: Tags) -> bool:
+    is_line = tags.get("highway") in meaning.TYPICAL_KPH or tags.get("waterway") == "river"
+    return (
+        is_line or is_outline(tags) or obstacles.is_wanted(tags) or obstacles.is_tall_building(tags)
+    )
+
+
+def _runs(items: Sequence[Item | None]) -> list[list[Item]]:
+    """None stands for a node that the data lacks. A way is never joined across it."""
+    return [[item for item in run if item] for known, run in groupby(items, bool) if known]
 
 
 class AreaBuilder:
     def __init__(self) -> None:
-        self._roads: list[tuple[Tags, list[Node]]] = []
-        self._barriers: set[Hashable] = set()
+        self.obstacles, self._patches = obstacles.Obstacles(), patches.Patches()
+        self._roads: list[tuple[int, Tags, list[Node]]] = []
+        self._barriers, self._gates, self._fords = set[int](), set[int](), set[int]()
+        self._street_arms: dict[Node, set[int]] = defaultdict(set)
+        self._on_closed_streets = set[Node]()
+        self._restrictions: list[tuple[str, Sequence[Member]]] = []
         self._supports: list[tuple[Tags, Node]] = []
-        self.obstacles = Obstacles()
         self._rivers: list[tuple[Position, ...]] = []
-        self._car_parks: list[Position] = []
         self._node_count = 0
 
     def add_node(self, tags: Tags, node: Node) -> None:
         self._count(1)
         if tags.get("power") in ("tower", "pole"):
             self._supports.append((tags, node))
-        if meaning.is_open_car_park(tags):
-            self._car_parks.append(node.position)
         if meaning.blocks_a_van(tags):
             self._barriers.add(node.id)
+        elif meaning.is_gate(tags):
+            self._gates.add(node.id)
+        if meaning.is_set(tags, "ford"):
+            self._fords.add(node.id)
+        if patches.kind_of(tags):
+            self._patches.add(tags, shapely.Point(node.position))
         self.obstacles.add_node(tags, *node)
 
-    def add_way(self, tags: Tags, nodes: Sequence[Node | None], osm_id: int = 0) -> None:
-        """None stands for a node that the data lacks. The way is never joined across it."""
-        pieces = [[node for node in run if node] for known, run in groupby(nodes, bool) if known]
-        self._count(sum(map(len, pieces)))
-        if pieces and meaning.is_open_car_park(tags):
-            corners = sorted({node.position for piece in pieces for node in piece})
-            self._car_parks += as_positions(np.mean(corners, axis=0))
-        if not meaning.is_drivable(tags):
-            lines = [[node.position for node in piece] for piece in pieces]
-            self.obstacles.add_way(tags, osm_id, lines, all(nodes))
-        for piece in (piece for piece in pieces if len(piece) > 1):
-            line = tuple(node.position for node in piece)
-            if meaning.is_drivable(tags):
-                self._roads.append((tags, piece[::-1] if meaning.direction(tags) < 0 else piece))
-            elif tags.get("waterway") == "river":
-                self._rivers.append(line)
+    def add_way(self, tags: Tags, nodes: Sequence[Node | None], osm_id: int) -> None:
+        pieces, kind = _runs(nodes), patches.kind_of(tags)
+        if kind != "building":  # nearly all are dropped at the end
+            self._count(sum(map(len, pieces)))
+        if tags.get("highway") in meaning.TYPICAL_KPH:
+            self._add_road(tags, [piece for piece in pieces if len(piece) > 1], osm_id)
+            return
+        lines = [tuple(node.position for node in piece) for piece in pieces]
+        self.obstacles.add_way(tags, osm_id, lines, all(nodes))
+        if tags.get("waterway") == "river":
+            self._rivers += [line for line in lines if len(line) > 1]
+        elif kind and len(corners := [position for line in lines for position in line]) > 3:
+            shape = shapely.Polygon(corners)
+            self._patches.add(tags, shape if shape.is_valid else shape.buffer(0))
 
-    def build(self, name: str) -> Area:
+    def _add_road(self, tags: Tags, pieces: list[list[Node]], osm_id: int) -> None:
+        is_drivable = meaning.is_drivable(tags)
+        for piece in pieces:
+            if is_drivable:
+                self._roads.append((osm_id, tags, piece))
+            if tags["highway"] not in ("service", "track") and tags.get("area") != "yes":
+                for one, other in pairwise(piece):
+                    self._street_arms[one].add(other.id)
+                    self._street_arms[other].add(one.id)
+                if not is_drivable:
+                    self._on_closed_streets.update(piece)
+
+    def add_relation(
+        self,
+        tags: Tags,
+        osm_id: int,
+        members: Sequence[Member],
+        lines: Mapping[int, Sequence[Position | None]],
+    ) -> None:
+        """`lines` has the ways of an outline, as far as the data does."""
+        if rule := rule_for_a_van(tags):
+            self._restrictions.append((rule, members))
+        elif tags.get("type") in ("multipolygon", "boundary") and is_outline(tags):
+            outer_ids = [m.id for m in members if m.is_way and m.role != "inner"]
+            inner_ids = [m.id for m in members if m.is_way and m.role == "inner"]
+            outer, inner = (
+                [run for way in ids for run in _runs(lines.get(way, ()))]
+                for ids in (outer_ids, inner_ids)
+            )
+            is_whole = all(all(lines.get(way, [None])) for way in outer_ids)
+            self.obstacles.add_outline(tags, osm_id, outer, inner, is_whole)
+            if patches.kind_of(tags):
+                self._patches.add(tags, obstacles.enclosed(outer)[0] - obstacles.enclosed(inner)[0])
+
+    def build(self, name: str, towers_within: shapely.Geometry | None = None) -> Area:
         if not self._roads:
             raise InputError(
                 f"{name} has no roads that a van may drive. Choose a larger area, or another one."
             )
-        uses = Counter(node.id for _, nodes in self._roads for node in nodes)
-        speeds_kph = meaning.speeds_kph(tags for tags, _ in self._roads)
-        roads = [
-            Road(
-                line=line,
-                kind=tags["highway"],
-                speed_kph=speed_kph,
-                oneway=meaning.direction(tags) != 0,
-                may_stop=meaning.may_stop(tags),
+        roads, stretches = zip(*self._cut_roads(), strict=True)
+        restrictions = Restrictions(stretches)
+        bans = {ban for found in self._restrictions for ban in restrictions.bans(*found)}
+        towers = {
+            kind: tuple(
+                tower
+                for tower in found
+                if towers_within is None or shapely.intersects_xy(towers_within, *tower.position)
             )
-            for (tags, nodes), speed_kph in zip(self._roads, speeds_kph, strict=True)
-            for line in self._stretches(nodes, uses)
-        ]
-        towers = self._towers()
+            for kind, found in self._towers().items()
+        }
         return Area(
             name=name,
-            roads=tuple(roads),
+            roads=roads,
+            bans=tuple(sorted(bans)),
+            closed_junctions=tuple(
+                sorted(n.position for n in self._on_closed_streets if len(self._street_arms[n]) > 2)
+            ),
+            patches=self._patches.near(roads),
             rivers=tuple(self._rivers),
-            car_parks=tuple(self._car_parks),
-            towers=tuple(towers["tower"]),
-            poles=tuple(towers["pole"]),
+            car_parks=tuple(self._patches.car_parks),
+            towers=towers["tower"],
+            poles=towers["pole"],
             **self.obstacles.area_fields(),
         )
 
@@ -97,20 +159,56 @@ class AreaBuilder:
                 "Limit it to the job with a bounding box (--bbox)."
             )
 
-    def _stretches(
-        self, nodes: list[Node], uses: Counter[Hashable]
-    ) -> Iterator[tuple[Position, ...]]:
-        begin = 0
-        for end in range(1, len(nodes)):
-            if uses[nodes[end].id] > 1 or nodes[end].id in self._barriers or end == len(nodes) - 1:
-                line = [node.position for node in nodes[begin : end + 1]]
-                # Stopping short of a barrier leaves the roads on its two sides unjoined.
-                for node, tip, inward in ((nodes[begin], 0, 1), (nodes[end], -1, -2)):
-                    if node.id in self._barriers:
-                        short = np.average([line[tip], line[inward]], axis=0, weights=[9, 1])
-                        line[tip] = as_positions(short)[0]
-                yield tuple(line)
-                begin = end
+    def _cut_roads(self) -> Iterator[tuple[Road, Stretch]]:
+        uses = Counter(node.id for *_, nodes in self._roads for node in nodes)
+        cuts = {node for node, count in uses.items() if count > 1} | self._barriers
+        cuts |= {m.id for _, members in self._restrictions for m in members if not m.is_way}
+        paces = meaning.paces([tags for _, tags, _ in self._roads])
+        for (way, tags, nodes), (speed_kph, back_kph, is_fast) in zip(
+            self._roads, paces, strict=True
+        ):
+            along, against = meaning.directions(tags)
+            if not along:
+                nodes, speed_kph = nodes[::-1], back_kph
+            use, is_rough, may_stop = (
+                meaning.use(tags),
+                meaning.is_rough(tags),
+                meaning.may_stop(tags),
+            )
+            for stretch in self._stretches(nodes, cuts):
+                ids = [node.id for node in stretch]
+                road = Road(
+                    line=self._short_of_barriers(stretch),
+                    kind=tags["highway"],
+                    speed_kph=speed_kph,
+                    back_speed_kph=back_kph
+                    if along and against and back_kph != speed_kph
+                    else None,
+                    oneway=not (along and against),
+                    may_stop=may_stop,
+                    use=use if self._gates.isdisjoint(ids) else "gate",
+                    is_fast=is_fast,
+                    is_rough=is_rough or not self._fords.isdisjoint(ids),
+                    ends_at_barrier=not self._barriers.isdisjoint(ids),
+                )
+                yield road, Stretch(way, ids[0], ids[-1])
+
+    def _stretches(self, nodes: list[Node], cuts: set[int]) -> Iterator[list[Node]]:
+        """From junction to junction. A gate or ford gets the segments beside it to itself."""
+        marked = [node.id in self._gates or node.id in self._fords for node in nodes]
+        inner = [
+            n for n in range(1, len(nodes) - 1) if nodes[n].id in cuts or any(marked[n - 1 : n + 2])
+        ]
+        return (nodes[begin : end + 1] for begin, end in pairwise([0, *inner, len(nodes) - 1]))
+
+    def _short_of_barriers(self, nodes: list[Node]) -> tuple[Position, ...]:
+        """Stopping short of a barrier leaves the roads on its two sides unjoined."""
+        line = [node.position for node in nodes]
+        for tip, inward in ((0, 1), (-1, -2)):
+            if nodes[tip].id in self._barriers:
+                short = np.average([line[tip], line[inward]], axis=0, weights=[9, 1])
+                line[tip] = as_positions(short)[0]
+        return tuple(line)
 
     def _towers(self) -> dict[str, list[Tower]]:
         """Name each by its ref, with its OSM id where the ref is missing or repeats."""

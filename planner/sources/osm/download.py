@@ -1,50 +1,57 @@
-"""Fetch an area through OSMnx: by place name, by rectangle, or along a row of towers."""
+"""Fetch an area from Overpass: by place name, by rectangle, or along a row of towers."""
 
-import threading
-import time
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import osmnx
 import shapely
-from osmnx._errors import InsufficientResponseError
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
 from planner.common.errors import InputError
 from planner.common.progress import Progress
-from planner.model.geo import EARTH, Bounds, Frame, Position, as_positions
+from planner.model.geo import EARTH, Bounds, Frame, Position
 from planner.model.site import Area
-from planner.sources.features import simple_parts
-from planner.sources.osm import obstacles, services, tags
-from planner.sources.osm.builder import AreaBuilder, Node
+from planner.sources.osm import obstacles, tags
+from planner.sources.osm.builder import ROAD_MARGIN_M, AreaBuilder, Node, matters
+from planner.sources.osm.places import look_up
+from planner.sources.osm.restrictions import Member
+from planner.sources.osm.services import query_map
 
 MAX_AREA_KM2 = 2500
 CORRIDOR_M = 2000
-_OVERPASS = "The map server (Overpass)"
-_ROADS = f'["highway"~"^({"|".join(tags.TYPICAL_KPH)})$"]'
-_FEATURES: dict[str, Any] = {
-    **obstacles.WANTED,
-    "power": ["tower", "pole", *obstacles.WANTED["power"]],
-    "amenity": ["parking", *obstacles.WANTED["amenity"]],
-    "waterway": "river",
-    "aerialway": True,  # the query repeats the outline for each value
-    "height": True,
-}
-_OBSTACLES_BEYOND_M = 1000
-# OSMnx pauses a second before each request. Taking turns makes that hold over all users.
-_nominatim_turn = threading.Lock()
+_MARGINS_M = (ROAD_MARGIN_M, 2000, 500, 0)
+"""The widest that keeps within the limit is taken."""
+_MOST_CORNERS = 200
+Element = dict[str, Any]
+
+
+def _one_of(key: str, values: Sequence[str]) -> str:
+    return f'["{key}"~"^({"|".join(values)})$"]'
+
+
+_ROADS = [
+    "way" + _one_of("highway", [*tags.TYPICAL_KPH, "rest_area", "services"]),
+    "node" + _one_of("highway", ["rest_area", "services"]),
+]
+_RESTRICTIONS = ['relation["type"~"^restriction"]']
+_FEATURES = [
+    *("nwr" + _one_of(key, values) for key, values in obstacles.WANTED.items()),
+    'node["power"~"^(tower|pole)$"]',
+    # All the buildings of a town would be too much to ask, so only those that may be tall.
+    'nwr["building"]["height"~"^([3-9][0-9]|[1-9][0-9][0-9])"]',
+    'nwr["building"]["building:levels"~"^(9|[1-9][0-9])"]',
+    'nwr["amenity"="parking"]',
+    'nwr["landuse"="forest"]',
+    'nwr["natural"="wood"]',
+    'way["building"~"^(roof|carport|parking|garages)$"]',
+    'way["waterway"="river"]',
+]
 
 
 def download_place(place: str, progress: Progress, notices: list[str] | None = None) -> Area:
-    if not place.strip():
-        raise InputError("Type the name of a town, with its region or country.")
-    deadline = time.monotonic() + services.DEADLINE_S
-    call = services.Call("The place search (Nominatim)", progress, deadline)
-    name, outline = call.run(f"Looking up {place}", 0.05, lambda: _look_up(place.strip(), progress))
-    return _download(outline, name, progress, deadline)
+    match = look_up(place, progress, [] if notices is None else notices)
+    return _download(match.shape, match.name.split(",")[0], progress)
 
 
 def download_rectangle(bounds: Bounds, progress: Progress) -> Area:
@@ -56,13 +63,9 @@ def download_corridor(towers: Sequence[Position], progress: Progress) -> Area:
     return _download(corridor(towers), "The corridor along the towers", progress)
 
 
-def download_obstacles(area: Area, progress: Progress) -> Area:
-    """Add them to an area that was saved without. Its roads and towers stay as they are."""
-    outline, builder = corridor([road.line[0] for road in area.roads]), AreaBuilder()
-    call = services.Call(_OVERPASS, progress, time.monotonic() + services.DEADLINE_S)
-    call.run("Downloading obstacles", 0.3, lambda: _add_features(builder, outline))
-    fields = builder.obstacles.area_fields()
-    return area.but(**fields | {"power_lines": fields["power_lines"] or area.power_lines})
+def download_again(area: Area, progress: Progress) -> Area:
+    """For an area that was saved without obstacles and turn restrictions."""
+    return _download(corridor([road.line[0] for road in area.roads]), area.name, progress)
 
 
 def corridor(towers: Sequence[Position]) -> shapely.Polygon:
@@ -74,39 +77,8 @@ def corridor(towers: Sequence[Position]) -> shapely.Polygon:
     spine = [*shapely.points(cells[:1]), *shapely.linestrings(cells[np.column_stack(tree)])]
     band = shapely.union_all(shapely.buffer(spine, CORRIDOR_M, quad_segs=3)).simplify(200)
     _require_small(band.area / 1e6, "The towers' corridor")
-    return shapely.transform(band, frame.to_degrees)
-
-
-def _look_up(place: str, progress: Progress) -> tuple[str, shapely.Geometry]:
-    with _nominatim_turn:
-        progress.raise_if_stopped()
-        # The public call picks one match and hides the rest, so it cannot tell of a tie.
-        matches = osmnx._nominatim._download_nominatim_element(place, limit=10)
-    if not matches:
-        raise InputError(
-            f"No place called “{place}” was found. Check the spelling, or add the country."
-        )
-    areas = [m for m in matches if m.get("geojson", {}).get("type") in ("Polygon", "MultiPolygon")]
-    if not areas:
-        raise InputError(
-            f"OpenStreetMap knows “{place}” only as a point, with no boundary. "
-            "Name the district that it lies in, or load a rectangle round it."
-        )
-    best, *others = sorted(areas, key=lambda match: -float(match.get("importance") or 0))
-    outline = shapely.geometry.shape(best["geojson"])
-    name = best.get("display_name") or place
-    rivals = [
-        str(other.get("display_name"))
-        for other in others
-        if float(other.get("importance") or 0) >= float(best.get("importance") or 0) - 0.15
-        and not shapely.geometry.shape(other["geojson"]).envelope.intersects(outline.envelope)
-    ]
-    if rivals and name.casefold() != place.casefold():
-        choices = "; ".join([name, *rivals[:4]])
-        raise InputError(
-            f"“{place}” could be several places: {choices}. Add the region or country."
-        )
-    return name.split(",")[0], outline
+    # Overpass joins corners by great circles, and other programs by lines in degrees.
+    return shapely.transform(band.segmentize(20_000), frame.to_degrees)
 
 
 def _require_small(area_km2: float, name: str) -> None:
@@ -117,75 +89,76 @@ def _require_small(area_km2: float, name: str) -> None:
         )
 
 
-def _download(
-    outline: shapely.Geometry, name: str, progress: Progress, deadline: float | None = None
-) -> Area:
-    outline = outline if outline.is_valid else outline.buffer(0)
+def _to_send(outline: shapely.Geometry, name: str) -> list[shapely.Polygon]:
+    """The outline with its margin, in few corners and with no holes. The guard measures this."""
     area_m2 = EARTH.geometry_area_perimeter(shapely.orient_polygons(outline.segmentize(1)))[0]
     _require_small(abs(area_m2) / 1e6 if outline.area < 1000 else outline.area * 6000, name)
-    deadline = deadline or time.monotonic() + services.DEADLINE_S
-    call = services.Call(_OVERPASS, progress, deadline)
-    builder = AreaBuilder()
-    if call.run("Downloading roads", 0.2, lambda: _add_roads(builder, outline)):
-        call.run("Downloading towers and obstacles", 0.6, lambda: _add_features(builder, outline))
-    progress.step("Joining the roads", 0.9)
-    return builder.build(name)
-
-
-def _add_roads(builder: AreaBuilder, outline: shapely.Geometry) -> bool:
-    osmnx.settings.useful_tags_way = list(tags.WAY_KEYS)
-    osmnx.settings.useful_tags_node = ["barrier", *tags.ACCESS_KEYS]
-    osmnx.settings.all_oneway = True  # one edge for each segment, with the tags as they are
-    try:
-        graph = osmnx.graph_from_polygon(
-            outline, custom_filter=_ROADS, simplify=False, retain_all=True, truncate_by_edge=True
-        )
-    except ValueError as error:
-        if isinstance(error, InsufficientResponseError) or "no graph nodes" in str(error):
-            return False
-        raise
-    positions = {node: (data["x"], data["y"]) for node, data in graph.nodes(data=True)}
-    for node, data in graph.nodes(data=True):
-        if "barrier" in data:
-            builder.add_node(data, Node(positions[node], positions[node]))
-    segments, way_tags = defaultdict(list), {}
-    for begin, end, data in graph.edges(data=True):
-        segments[data["osmid"]].append((positions[begin], positions[end]))
-        way_tags[data["osmid"]] = {key: data[key] for key in tags.WAY_KEYS if key in data}
-    for way, found in way_tags.items():
-        if found.get("oneway") in ("-1", "reverse"):  # OSMnx has turned these round already
-            found["oneway"] = "yes"
-        joined = shapely.line_merge(shapely.MultiLineString(segments[way]), directed=True)
-        for line in shapely.get_parts(joined):
-            builder.add_way(found, [Node(position, position) for position in line.coords])
-    return True
-
-
-def _add_features(builder: AreaBuilder, outline: shapely.Geometry) -> None:
-    """Flights do not stop at the outline, so obstacles are taken from a little beyond it."""
     frame = Frame(outline.centroid.coords[0])
-    wider_m = frame.project(outline).buffer(_OBSTACLES_BEYOND_M).simplify(_OBSTACLES_BEYOND_M / 2)
-    try:
-        features = osmnx.features_from_polygon(
-            shapely.transform(wider_m, frame.to_degrees), _FEATURES
-        )
-    except InsufficientResponseError:
-        return
-    for (element, osm_id), row in features.iterrows():
-        found = {str(key): value for key, value in row.items() if isinstance(value, str)}
-        found.pop("highway", None)  # roads come from the graph alone
-        positions = as_positions(shapely.get_coordinates(row.geometry))
-        if element == "node":
-            if outline.intersects(row.geometry):
-                builder.add_node(found, Node(osm_id, positions[0]))
-            else:
-                builder.obstacles.add_node(found, osm_id, positions[0])
-        elif row.geometry.area and (obstacles.closed_ground(found) or element == "relation"):
-            polygons = [p for p in simple_parts(row.geometry) if p.geom_type == "Polygon"]
-            outer = [as_positions(polygon.exterior.coords) for polygon in polygons]
-            inner = [as_positions(ring.coords) for p in polygons for ring in p.interiors]
-            builder.obstacles.add_outline(found, osm_id, outer, inner, is_whole=True)
-            if tags.is_open_car_park(found):
-                builder.add_way({"amenity": "parking"}, [Node(p, p) for p in positions])
-        else:
-            builder.add_way(found, [Node(position, position) for position in positions], osm_id)
+    outline_m = frame.project(outline)
+    for margin_m in _MARGINS_M:
+        shape_m = wide_m = _filled(outline_m.buffer(margin_m, quad_segs=4).simplify(1))
+        tolerance_m = 50.0
+        while shapely.get_num_coordinates(shape_m) > _MOST_CORNERS:
+            shape_m = _filled(wide_m.buffer(tolerance_m, quad_segs=2).simplify(tolerance_m))
+            tolerance_m *= 2
+        if shape_m.area / 1e6 <= MAX_AREA_KM2:
+            break
+    _require_small(shape_m.area / 1e6, name)
+    return list(shapely.get_parts(shapely.transform(shape_m.segmentize(25_000), frame.to_degrees)))
+
+
+def _filled(shape: shapely.Geometry) -> shapely.Geometry:
+    return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(shape))))
+
+
+def _download(outline: shapely.Geometry, name: str, progress: Progress) -> Area:
+    shape, builder = _to_send(outline, name), AreaBuilder()
+    elements = _fetch(_ROADS, shape, "Downloading roads", 0.2, progress)
+    if any(element["type"] == "way" for element in elements):
+        elements += _fetch(_RESTRICTIONS, shape, "Downloading turn restrictions", 0.5, progress)
+        elements += _fetch(_FEATURES, shape, "Downloading towers and obstacles", 0.6, progress)
+    progress.step("Joining the roads", 0.9)
+    _add(builder, elements)
+    shapely.prepare(outline)
+    return builder.build(name, towers_within=outline)
+
+
+def _fetch(
+    selectors: Sequence[str],
+    shape: list[shapely.Polygon],
+    message: str,
+    share: float,
+    progress: Progress,
+) -> list[Element]:
+    rings = [
+        " ".join(f"{lat:.5f} {lon:.5f}" for lon, lat in part.exterior.coords) for part in shape
+    ]
+    wanted = "".join(f"{selector}(poly:'{ring}');" for ring in rings for selector in selectors)
+    members = "" if selectors is _RESTRICTIONS else "(._;>;);"  # their ways came with the roads
+    return query_map(f"({wanted});{members}", message, share, progress)
+
+
+def _add(builder: AreaBuilder, elements: list[Element]) -> None:
+    """As an extract would: each element once, in the order of their ids."""
+    nodes, ways, relations = (
+        {
+            each["id"]: each
+            for each in sorted(elements, key=lambda e: (e["id"], "tags" in e))
+            if each["type"] == kind
+        }
+        for kind in ("node", "way", "relation")
+    )
+    placed = {n: Node(n, (node["lon"], node["lat"])) for n, node in nodes.items() if "lat" in node}
+    for number, node in placed.items():
+        if found := nodes[number].get("tags"):
+            builder.add_node(found, node)
+    lines = {}
+    for number, way in ways.items():
+        members = [placed.get(node) for node in way.get("nodes", ())]
+        lines[number] = [node and node.position for node in members]
+        if matters(way.get("tags", {})) and any(members):
+            builder.add_way(way["tags"], members, number)
+    for number, relation in relations.items():
+        listed = [m for m in relation.get("members", ()) if m["type"] != "relation"]
+        parts = [Member(m["type"] == "way", m["ref"], m.get("role", "")) for m in listed]
+        builder.add_relation(relation.get("tags", {}), number, parts, lines)

@@ -5,32 +5,21 @@ import hashlib
 import tempfile
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import osmium
-import shapely
 
+from planner.common import cache
 from planner.common.errors import InputError
-from planner.common.folders import home_folder, write_file
 from planner.common.progress import Progress
 from planner.model.geo import Bounds, Position
 from planner.model.site import Area
-from planner.sources.osm.builder import AreaBuilder, Node
-from planner.sources.osm.obstacles import (
-    TALL_KEYS,
-    WANTED,
-    closed_ground,
-    is_tall_building,
-    is_wanted,
-)
-from planner.sources.osm.tags import Tags
+from planner.sources.osm.builder import ROAD_MARGIN_M, AreaBuilder, Node, is_outline, matters
+from planner.sources.osm.obstacles import TALL_KEYS, WANTED
+from planner.sources.osm.restrictions import Member, rule_for_a_van
 
-ROAD_MARGIN_M = 5000
-"""Roads are kept this far beyond a bounding box, since the way to a tower may leave the box."""
-_KEYS = ("highway", "power", "amenity", "waterway")
-_OBSTACLE_KEYS = (*WANTED, *TALL_KEYS)
+_KEYS = ("highway", "waterway", "building", "natural", "parking", *WANTED, *TALL_KEYS)
 
 
 def read_extract(
@@ -48,9 +37,9 @@ def read_extract(
     for source in sorted(Path(__file__).parent.glob("*.py")):  # new rules make old results stale
         digest.update(source.read_bytes())
     digest.update(repr((bounds, name)).encode())
-    cached = home_folder("cache", "areas") / f"{digest.hexdigest()[:32]}.json"
-    with contextlib.suppress(OSError, ValueError):
-        return Area.model_validate_json(cached.read_bytes())
+    key = f"{digest.hexdigest()[:32]}.json"
+    with contextlib.suppress(ValueError):
+        return Area.model_validate_json(cache.read("areas", key) or b"")
 
     try:
         builder = _gather(osmium.io.File(str(path), kind), bounds, progress)
@@ -63,7 +52,7 @@ def read_extract(
         ) from error
     progress.step("Joining the roads", 0.8)
     area = builder.build(name.split(".osm")[0].removesuffix(".pbf") or name)
-    write_file(cached, area.model_dump_json(exclude_defaults=True).encode())
+    cache.write("areas", key, area.model_dump_json(exclude_defaults=True).encode())
     return area
 
 
@@ -85,23 +74,37 @@ def _gather(file: Any, bounds: Bounds | None, progress: Progress) -> AreaBuilder
         locations = osmium.NodeLocationsForWays(osmium.index.create_map(store))
         locations.ignore_errors()
         # Nodes and ways are read apart, because not every file lists its nodes first.
-        tagged = osmium.filter.KeyFilter("barrier", *_OBSTACLE_KEYS)
+        tagged = osmium.filter.KeyFilter("barrier", "ford", *_KEYS)
         for node in _watched(file, osmium.osm.NODE, [locations, tagged], progress, "towers", 0.1):
             if node.location.valid() and kept.holds(position := (node.lon, node.lat)):
-                builder.add_node(dict(node.tags), Node(node.id, position))
+                tags = dict(node.tags)
+                if matters(tags) or not {"barrier", "ford", "power"}.isdisjoint(tags):
+                    builder.add_node(tags, Node(node.id, position))
+        relations = [
+            (
+                tags,
+                relation.id,
+                [Member(m.type == "w", m.ref, m.role) for m in relation.members if m.type != "r"],
+            )
+            for relation in _watched(
+                file, osmium.osm.RELATION, [], progress, "turn restrictions", 0.3
+            )
+            if rule_for_a_van(tags := dict(relation.tags)) or is_outline(tags)
+        ]
         ways = _Ways(file, kept)
-        wanted = [osmium.filter.KeyFilter(*_KEYS, *_OBSTACLE_KEYS), locations]
+        wanted = [osmium.filter.KeyFilter(*_KEYS), locations]
         for way in _watched(file, osmium.osm.WAY, wanted, progress, "roads", 0.4):
-            tags = dict(way.tags)
-            if _matters(tags) and any(nodes := ways.nodes(way, whole=bool(closed_ground(tags)))):
+            if matters(tags := dict(way.tags)) and any(nodes := ways.nodes(way, is_outline(tags))):
                 builder.add_way(tags, nodes, way.id)
-        _add_relations(builder, ways, locations, progress)
+        outlined = {m.id for tags, _, members in relations if is_outline(tags) for m in members}
+        lines = ways.lines(outlined, locations, progress)
+        for tags, osm_id, members in relations:
+            known = [
+                p for member in members for p in lines.get(member.id, ()) if p and member.is_way
+            ]
+            if not is_outline(tags) or ways.meets(known):
+                builder.add_relation(tags, osm_id, members, lines)
     return builder
-
-
-def _matters(tags: Tags) -> bool:
-    """Where every house has a height, they would use up the limit on map points."""
-    return is_tall_building(tags) or any(key in tags for key in _KEYS) or is_wanted(tags)
 
 
 class _Ways:
@@ -134,36 +137,20 @@ class _Ways:
         ]
 
     def meets(self, positions: list[Position]) -> bool:
-        return shapely.MultiPoint(positions).envelope.intersects(shapely.box(*self.kept))
+        if not positions:
+            return False
+        (lons, lats), (west, south, east, north) = zip(*positions, strict=True), self.kept
+        return min(lons) <= east and max(lons) >= west and min(lats) <= north and max(lats) >= south
 
-
-def _add_relations(builder: AreaBuilder, ways: _Ways, locations: Any, progress: Progress) -> None:
-    """Closed ground and tall buildings whose outlines are made of several ways."""
-    tagged = [osmium.filter.KeyFilter(*_OBSTACLE_KEYS)]
-    relations = [
-        (relation.id, tags, [(m.ref, m.role == "inner") for m in relation.members if m.type == "w"])
-        for relation in _watched(ways.file, osmium.osm.RELATION, tagged, progress, "zones", 0.6)
-        if (tags := dict(relation.tags)).get("type") in ("multipolygon", "boundary")
-        and (closed_ground(tags) or is_tall_building(tags))
-    ]
-    if not (ids := {way for _, _, members in relations for way, _ in members}):
-        return
-    chosen = [osmium.filter.IdFilter(ids)] if min(ids) > 0 else []  # it takes no negative id
-    lines = {
-        way.id: ways.positions(way)
-        for way in _watched(ways.file, osmium.osm.WAY, [*chosen, locations], progress, "zones", 0.7)
-        if way.id in ids
-    }
-    for osm_id, tags, members in relations:
-        outer, inner = list[list[Position]](), list[list[Position]]()
-        for way, is_inner in members:
-            runs = [
-                [p for p in run if p] for known, run in groupby(lines.get(way, ()), bool) if known
-            ]
-            (inner if is_inner else outer).extend(runs)
-        is_whole = all(all(lines.get(way, [None])) for way, is_inner in members if not is_inner)
-        if ways.meets([position for piece in outer for position in piece]):
-            builder.obstacles.add_outline(tags, osm_id, outer, inner, is_whole)
+    def lines(
+        self, ids: set[int], locations: Any, progress: Progress
+    ) -> dict[int, list[Position | None]]:
+        """The members of relations, which often have no tags of their own."""
+        if not ids:
+            return {}
+        chosen = [osmium.filter.IdFilter(ids)] if min(ids) > 0 else []  # it takes no negative id
+        found = _watched(self.file, osmium.osm.WAY, [*chosen, locations], progress, "outlines", 0.7)
+        return {way.id: self.positions(way) for way in found if way.id in ids}
 
 
 def _watched(

@@ -1,6 +1,6 @@
 """What OpenStreetMap knows of the air: wires, tall things and closed ground."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -73,7 +73,7 @@ class Obstacles:
         self._closed_points: list[tuple[Position, Zone]] = []
         self._broken: list[str] = []
 
-    def add_node(self, tags: Tags, osm_id: Hashable, position: Position) -> None:
+    def add_node(self, tags: Tags, osm_id: int, position: Position) -> None:
         power = tags.get("power")
         if power in ("tower", "pole", "portal", "terminal") or "aerialway" in tags:
             self._supports[position] = meaning.height_m(tags)
@@ -87,7 +87,7 @@ class Obstacles:
             self._add_tall_thing(tags, osm_id, [position])
 
     def add_way(
-        self, tags: Tags, osm_id: Hashable, pieces: Sequence[Sequence[Position]], is_whole: bool
+        self, tags: Tags, osm_id: int, pieces: Sequence[Sequence[Position]], is_whole: bool
     ) -> None:
         """The pieces are those that the data holds."""
         if closed_ground(tags):
@@ -104,7 +104,7 @@ class Obstacles:
     def add_outline(
         self,
         tags: Tags,
-        osm_id: Hashable,
+        osm_id: int,
         outer: Sequence[Sequence[Position]],
         inner: Sequence[Sequence[Position]],
         is_whole: bool,
@@ -115,13 +115,13 @@ class Obstacles:
             for piece in outer:
                 self._add_tall_thing(tags, osm_id, piece)
             return
-        name, (shape, has_loose_ends) = _name(closed[0], tags, osm_id), _enclosed(outer)
+        name, (shape, has_loose_ends) = _name(closed[0], tags, osm_id), enclosed(outer)
         if has_loose_ends or not is_whole:
             self._broken.append(name)
-        if zone := _zone(shape.difference(_enclosed(inner)[0]), name, "closed ground"):
+        if zone := _zone(shape.difference(enclosed(inner)[0]), name, "closed ground"):
             self._zones.append(zone)
 
-    def _add_tall_thing(self, tags: Tags, osm_id: Hashable, outline: Sequence[Position]) -> None:
+    def _add_tall_thing(self, tags: Tags, osm_id: int, outline: Sequence[Position]) -> None:
         tall_m, made = height_m(tags), tags.get("man_made", "")
         if tags.get("generator:source") == "wind" and tags.get("power") != "plant":
             rotor_m = (meaning.metres(tags.get("rotor:diameter", ""), 400) or 0) / 2
@@ -213,14 +213,14 @@ def _could_be_one_span(line: Sequence[Position]) -> bool:
     return bool(shapely.distance(shapely.points(line_m), chord).max() <= _STRAIGHT_M)
 
 
-def _enclosed(pieces: Sequence[Sequence[Position]]) -> tuple[shapely.Geometry, bool]:
+def enclosed(pieces: Sequence[Sequence[Position]]) -> tuple[shapely.Geometry, bool]:
     """All that the pieces enclose, and whether some belong to no ring."""
     lines = [shapely.LineString(piece) for piece in pieces if len(piece) > 1]
     polygons, *loose = shapely.polygonize_full(shapely.get_parts(shapely.union_all(lines)))
     return shapely.union_all(polygons), polygons.is_empty or not all(g.is_empty for g in loose)
 
 
-def _name(noun: str, tags: Tags, osm_id: Hashable) -> str:
+def _name(noun: str, tags: Tags, osm_id: int) -> str:
     """A permit goes by name, so each has its id."""
     own = tags.get("name") or tags.get("ref")
     return f"{own} ({noun.lower()} {osm_id})" if own else f"{noun} {osm_id}"

@@ -1,150 +1,218 @@
-"""Run OSMnx under a deadline, with every reply checked before OSMnx acts on it.
+"""Ask OpenStreetMap's shared servers, within their operators' rules.
 
-Left alone, it retries a busy server for ever and takes a reply that reports an error as data.
+OSMnx's own requests fetch no turn restrictions, retry a busy server for ever, and take a reply that
+reports an error as data.
 """
 
 import contextlib
+import hashlib
+import json
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
-import osmnx
 import requests
 
+from planner.common import cache
 from planner.common.errors import ServiceError
-from planner.common.folders import home_folder
 from planner.common.progress import Progress
 
-DEADLINE_S = 240.0
-CACHE_DAYS = 7
-RETRY_PAUSES_S = (5.0, 15.0, 30.0)
 USER_AGENT = "Towerhop/1.0 (inspection planner for transmission towers)"
 FILE_ROUTE = "Try again later, or load an extract (.osm.pbf) of the area from a file."
-Result = TypeVar("Result")
+QUERY_TIMEOUT_S = 180
+DEADLINE_S = 240.0
+BUSY_PAUSE_S = 30.0
+MOST_TRIES = 3
+"""Overpass refuses a query that it has seen so often within its timeout."""
+_CACHE_S = 7 * 86_400
+
+
+class Clock:
+    def now_s(self) -> float:
+        return time.monotonic()
+
+    def pause(self, seconds: float, progress: Progress) -> None:
+        progress.pause(seconds)
+
+
+class _Request(NamedTuple):
+    method: str
+    url: str
+    fields: dict[str, Any]
 
 
 class _BusyError(Exception):
     pass
 
 
-@dataclass
-class Call:
-    """One piece of work with a service."""
+class Server:
+    """One for all users of this process, so that the rules hold over all of them."""
 
-    service: str
-    progress: Progress
-    deadline: float
+    def __init__(self, name: str, gap_s: float, check: Callable[[Any], Any]) -> None:
+        self.name, self._gap_s, self._check, self.clock = name, gap_s, check, Clock()
+        self._turn = threading.Lock()
+        self._not_before_s: dict[str, float] = defaultdict(float)
+        self._tries_s: dict[str, list[float]] = {}
 
-    def run(self, message: str, share: float, work: Callable[[], Result]) -> Result:
-        for pause_s in (*RETRY_PAUSES_S, None):
+    def ask(self, request: _Request, message: str, share: float, progress: Progress) -> Any:
+        identity = repr(request)
+        key = f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.json"
+        with self._my_turn(message, share, progress):
+            with contextlib.suppress(ValueError):  # a damaged file, or none
+                return self._check(json.loads(cache.read("osm", key, _CACHE_S) or b""))
+            cause = "it has had this request three times"
+            for _ in range(MOST_TRIES):
+                if not self._may_try(request.url, key, share, progress):
+                    break
+                try:
+                    reply = self._sent(request, message, share, progress)
+                    found = self._check(self._content(reply))
+                except _BusyError as busy:
+                    cause = str(busy)
+                else:
+                    cache.write("osm", key, reply.content)
+                    return found
+        raise ServiceError(f"{self.name} is too busy ({cause}). {FILE_ROUTE}")
+
+    @contextlib.contextmanager
+    def _my_turn(self, message: str, share: float, progress: Progress) -> Iterator[None]:
+        progress.step(message, share)
+        while not self._turn.acquire(timeout=0.1):
+            progress.step(f"{self.name} is answering someone else first", share)
+        try:
+            yield
+        finally:
+            self._turn.release()
+
+    def _may_try(self, url: str, key: str, share: float, progress: Progress) -> bool:
+        """Wait for as long as the server wants, unless that is too long."""
+        start_s = max(self._not_before_s[url], self.clock.now_s())
+        self._tries_s = {
+            query: recent
+            for query, tries_s in self._tries_s.items()
+            if (recent := [at_s for at_s in tries_s if at_s > start_s - QUERY_TIMEOUT_S])
+        }
+        wait_s = start_s - self.clock.now_s()
+        if len(self._tries_s.get(key, ())) >= MOST_TRIES or wait_s > DEADLINE_S:
+            return False
+        if wait_s > self._gap_s:
+            progress.step(f"{self.name} is busy. Trying again in {wait_s:.0f} s", share)
+        if wait_s > 0:
+            self.clock.pause(wait_s, progress)
+        self._tries_s.setdefault(key, []).append(self.clock.now_s())
+        return True
+
+    def _sent(
+        self, request: _Request, message: str, share: float, progress: Progress
+    ) -> requests.Response:
+        """In a thread of its own: a request that hangs can only be left, not interrupted."""
+        outcome: Future[requests.Response] = Future()
+
+        def send() -> None:
             try:
-                return self._attempt(message, share, work)
-            except _BusyError as busy:
-                if pause_s is None or time.monotonic() + pause_s > self.deadline:
-                    raise ServiceError(
-                        f"{self.service} is too busy ({busy}). {FILE_ROUTE}"
-                    ) from None
-                self.progress.step(
-                    f"{self.service} is busy. Trying again in {pause_s:.0f} s", share
-                )
-                self.progress.pause(pause_s)
-        raise AssertionError
-
-    def _attempt(self, message: str, share: float, work: Callable[[], Result]) -> Result:
-        """Work in a thread of its own: a request that hangs can only be left, not interrupted."""
-        outcome: Future[Result] = Future()
-
-        def run() -> None:
-            _current.call = self
-            try:
-                outcome.set_result(work())
+                method, url, fields = request
+                params, data = (fields, None) if method == "GET" else (None, fields)
+                reply = requests.request(
+                    method, url, params=params, data=data,
+                    headers={"User-Agent": USER_AGENT}, timeout=DEADLINE_S + 1,
+                )  # fmt: skip
+                outcome.set_result(reply)
             except Exception as error:
                 outcome.set_exception(error)
 
-        _configure()
-        self.progress.step(message, share)
         began = time.monotonic()
-        threading.Thread(target=run, daemon=True).start()
-        while not wait([outcome], timeout=0.1).done:
-            self.progress.step(f"{message} ({time.monotonic() - began:.0f} s)", share)
-            self._check_deadline()
+        threading.Thread(target=send, daemon=True).start()
         try:
-            return outcome.result()
+            while not wait([outcome], timeout=0.1).done:
+                progress.step(f"{message} ({time.monotonic() - began:.0f} s)", share)
+                if time.monotonic() - began > DEADLINE_S:
+                    raise ServiceError(
+                        f"{self.name} did not finish within {DEADLINE_S:.0f} s. {FILE_ROUTE}"
+                    )
+            reply = outcome.result()
         except requests.RequestException as error:
             raise ServiceError(
-                f"{self.service} cannot be reached, or broke off. Check the internet connection. "
+                f"{self.name} cannot be reached, or broke off. Check the internet connection. "
                 + FILE_ROUTE
             ) from error
-
-    def _check_deadline(self) -> None:
-        if time.monotonic() > self.deadline:
-            raise ServiceError(
-                f"{self.service} did not finish within {DEADLINE_S:.0f} s. {FILE_ROUTE}"
+        finally:
+            self._not_before_s[request.url] = self.clock.now_s() + self._gap_s
+        if reply.status_code in (429, 503, 504) or (
+            reply.ok and reply.content.lstrip()[:1] == b"<"
+        ):
+            asked = reply.headers.get("Retry-After", "")
+            self._not_before_s[request.url] += max(
+                BUSY_PAUSE_S, int(asked) if asked.isdecimal() else 0
             )
+            web_page = "it sent a web page, as a Wi-Fi login page in the way would too"
+            raise _BusyError(web_page if reply.ok else f"HTTP {reply.status_code}")
+        return reply
 
-    def check(self, response: requests.Response) -> None:
-        self.progress.raise_if_stopped()  # work that was given up sends no further request
-        self._check_deadline()
-        if response.status_code in (429, 503, 504):
-            raise _BusyError(f"HTTP {response.status_code}")
-        if not response.ok:
+    def _content(self, reply: requests.Response) -> Any:
+        if reply.status_code in (403, 406):
             raise ServiceError(
-                f"{self.service} refused (HTTP {response.status_code}). {FILE_ROUTE}"
+                f"{self.name} has blocked this network (HTTP {reply.status_code}), and asking "
+                "again may prolong that. Load an extract (.osm.pbf) of the area from a file."
             )
+        if not reply.ok:
+            raise ServiceError(f"{self.name} refused (HTTP {reply.status_code}). {FILE_ROUTE}")
         try:
-            reply = response.json()
+            return reply.json()
         except ValueError as error:
             raise ServiceError(
-                f"{self.service} sent a reply that is not JSON. A proxy or a Wi-Fi login page may "
-                f"be in the way. {FILE_ROUTE}"
+                f"{self.name} sent a reply that is cut off, or not JSON. {FILE_ROUTE}"
             ) from error
-        if isinstance(reply, dict) and reply.get("remark"):
-            raise ServiceError(
-                f"{self.service} gave up partway ({str(reply['remark'])[:200]}), so its data is "
-                f"incomplete and was not used. Choose a smaller area. {FILE_ROUTE}"
-            )
-        query = str(response.request.body or "")
-        listing = reply.get("elements") if query and isinstance(reply, dict) else reply
-        if not isinstance(listing, list) or (query and listing is reply):
-            raise ServiceError(f"{self.service} sent a reply that holds no map data. {FILE_ROUTE}")
-        if "highway" in query and _lacks_nodes(listing):
-            raise ServiceError(f"{self.service} sent incomplete roads. {FILE_ROUTE}")
 
 
-def _lacks_nodes(elements: list[dict[str, Any]]) -> bool:
-    nodes = {element["id"] for element in elements if element["type"] == "node"}
-    return any(node not in nodes for element in elements for node in element.get("nodes", ()))
+def _elements(reply: Any) -> list[dict[str, Any]]:
+    name = OVERPASS.name
+    if isinstance(reply, dict) and reply.get("remark"):
+        raise ServiceError(
+            f"{name} gave up partway ({str(reply['remark'])[:200]}), so its data is incomplete and "
+            f"was not used. Choose a smaller area. {FILE_ROUTE}"
+        )
+    try:
+        elements = reply["elements"]
+        nodes = {each["id"] for each in elements if each["type"] == "node" and "lat" in each}
+        roads = (each for each in elements if "highway" in each.get("tags", ()))
+        is_whole = all(nodes.issuperset(road.get("nodes", ())) for road in roads)
+    except (TypeError, KeyError, AttributeError) as error:
+        raise ServiceError(f"{name} sent a reply that holds no map data. {FILE_ROUTE}") from error
+    if not is_whole:
+        raise ServiceError(f"{name} sent incomplete roads. {FILE_ROUTE}")
+    return elements
 
 
-_current = threading.local()
+def _matches(reply: Any) -> list[dict[str, Any]]:
+    if not (isinstance(reply, list) and all(isinstance(match, dict) for match in reply)):
+        raise ServiceError(f"{NOMINATIM.name} sent a reply that holds no places. {FILE_ROUTE}")
+    return reply
 
 
-def _check_reply(response: requests.Response, **_: Any) -> None:
-    if not response.is_redirect and hasattr(_current, "call"):
-        _current.call.check(response)
+OVERPASS = Server("The map server (Overpass)", 0, _elements)
+NOMINATIM = Server("The place search (Nominatim)", 1, _matches)
 
 
-def _configure() -> None:
-    settings, environment = osmnx.settings, os.environ
-    settings.overpass_url = (
-        (environment.get("TOWERHOP_OVERPASS_URL") or "https://overpass-api.de/api")
-        .rstrip("/")
-        .removesuffix("/interpreter")
-    )
-    settings.nominatim_url = (
-        environment.get("TOWERHOP_NOMINATIM_URL") or "https://nominatim.openstreetmap.org/"
-    )
-    settings.http_user_agent = settings.http_referer = USER_AGENT
-    settings.cache_folder = cache = home_folder("cache", "osm")
-    for reply in cache.glob("*.json"):
-        with contextlib.suppress(OSError):
-            if time.time() - reply.stat().st_mtime > CACHE_DAYS * 86_400:
-                reply.unlink()
-    settings.requests_kwargs = {"hooks": {"response": _check_reply}}
-    settings.doh_url_template = None
-    # It would sleep for a minute where the status page is missing. Our own pauses do its job.
-    settings.overpass_rate_limit = False
+def query_map(body: str, message: str, share: float, progress: Progress) -> list[dict[str, Any]]:
+    url = os.environ.get("TOWERHOP_OVERPASS_URL") or "https://overpass-api.de/api"
+    url = url.rstrip("/").removesuffix("/interpreter") + "/interpreter"
+    query = f"[out:json][timeout:{QUERY_TIMEOUT_S}];{body}out;"
+    return OVERPASS.ask(_Request("POST", url, {"data": query}), message, share, progress)
+
+
+def search_places(text: str, progress: Progress) -> list[dict[str, Any]]:
+    """In the server's order, which weighs how well each matches with how well it is known."""
+    url = os.environ.get("TOWERHOP_NOMINATIM_URL") or "https://nominatim.openstreetmap.org/"
+    fields = {
+        "q": text,
+        "format": "json",
+        "limit": 10,
+        "polygon_geojson": 1,
+        "polygon_threshold": 0.0002,
+    }
+    request = _Request("GET", f"{url.rstrip('/')}/search", fields)
+    return NOMINATIM.ask(request, f"Looking up {text}", 0.05, progress)

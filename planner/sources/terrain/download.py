@@ -3,13 +3,15 @@
 import contextlib
 import math
 import os
+import tempfile
 import time
 from pathlib import Path
 
 import requests
 
+from planner.common import cache
 from planner.common.errors import InputError, ServiceError
-from planner.common.folders import home_folder, write_file
+from planner.common.folders import write_file
 from planner.common.progress import Progress
 from planner.model.geo import Bounds
 from planner.model.terrain import Terrain
@@ -40,21 +42,23 @@ def download_terrain(wanted: Bounds, progress: Progress, notices: list[str]) -> 
             f"The site needs {len(names)} terrain tiles, and {_MOST_TILES} are fetched at most. "
             "Split the job, or give terrain files."
         )
-    files = [(f"{name}.hgt.gz", _tile(name, progress)) for name in names]
-    return read_terrain(files, wanted, progress, notices).but(name=NAME, credit=CREDIT)
+    with tempfile.TemporaryDirectory() as folder:
+        files = [(f"{name}.hgt.gz", _tile(name, Path(folder), progress)) for name in names]
+        return read_terrain(files, wanted, progress, notices).but(name=NAME, credit=CREDIT)
 
 
-def _tile(name: str, progress: Progress) -> Path:
-    path = home_folder("cache", "terrain") / f"{name}.hgt.gz"
+def _tile(name: str, folder: Path, progress: Progress) -> Path:
+    path = folder / f"{name}.hgt.gz"
+    write_file(path, cache.read("terrain", path.name) or b"")
     if not _is_whole(path):
         server = (os.environ.get("TOWERHOP_TERRAIN_URL") or _DEFAULT_URL).rstrip("/")
-        write_file(path, _fetched(f"{server}/{name[:3]}/{path.name}", name, progress))
+        write_file(path, content := _fetched(f"{server}/{name[:3]}/{path.name}", name, progress))
         if not _is_whole(path):
-            path.unlink()
             raise ServiceError(
                 f"The terrain server sent something other than the tile {name}. A proxy or a "
                 "Wi-Fi login page may be in the way."
             )
+        cache.write("terrain", path.name, content)
     return path
 
 

@@ -10,6 +10,7 @@ from planner.common.progress import Progress
 from planner.model.site import Area, Site
 from planner.model.terrain import Terrain
 from planner.projects.workspace import Workspace
+from planner.sources.osm import download
 from planner.sources.osm.demo import demo_site
 from planner.sources.terrain.site import downloaded_terrain, terrain_from_files
 from planner.ui import widgets
@@ -53,8 +54,8 @@ def offer_obstacles(workspace: Workspace) -> None:
         return
     widgets.heading(
         "Obstacles",
-        f"{area.name} was loaded without turbines, masts, cableways and closed ground. Download "
-        "them, or load its extract again. Your towers, spots and zones stay as they are.",
+        f"{area.name} was loaded without turbines, cableways, closed ground and turn restrictions. "
+        "Download it again, or load its extract again. Your towers, spots and zones stay.",
     )
     if not st.button("Load obstacles", type="primary"):
         return
@@ -62,13 +63,12 @@ def offer_obstacles(workspace: Workspace) -> None:
         demo = demo_site()
         workspace.change(site=workspace.project.site.but(area=demo.area, terrain=demo.terrain))
     else:
-        from planner.sources.osm import download  # OSMnx is slow to import
 
         def adopt(area: Area) -> None:
             workspace.change(site=workspace.project.site.but(area=area))
             workspace.tell("Loaded the obstacles. Plan again to fly round them.", "success")
 
-        workspace.run("obstacles", partial(download.download_obstacles, area), adopt)
+        workspace.run("obstacles", partial(download.download_again, area), adopt)
     st.rerun()
 
 

@@ -15,6 +15,7 @@ from planner.model.terrain import Terrain
 from planner.projects import edits
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
+from planner.sources.osm import download
 from planner.sources.osm.extract import read_extract
 from planner.sources.terrain.site import with_terrain
 from planner.ui import widgets
@@ -74,18 +75,23 @@ def draw(workspace: Workspace) -> None:
         workspace.run("area", work, partial(_loaded, workspace, with_towers, with_poles))
         st.rerun()
 
-    if by_name or by_view:
-        from planner.sources.osm import download  # OSMnx is slow to import
-
-        fetch = (
-            partial(download.download_place, place)
-            if by_name
-            else partial(download.download_rectangle, Bounds(*bounds or ()))
+    if by_name:
+        start(partial(_by_name, place))
+    if by_view:
+        start(
+            partial(with_terrain, partial(download.download_rectangle, Bounds(*bounds or ())), ())
         )
-        start(partial(with_terrain, fetch, ()))
     if upload and upload.file_id != st.session_state.get("extract_read"):
         st.session_state.extract_read = upload.file_id
         start(partial(_read_upload, upload.getvalue(), upload.name))
+
+
+def _by_name(place: str, progress: Progress) -> _Loaded:
+    matches = list[str]()
+    area, terrain, notices = with_terrain(
+        partial(download.download_place, place, notices=matches), (), progress
+    )
+    return area, terrain, [*matches, *notices]
 
 
 def _read_upload(content: bytes, name: str, progress: Progress) -> _Loaded:
