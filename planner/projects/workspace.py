@@ -4,6 +4,7 @@ import contextlib
 import time
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from planner.common.errors import InputError
@@ -15,28 +16,48 @@ from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import plan_site
 from planner.planning.proposals import propose_spots
-from planner.projects import store
+from planner.projects import backup, store
 from planner.projects.project import Project, Result
 
 Outcome = TypeVar("Outcome")
+RETRY_S = 3.0
 _UNDO_STEPS = 100
 
 
+class UnsavedError(InputError):
+    """Another project was to be opened over an unsaved change. That now waits for an answer."""
+
+
 class Workspace:
-    def __init__(self, project_id: str, is_open: Callable[[], bool] = lambda: True) -> None:
-        self._is_open = is_open
+    def __init__(
+        self,
+        project_id: str,
+        is_open: Callable[[], bool] = lambda: True,
+        clock_s: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._is_open, self._clock_s = is_open, clock_s
+        self.unsaved = self._may_drop = False
+        self.waiting: Callable[[], None] | None = None
+        """The opening of another project, held up by an unsaved change."""
         self.job: Job[Any] | None = None
         self.job_kind = ""
         self.has_news_for_map = False
         self.epoch = time.monotonic_ns()
         """Goes up when the project changes behind its widgets, which then start anew."""
-        self.open(project_id)
+        self._load(project_id)
 
     def open(self, project_id: str) -> None:
+        self._save_before(partial(self.open, project_id))
+        self._load(project_id)
+
+    def _load(self, project_id: str) -> None:
         self.project, self._revision = store.load(project_id)
+        backup.follow()
         self.drop_job()
         self.id, self.epoch = project_id, self.epoch + 1
         self.conflict = self.unsaved = False
+        self.fault: InputError | None = None
+        """Why the last save failed, unless that was a conflict."""
         self.undone: list[tuple[Site, Settings]] = []
         self.history: deque[tuple[Site, Settings]] = deque(maxlen=_UNDO_STEPS)
         self.messages: list[tuple[str, str]] = []
@@ -45,13 +66,37 @@ class Workspace:
         """Results that pages show but the project does not keep."""
 
     def open_new(self, project: Project) -> None:
+        if project is not self.project:  # a copy takes the unsaved change with it
+            self._save_before(partial(self.open_new, project))
         taken = {entry.name for entry in store.entries()}
         name = project.name
         number = 1
         while name in taken:
             number += 1
             name = f"{project.name} ({number})"
-        self.open(store.create(project.but(name=name)))
+        self._load(store.create(project.but(name=name)))
+
+    def _save_before(self, opening: Callable[[], None]) -> None:
+        if self.unsaved and not self._may_drop:
+            self._save(self.project)
+            if self.unsaved:
+                self.waiting = opening
+                raise UnsavedError(
+                    f"“{self.project.name}” has changes that are not saved. Save or drop them "
+                    "before you open another project."
+                )
+
+    def open_waiting(self) -> None:
+        """Go on with what was held up. An unsaved change is dropped only if that succeeds."""
+        opening, self.waiting, self._may_drop = self.waiting, None, True
+        try:
+            if opening:
+                opening()
+                self.has_news_for_map = True
+        except InputError as error:
+            self.tell(str(error), "error")
+        finally:
+            self._may_drop = False
 
     def change(self, **fields: Any) -> None:
         before, after = self.project, self.project.but(**fields)
@@ -80,14 +125,21 @@ class Workspace:
 
     def _save(self, project: Project) -> None:
         """Whatever goes wrong, the change stays in this tab, marked as unsaved."""
-        self.project, self.unsaved = project, True
+        # One wait for a lock is enough, or every further click would hang as well.
+        patient = self.fault is None
+        self.project, self.unsaved, self.fault = project, True, None
         try:
-            self._revision = store.save(self.id, self._revision, project)
+            self._revision = store.save(self.id, self._revision, project, patient=patient)
             self.unsaved = False
         except store.ConflictError:
             self.conflict = True
         except InputError as error:
-            self.tell(str(error), "error")
+            self.fault, self._retry_at_s = error, self._clock_s() + RETRY_S
+
+    def retry(self, at_once: bool = False) -> None:
+        """Try a failed save again, if it is time to."""
+        if self.fault and (at_once or self._clock_s() >= self._retry_at_s):
+            self._save(self.project)
 
     def run(
         self,
@@ -118,7 +170,10 @@ class Workspace:
         elif job.result is None:
             self.tell("Stopped. Nothing has changed.")
         else:
-            self._then(job.result)
+            try:
+                self._then(job.result)
+            except UnsavedError:  # all of it waits, so that its notices are not lost
+                self.waiting = partial(self._then, job.result)
 
     def plan(self, briefly: bool = False) -> None:
         """Plan in the background, going on from the last plan."""

@@ -142,11 +142,12 @@ def test_a_bad_project_file_is_named_and_left_alone(tmp_path, towerhop, old, new
 
 
 def test_a_store_that_is_newer_or_damaged_is_left_alone(home):
+    store.entries()
     with closing(sqlite3.connect(home / "projects.sqlite")) as database:
         database.execute("PRAGMA user_version = 2")
     with pytest.raises(InputError, match="newer"):
         store.entries()
     shutil.copy(__file__, home / "projects.sqlite")
-    with pytest.raises(InputError, match="cannot be used"):
+    with pytest.raises(InputError, match="damaged"):
         store.create(Project(name="New"))
     assert (home / "projects.sqlite").read_bytes() == Path(__file__).read_bytes()
