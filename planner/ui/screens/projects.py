@@ -1,15 +1,14 @@
 """Start, open, rename, download and delete projects."""
 
 import datetime
-from functools import partial
 
 import streamlit as st
 
 from planner.common.errors import InputError, about_file
 from planner.common.wording import counted
-from planner.exports.markup import slug
-from planner.projects import store
-from planner.projects.project import MAX_FILE_MB, Project, read_project, write_project
+from planner.projects import backup, store
+from planner.projects.database import StoreError
+from planner.projects.project import MAX_FILE_MB, Project, read_project
 from planner.projects.workspace import Workspace
 from planner.ui import frame, widgets
 
@@ -23,6 +22,10 @@ def draw(workspace: Workspace) -> None:
         widgets.heading("Projects", "Each saves itself at every change, roads included.")
         for entry in store.entries():
             _entry(workspace, entry)
+        try:
+            backup.update()
+        except StoreError as error:
+            widgets.note("warning", f"The backup is not up to date. {error}")
 
 
 def _entry(workspace: Workspace, entry: store.Entry) -> None:
@@ -46,7 +49,11 @@ def _confirm_deletion(workspace: Workspace, entry: store.Entry) -> None:
     widgets.note("warning", f"“{entry.name}” and its plans will be gone for good.")
     with st.container(horizontal=True):
         if st.button("Delete for good", type="primary"):
-            store.delete(entry.id)
+            try:
+                store.delete(entry.id)
+            except InputError as error:  # a dialog runs outside the frame, which would show it
+                workspace.tell(str(error), "error")
+                st.rerun()
             if entry.id == workspace.id:
                 workspace.drop_job()
                 del st.session_state.workspace, st.query_params["project"]
@@ -62,11 +69,7 @@ def _this_project(workspace: Workspace) -> None:
         workspace.change(name=name)
     project = workspace.project
     with st.container(horizontal=True):
-        widgets.download(
-            "Download",
-            partial(write_project, project),
-            f"{slug(project.name) or 'project'}.towerhop",
-        )
+        frame.download_project("Download", project)
         if st.button("Make a copy"):
             workspace.open_new(project)
             st.rerun()
@@ -82,11 +85,15 @@ def _new_project(workspace: Workspace) -> None:
     if st.button("Start with the demo town"):
         workspace.open_new(frame.demo_project())
         widgets.go_to("Map")
-    if upload := st.file_uploader("Open a project file (.towerhop)", max_upload_size=MAX_FILE_MB):
+    upload = st.file_uploader("Open a project file (.towerhop)", max_upload_size=MAX_FILE_MB)
+    if upload and upload.file_id != st.session_state.get("project_file_read"):
         try:
             with about_file(upload.name):
-                workspace.open_new(read_project(upload.getvalue()))
+                project = read_project(upload.getvalue())
         except InputError as error:
             widgets.note("error", str(error))
         else:
+            # The file stays in its field, and must not be opened again after “Stay here”.
+            st.session_state.project_file_read = upload.file_id
+            workspace.open_new(project)
             widgets.go_to("Map")
