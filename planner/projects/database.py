@@ -97,7 +97,7 @@ def rename(path: Path, goal: Path) -> None:
 
 
 def damaged(path: Path) -> DamagedError:
-    return DamagedError(f"The saved projects in {path} are damaged. Restore them in the app.")
+    return DamagedError(f"The saved projects in {path} are damaged. Restore them to go on.")
 
 
 def full(path: Path) -> StoreError:

@@ -33,13 +33,12 @@ def restore() -> Outcome | None:
         try:
             _discard(draft)
             outcome = _rebuild(draft)
-            if path.exists():
-                outcome = outcome._replace(damaged_file=database.set_aside(path))
+            aside = database.set_aside(path)
             database.rename(draft, path)
         finally:
             _discard(draft)
         backup.follow()
-        return outcome
+        return outcome._replace(damaged_file=aside if aside.exists() else None)
 
 
 def _discard(draft: Path) -> None:
@@ -73,6 +72,8 @@ def _rebuild(draft: Path) -> Outcome:
                 outcome.restored.append(found.head.name)
                 if found.head.revision < last.revision:
                     outcome.older.append(found.head.name)
+                    # No open tab may take this for the revision that it holds.
+                    found = found._replace(head=found.head._replace(revision=last.revision + 1))
             else:
                 outcome.lost.append(last.name)
                 # A later Towerhop may be able to open what this one cannot.
@@ -86,8 +87,9 @@ def _listing(path: Path) -> dict[str, _Listed]:
     """The index and the table are read apart, since either may outlive the other."""
     listed: dict[str, _Listed] = {}
     with suppress(DamagedError), salvaging(path) as file:
-        for (project_id,) in file.execute("SELECT id FROM projects ORDER BY id"):
-            listed[project_id] = _Listed()
+        for (project_id,) in file.execute(rows.IDS_IN_INDEX):
+            if project_id:
+                listed[project_id] = _Listed()
     with suppress(DamagedError), salvaging(path) as file:
         for project_id, name, revision in file.execute("SELECT id, name, revision FROM projects"):
             if isinstance(name, str) and isinstance(revision, int):

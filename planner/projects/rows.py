@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 from planner.projects.project import Project
 
+IDS_IN_INDEX = "SELECT id FROM projects ORDER BY id"
+
 
 class Head(NamedTuple):
     """A row of the table `projects`."""

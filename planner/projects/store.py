@@ -2,13 +2,14 @@
 
 import sqlite3
 import uuid
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
 from planner.common.errors import InputError
-from planner.projects import backup, rows
-from planner.projects.database import DamagedError, in_use, size_bytes, store_path, transaction
+from planner.projects import backup, database, rows
+from planner.projects.database import DamagedError, size_bytes, store_path, transaction
 from planner.projects.project import Project
 
 _HEADER_BYTES = 100
@@ -29,60 +30,65 @@ class Entry(NamedTuple):
 @contextmanager
 def opened(mode: str = "DEFERRED", *, patient: bool = True) -> Iterator[sqlite3.Connection]:
     path = store_path()
-    with in_use:
+    with database.in_use:
         # SQLite would take it for a new store, and every project would seem to be gone.
         if size_bytes(path) < _HEADER_BYTES and backup.has_projects():
-            raise DamagedError(f"{path} is missing or empty. Restore its projects in the app.")
-        with transaction(path, mode, patient=patient) as database:
-            yield database
+            raise DamagedError(f"{path} is missing or empty. Restore your projects to go on.")
+        with transaction(path, mode, patient=patient) as file:
+            yield file
 
 
 def entries() -> list[Entry]:
     """The most recently saved comes first."""
-    with opened() as database:
+    with opened() as file:
         query = f"SELECT {', '.join(Entry._fields)} FROM projects ORDER BY saved_at DESC"
-        return [Entry(*row) for row in database.execute(query)]
+        found = [Entry(*row) for row in file.execute(query)]
+        indexed = [project_id for (project_id,) in file.execute(rows.IDS_IN_INDEX)]
+    # SQLite does not notice all damage: a torn page can yield blank rows, too few or too many.
+    if any(None in entry for entry in found) or Counter(indexed) != Counter(e.id for e in found):
+        raise database.damaged(store_path())
+    return found
 
 
 def create(project: Project) -> str:
     """Store a new project at revision 1, and return its id."""
     project_id = uuid.uuid4().hex[:12]
-    with opened("IMMEDIATE") as database:
-        rows.write(database, project_id, 1, project)
+    with opened("IMMEDIATE") as file:
+        rows.write(file, project_id, 1, project)
     backup.follow(project_id)
     return project_id
 
 
 def save(project_id: str, revision: int, project: Project, *, patient: bool = True) -> int:
     """Replace this revision, and return the new one. Only a patient save waits for a lock."""
-    with opened("IMMEDIATE", patient=patient) as database:
+    with opened("IMMEDIATE", patient=patient) as file:
         query = "SELECT 1 FROM projects WHERE id = ? AND revision = ?"
-        if not database.execute(query, [project_id, revision]).fetchone():
+        if not file.execute(query, [project_id, revision]).fetchone():
             raise ConflictError
-        rows.write(database, project_id, revision + 1, project)
+        rows.write(file, project_id, revision + 1, project)
     backup.follow(project_id)
     return revision + 1
 
 
 def load(project_id: str) -> tuple[Project, int]:
     """Return the project and its revision."""
-    with opened() as database:
+    with opened() as file:
         query = "SELECT name, revision FROM projects WHERE id = ?"
-        if not (row := database.execute(query, [project_id]).fetchone()):
+        if not (row := file.execute(query, [project_id]).fetchone()):
             raise InputError(
                 "That project has been deleted, or is kept on another computer. Open another."
             )
         name, revision = row
         try:
-            return rows.read(database, project_id), revision
+            return rows.read(file, project_id), revision
         except rows.UnreadableError as error:
             fault = f"The project “{name}” is damaged, and was left as it is."
             if backup.has_whole(project_id):
-                raise DamagedError(f"{fault} Restore it in the app.") from error
+                raise DamagedError(f"{fault} Restore it to go on.") from error
             raise InputError(f"{fault} Open a downloaded copy.") from error
 
 
 def delete(project_id: str) -> None:
-    with opened("IMMEDIATE") as database:
-        rows.delete(database, project_id)
+    with opened("IMMEDIATE") as file:
+        rows.delete(file, project_id)
     backup.forget(project_id)

@@ -16,7 +16,8 @@ from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import plan_site
 from planner.planning.proposals import propose_spots
-from planner.projects import backup, store
+from planner.projects import backup, recovery, store
+from planner.projects.database import DamagedError, StoreError
 from planner.projects.project import Project, Result
 
 Outcome = TypeVar("Outcome")
@@ -136,10 +137,18 @@ class Workspace:
         except InputError as error:
             self.fault, self._retry_at_s = error, self._clock_s() + RETRY_S
 
-    def retry(self, at_once: bool = False) -> None:
+    def retry(self) -> None:
         """Try a failed save again, if it is time to."""
-        if self.fault and (at_once or self._clock_s() >= self._retry_at_s):
+        if self.fault and self._clock_s() >= self._retry_at_s:
             self._save(self.project)
+
+    def restore(self) -> recovery.Outcome | None:
+        """Mend the store. This tab may then hold the only copy of its project's last state."""
+        outcome = recovery.restore()
+        revisions = {entry.id: entry.revision for entry in store.entries()}
+        if self.unsaved or revisions.get(self.id) != self._revision:
+            self._save(self.project)
+        return outcome
 
     def run(
         self,
@@ -174,6 +183,10 @@ class Workspace:
                 self._then(job.result)
             except UnsavedError:  # all of it waits, so that its notices are not lost
                 self.waiting = partial(self._then, job.result)
+            except DamagedError:
+                raise
+            except StoreError as error:
+                self.tell(str(error), "error")
 
     def plan(self, briefly: bool = False) -> None:
         """Plan in the background, going on from the last plan."""

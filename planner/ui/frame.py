@@ -42,6 +42,8 @@ def show(title: str, draw: Callable[[Workspace], None]) -> None:
     except StoreError as error:
         if not (workspace and str(workspace.fault) == str(error)):
             _store_fault(error)
+        if not (workspace or isinstance(error, DamagedError)):
+            st.button("Try again")
     except InputError as error:
         note("error", str(error))
     except Exception:
@@ -203,26 +205,24 @@ def _store_fault(error: StoreError) -> None:
         note(kind, text)
     if isinstance(error, DamagedError):
         _offer_to_restore("restore-to-open")
-    else:
-        st.button("Try again")
 
 
 def _offer_to_restore(key: str) -> None:
     quiet(
         "Restoring takes each project from the damaged file if it is still whole there, or else "
-        "from the backup. The damaged file is kept."
+        "from the backup. It can take a minute. The damaged file is kept."
     )
     # A callback, since the next run may not meet the damage, and so not draw the button.
     st.button("Restore my projects", key=key, type="primary", on_click=_restore)
 
 
 def _restore() -> None:
+    workspace = st.session_state.get("workspace")
+    news = st.session_state.setdefault("news_of_restoring", [])
     try:
-        st.session_state.news_of_restoring = _news_of(recovery.restore())
+        news += _news_of(workspace.restore() if workspace else recovery.restore())
     except InputError as error:
-        st.session_state.news_of_restoring = [("error", f"Nothing was restored. {error}")]
-    if workspace := st.session_state.get("workspace"):
-        workspace.retry(at_once=True)
+        news.append(("error", f"Restoring did not finish. {error}"))
 
 
 def _news_of(outcome: recovery.Outcome | None) -> list[tuple[str, str]]:

@@ -42,10 +42,11 @@ def garble(old, new):
         lambda path: cut(path, path.stat().st_size),
         lambda path: overwrite(path, 0, b"x" * 100),
         lambda path: overwrite(path, 4096, bytes(4096)),
+        lambda path: overwrite(path, 4096 + 3, b"\0\1"),  # the page's count of rows
         lambda path: garble(b'"roads"', b'"r\xffads"'),
         lambda path: garble(b'"roads"', b'"toads"'),
     ],
-    ids=["last 4 KB", "part of a page", "emptied", "header", "table", "not text", "one letter"],
+    ids=["last 4 KB", "part of a page", "emptied", "header", "table", "rows", "bytes", "letter"],
 )
 def test_every_project_is_restored_and_the_damaged_file_kept(projects, damage):
     damage(store_path())
@@ -76,8 +77,7 @@ def test_the_backup_follows_saves_and_deletions_and_an_open_tab_goes_on(projects
     overwrite(store_path(), 0, bytes(100))
     workspace.change(name="Unsaved")
     assert isinstance(workspace.fault, DamagedError)
-    recovery.restore()
-    workspace.retry(at_once=True)
+    workspace.restore()
     assert everything() == {north: workspace.project, west: idle.project}
 
 
@@ -87,6 +87,16 @@ def test_without_a_backup_what_is_whole_is_saved_and_the_rest_is_named(projects)
     outcome = recovery.restore()
     assert (sorted(outcome.restored), outcome.lost) == (["North", "South"], ["West"])
     assert list(everything().values()) == list(projects.values())[1::-1]
+
+
+def test_a_tab_that_holds_the_only_copy_of_a_project_can_keep_it(projects):
+    workspace = Workspace(list(projects)[-1])
+    backup_path().unlink()
+    cut(store_path())
+    assert workspace.restore().lost == ["West"]
+    assert (workspace.unsaved, workspace.conflict) == (True, True)
+    workspace.open_new(workspace.project)
+    assert everything()[workspace.id].site == SITE
 
 
 def test_a_backup_that_is_behind_gives_way_to_the_store_or_is_said_to_be(projects):

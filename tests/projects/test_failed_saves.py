@@ -45,11 +45,12 @@ def test_a_save_that_failed_is_tried_again_until_it_works(workspace, clock):
     assert store.load(workspace.id)[0].site == LARGER
 
 
-def test_a_retry_does_not_overwrite_another_tab(workspace):
+def test_a_retry_does_not_overwrite_another_tab(workspace, clock):
     with locked():
         workspace.change(name="Mine")
     Workspace(workspace.id).change(name="Theirs")
-    workspace.retry(at_once=True)
+    clock.now_s += RETRY_S
+    workspace.retry()
     assert (workspace.conflict, workspace.fault, workspace.project.name) == (True, None, "Mine")
     assert store.load(workspace.id)[0].name == "Theirs"
 
@@ -127,7 +128,7 @@ def test_the_change_stays_if_the_other_project_cannot_be_opened(workspace, other
             workspace.open(other)
 
 
-def test_a_download_that_starts_a_project_waits_with_its_notices(workspace):
+def test_a_download_that_starts_a_project_waits_with_its_notices(workspace, clock):
     def adopt(name):
         workspace.open_new(Project(name=name))
         workspace.tell(f"Loaded {name}.")
@@ -138,7 +139,8 @@ def test_a_download_that_starts_a_project_waits_with_its_notices(workspace):
         workspace.job.wait(None)
         workspace.collect()
     assert (workspace.project.name, workspace.messages) == ("Mine", [])
-    workspace.retry(at_once=True)
+    clock.now_s += RETRY_S
+    workspace.retry()
     workspace.open_waiting()
     assert workspace.messages == [("info", "Loaded Town.")]
     assert [entry.name for entry in store.entries()] == ["Town", "Mine"]
