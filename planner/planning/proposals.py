@@ -23,6 +23,7 @@ _WORTH_M = {Grade.PARKING: 0, Grade.QUIET: 200, Grade.BUSY: 400}
 _LAST_RESORTS = (Grade.DOUBTFUL, Grade.MAJOR, Grade.UNFIT)
 _SURE_SHARE = {True: 0.95, False: 0.85}
 """Of the battery: a guess below this will hold, on flat ground and on hills."""
+_GAIN_S = 20
 _VIEWS_TRIED = 12
 Times = NDArray[np.float64]
 
@@ -93,6 +94,13 @@ class _Job:
         best = np.where(too_far, closest, quickest)
         return points_m[best], np.linalg.norm(timed[best] - towers, axis=1), away_m <= self.range_m
 
+    def is_served(self, tower: int, points_m: Points, within_s: float) -> bool:
+        tower_m = self.towers_m[[tower]]
+        times_s = np.linalg.norm(self._timed(points_m) - self._timed(tower_m), axis=1)
+        return bool(
+            ((times_s <= within_s) & (np.hypot(*(points_m - tower_m).T) <= self.range_m)).any()
+        )
+
     def time_s(self, distance_m: float) -> float:
         return distance_m * self._there_and_back_s_per_m
 
@@ -151,13 +159,12 @@ def _offer_last_resort(chosen: _Choice, job: _Job, places_m: Points) -> None:
     if not len(chosen.points_m):
         chosen.offer(points_m[times_s.argmin()])
     _, so_far_s, is_covered = job.nearest(chosen.points_m)
-    is_better = (so_far_s > job.sure_s) & (times_s < 0.95 * so_far_s) & (times_s < job.spare_s)
-    wanted = np.flatnonzero(in_range & (is_better | ~is_covered))
+    is_better = (so_far_s > job.sure_s) & (times_s < np.minimum(so_far_s - _GAIN_S, job.spare_s))
+    wanted, first_new = np.flatnonzero(in_range & (is_better | ~is_covered)), len(chosen.points_m)
     for tower in wanted[np.argsort(-times_s[wanted], kind="stable")]:
-        tower_m, own_m = job.towers_m[tower], math.dist(points_m[tower], job.towers_m[tower])
         # A spot that was just proposed for a neighbour may do for this tower too.
-        spare_m = max(job.sure_s[tower] - times_s[tower], 0) / job.time_s(2)
-        if not chosen.has_one(tower_m, min(job.range_m, own_m + max(spare_m, _SPACING_M))):
+        enough_s = max(job.sure_s[tower], times_s[tower] + _GAIN_S)
+        if not job.is_served(tower, chosen.points_m[first_new:], enough_s):
             chosen.offer(points_m[tower], needed=True)
 
 

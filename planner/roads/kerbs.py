@@ -58,7 +58,13 @@ class Kerbs:
         self._junctions = KDTree(
             np.vstack([ends_m[arms > 2], frame.to_metres(area.closed_junctions)])
         )
-        self._mouths = KDTree(ends_m[np.bincount(ends.ravel()) > 2])
+        # No spot in the mouth of a drive, or where a major road runs off the map.
+        roads_at, majors_at = (
+            np.bincount(ends[counted].ravel(), minlength=len(ends_m))
+            for counted in (slice(None), [road.is_major for road in area.roads])
+        )
+        self._mouths = KDTree(ends_m[(roads_at > 2) | (roads_at == 1) & (majors_at == 1)])
+        self._ends = KDTree(ends_m)
 
     def cautions(self, positions: list[Position]) -> list[str | None]:
         """For each place, why a van may not be able to stand there."""
@@ -86,7 +92,8 @@ class Kerbs:
         grades = np.where(is_parking, Grade.PARKING, np.where(is_quiet, Grade.QUIET, Grade.BUSY))
         for (grade, _), found in faults.items():
             grades[found] = np.maximum(grades[found], grade)
-        blocks_a_mouth = _near(self._mouths, points_m, _MOUTH_M) & (off_road_m == 0)
+        blocks_a_mouth = _near(self._mouths, points_m, _MOUTH_M) | _near(self._ends, points_m, 1)
+        blocks_a_mouth &= off_road_m == 0
         fits = (grades < Grade.UNFIT) & (off_road_m <= _OFF_ROAD_M) & ~blocks_a_mouth
         return Candidates(points_m[fits], grades[fits])
 

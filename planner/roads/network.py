@@ -17,7 +17,7 @@ from planner.roads.turns import Turns, expand
 
 MAX_OFF_ROAD_M = 200
 PULLED_OFF_M = 10
-"""From here on a stop is clear of its road, and the van may leave it either way."""
+"""From here on a stop is clear of its road, with room to turn."""
 _SMALLEST_NETWORK = 0.1  # of the largest one's length: less is a fragment cut off by the extract
 _INSIDE_M = 0.3  # a stop on a junction would hide the turn that the van makes there
 Flags = NDArray[np.bool_]
@@ -83,7 +83,7 @@ class Network:
         Where it cannot turn round, it always stands the same way. A day's first drive is free.
         """
         arcs, arrives, leaves = 2 * stop.road + np.arange(2), self.can_arrive, self.can_leave
-        if is_base or self.turns.may_turn_on[stop.road] or self.is_pulled_off(stop):
+        if is_base or self.turns.may_turn_on[stop.road]:
             return arcs[arrives[stop.road]].tolist(), arcs[leaves[stop.road]].tolist()
         facing = arcs[arrives[stop.road] & leaves[stop.road]][:1].tolist()
         return facing, facing

@@ -1,4 +1,4 @@
-"""What every page shares: the open project, the navigation, saving, progress and errors."""
+"""What every page shares: the open project, the navigation, progress and errors."""
 
 import logging
 import time
@@ -12,20 +12,14 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from planner.common.errors import OWN_FAULT, InputError
 from planner.common.folders import ASSETS_FOLDER
-from planner.common.wording import counted, listed
-from planner.exports.markup import slug
-from planner.projects import recovery, store
+from planner.projects import store
 from planner.projects.database import DamagedError, StoreError
-from planner.projects.project import Project, write_project
+from planner.projects.project import Project
 from planner.projects.workspace import UnsavedError, Workspace
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm import demo
-from planner.ui.widgets import PAGES, download, link, note, quiet
-
-# The browser then asks before the tab is closed or reloaded, for as long as the header warns.
-_GUARD_TAB = """<script>window.onbeforeunload = event => {
-    if (document.querySelector('.project .worse')) event.preventDefault();
-};</script>"""
+from planner.ui import saving
+from planner.ui.widgets import PAGES, link, note
 
 
 def show(title: str, draw: Callable[[Workspace], None]) -> None:
@@ -41,7 +35,7 @@ def show(title: str, draw: Callable[[Workspace], None]) -> None:
         st.rerun()
     except StoreError as error:
         if not (workspace and str(workspace.fault) == str(error)):
-            _store_fault(error)
+            saving.store_fault(error)
         if not (workspace or isinstance(error, DamagedError)):
             st.button("Try again")
     except InputError as error:
@@ -53,7 +47,7 @@ def show(title: str, draw: Callable[[Workspace], None]) -> None:
         state = '<b class="worse">Not saved</b>' if workspace.unsaved else "Saved"
         label.html(f'<div class="project"><b>{escape(workspace.project.name)}</b> · {state}</div>')
         if workspace.waiting:
-            _ask_before_opening(workspace)
+            saving.ask_before_opening(workspace)
     start_compiling()
 
 
@@ -128,115 +122,11 @@ def status(workspace: Workspace) -> None:
     """Show why a change is not saved, the running job, and the last job's messages."""
     with st.container(key="status", gap="xsmall"):
         if workspace.unsaved:
-            _unsaved(workspace)
+            saving.offer_to_save(workspace)
         if workspace.job:
             _progress(workspace)
         for kind, text in workspace.messages:
             note(kind, text)
-
-
-def download_project(label: str, project: Project) -> None:
-    download(label, partial(write_project, project), f"{slug(project.name) or 'project'}.towerhop")
-
-
-def _why_unsaved(workspace: Workspace) -> str:
-    if workspace.conflict and not workspace.fault:
-        return (
-            "This project was changed or deleted in another tab, or restored from the backup, so "
-            "your changes here are not saved."
-        )
-    return f"Your last changes are not saved. {workspace.fault or ''}"
-
-
-def _unsaved(workspace: Workspace) -> None:
-    note("error", _why_unsaved(workspace))
-    if isinstance(workspace.fault, DamagedError):
-        _offer_to_restore("restore-to-save")
-    elif workspace.fault:
-        quiet("Keep this tab open: Towerhop tries again every few seconds.")
-    with st.container(horizontal=True):
-        if workspace.conflict and not workspace.fault:
-            _offer_copy(workspace, "Keep mine as a copy")
-            if st.button("Drop mine and reload"):
-                del st.session_state.workspace
-                st.rerun()
-        download_project("Download my version", workspace.project)
-    st.html(_GUARD_TAB, unsafe_allow_javascript=True)
-    if workspace.fault:
-        _keep_trying(workspace, str(workspace.fault))
-
-
-def _offer_copy(workspace: Workspace, label: str) -> None:
-    if st.button(label, type="primary"):
-        try:
-            workspace.open_new(workspace.project)
-        except InputError as error:
-            note("error", str(error))
-        else:
-            st.rerun()
-
-
-@st.fragment(run_every=1)
-def _keep_trying(workspace: Workspace, shown: str) -> None:
-    workspace.retry()
-    if str(workspace.fault) != shown:
-        st.rerun()
-
-
-@st.dialog("Open another project without saving?", width="medium", dismissible=False)
-def _ask_before_opening(workspace: Workspace) -> None:
-    note("warning", _why_unsaved(workspace))
-    quiet(f"If you open another project now, your changes to “{workspace.project.name}” are lost.")
-    with st.container(horizontal=True):
-        if workspace.conflict:
-            _offer_copy(workspace, "Keep a copy, then open")
-        if st.button("Stay here", type="secondary" if workspace.conflict else "primary"):
-            workspace.waiting = None
-            st.rerun()
-        download_project("Download my changes", workspace.project)
-        if st.button("Drop my changes and open"):
-            workspace.open_waiting()
-            st.rerun()
-
-
-def _store_fault(error: StoreError) -> None:
-    note("error", str(error))
-    for kind, text in st.session_state.pop("news_of_restoring", []):
-        note(kind, text)
-    if isinstance(error, DamagedError):
-        _offer_to_restore("restore-to-open")
-
-
-def _offer_to_restore(key: str) -> None:
-    quiet(
-        "Restoring takes each project from the damaged file if it is still whole there, or else "
-        "from the backup. It can take a minute. The damaged file is kept."
-    )
-    # A callback, since the next run may not meet the damage, and so not draw the button.
-    st.button("Restore my projects", key=key, type="primary", on_click=_restore)
-
-
-def _restore() -> None:
-    workspace = st.session_state.get("workspace")
-    news = st.session_state.setdefault("news_of_restoring", [])
-    try:
-        news += _news_of(workspace.restore() if workspace else recovery.restore())
-    except InputError as error:
-        news.append(("error", f"Restoring did not finish. {error}"))
-
-
-def _news_of(outcome: recovery.Outcome | None) -> list[tuple[str, str]]:
-    if outcome is None:
-        return [("info", "Your projects are in order again.")]
-    kept = f" The damaged file is kept as {outcome.damaged_file}." * bool(outcome.damaged_file)
-    count = counted(len(outcome.restored), "project")
-    news = [("success" if outcome.restored else "warning", f"Restored {count}.{kept}")]
-    if outcome.older:
-        news.append(("warning", f"The last changes are missing from: {listed(outcome.older)}."))
-    if outcome.lost:
-        lost = listed(outcome.lost)
-        news.append(("warning", f"Not restored: {lost}. Open downloaded copies on Projects."))
-    return news
 
 
 @st.fragment(run_every=0.25)

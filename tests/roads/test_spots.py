@@ -70,7 +70,7 @@ def test_a_car_park_is_preferred_and_the_spot_lies_on_its_aisle(site, as_relatio
         as_relations=as_relations,
     )
     (spot,) = propose_spots(parked, Settings())
-    assert (spot.id, *FRAME.to_metres(spot.position)[0].round()) == ("P1", 640, 60)
+    assert (spot.id, *FRAME.to_metres(spot.position)[0].round()) == ("P1", 650, 60)
 
 
 def test_a_lay_by_makes_a_major_road_usable(site):

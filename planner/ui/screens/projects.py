@@ -10,7 +10,7 @@ from planner.projects import backup, store
 from planner.projects.database import StoreError
 from planner.projects.project import MAX_FILE_MB, Project, read_project
 from planner.projects.workspace import Workspace
-from planner.ui import frame, widgets
+from planner.ui import frame, saving, widgets
 
 
 def draw(workspace: Workspace) -> None:
@@ -69,7 +69,7 @@ def _this_project(workspace: Workspace) -> None:
         workspace.change(name=name)
     project = workspace.project
     with st.container(horizontal=True):
-        frame.download_project("Download", project)
+        saving.download_project("Download", project)
         if st.button("Make a copy"):
             workspace.open_new(project)
             st.rerun()
