@@ -99,6 +99,42 @@ def test_points(towerhop, tmp_path):
     )
 
 
+def test_columns_are_named_by_flags_and_always_told(towerhop, tmp_path):
+    (tmp_path / "t.csv").write_text("id,lat,lon,a,b,c,d\nT,45.0141,-30.0102,33,7,Strain,East")
+    flags = "--height-column a --minutes-column b --type-column c --line-column 7"
+    assert towerhop("points", tmp_path / "t.csv", *flags.split(), "--all-columns").out == (
+        "id,lat,lon,inspect_min,height_m,type,line,order,voltage_kv,due\n"
+        "T,45.0141,-30.0102,7,33,tension,East,,,\n"
+    )
+    outcome = towerhop("plan", "--demo", "--towers", tmp_path / "t.csv", *flags.split(), *QUICKLY)
+    assert "height from “a” in metres, type from “c”, line from “d”" in outcome.err
+
+
+def test_a_failed_download_near_a_pole_suggests_a_swap(towerhop, services, tmp_path):
+    services.script = [(400, "")] * 9
+    (tmp_path / "t.csv").write_text("lat,lon\n-74.1,4.6")
+    outcome = towerhop("plan", "--towers", tmp_path / "t.csv")
+    assert (outcome.code, "--swap-columns" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize("sky", [[], ["--paper"]])
+def test_an_unreadable_zone_stops_the_plan_until_it_is_accepted(towerhop, tmp_path, sky):
+    point = {"type": "Point", "coordinates": [-30.0102, 45.0141]}
+    told = [{"name": "Pad", "id": "P7", "radius": 40, "restriction": "PROHIBITED"}]
+    told.append({"name": "Fair", "radius": "large"})
+    zones, plan = tmp_path / "zones.json", tmp_path / "plan"
+    zones.write_text(json.dumps([{"geometry": point, "properties": each} for each in told]))
+    command = ["plan", "--demo", "--zones", zones, "--permit", "P7", "-o", plan, *sky, *QUICKLY]
+    refusal = towerhop(*command)
+    assert (refusal.code, plan.exists()) == (2, False)
+    assert "--skip-bad-rows" in refusal.err
+    assert "“Fair”" in towerhop(*command, "--skip-bad-rows").err
+    towerhop("export", plan, "--to", "briefing", "-o", tmp_path / "briefing")
+    assert "zones could not be read" in (tmp_path / "briefing").read_text("utf-8")
+    (zone,) = (zone for zone in load_plan(plan).zones if not zone.mapped_as)
+    assert (zone.id, zone.restriction, zone.avoid) == ("P7", "PROHIBITED", False)
+
+
 def test_a_project_is_planned_with_its_own_settings_under_the_flags(towerhop):
     project = Path(__file__).parent / "fixtures" / "format-1.towerhop"
     settings = json.loads(towerhop("plan", "--project", project, "--speed", 7, *QUICKLY).out)[

@@ -15,7 +15,10 @@ from planner.model.plan import Summary
 
 ROOT = Path(__file__).parents[1]
 SEARCH = "solver seconds iterations seed threads population crossover-rate mutation-rate"
-FILES = "crs skip-bad-rows swap-columns sheet encoding lat-column lon-column id-column"
+FILES = (
+    "crs skip-bad-rows swap-columns sheet encoding lat-column lon-column id-column height-column "
+    "minutes-column type-column line-column"
+)
 FLAGS = {
     "app": "port host no-browser",
     "plan": f"{SEARCH} {FILES} output osm place bbox project demo towers spots zones poles depot "
@@ -24,7 +27,7 @@ FLAGS = {
     "chargers done closed van-at shift-left terrain flat-ground clearance height-limit "
     "unknown-height climb descent",
     "solve": f"{SEARCH} output",
-    "points": FILES,
+    "points": f"{FILES} all-columns",
     "export": "to output day crew terrain flat-ground at-tower clearance unknown-height "
     "height-limit stand-off aircraft autopilot",
     "experiments": "output quick",

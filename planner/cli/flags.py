@@ -35,11 +35,18 @@ CROSSOVER_RATE = flag("P", "For oelga. [default: 0.7]")
 MUTATION_RATE = flag("P", "For oelga. [default: 0.2]")
 
 CRS = flag("EPSG:N", "Coordinate system of files that name none.")
-SKIP_BAD_ROWS = switch("--skip-bad-rows", "Go on without rows that cannot be read.")
+SKIP_BAD_ROWS = switch(
+    "--skip-bad-rows", "Go on without rows, values and zones that cannot be read."
+)
 SWAP_COLUMNS = switch("--swap-columns", "Swap latitude and longitude.")
 SHEET = flag("NAME", "The sheet or layer to read.")
 ENCODING = flag("NAME", "Of text that is not Unicode, such as cp1250.")
 COLUMN = flag("COLUMN", "A header, or a number from 1.")
+OPTIONAL_COLUMN = flag("COLUMN", "A header, a number from 1, or “none”.")
+_COLUMN_FLAGS = {
+    "north": "lat", "east": "lon", "id": "id", "height": "height", "inspect": "minutes",
+    "type": "type", "line": "line",
+}  # fmt: skip
 
 
 def given(base: Model, **values: tuple[str, Any]) -> Model:
@@ -76,7 +83,7 @@ def numbers(text: str | None, name: str, form: str) -> list[float] | None:
 def file_choices(values: dict[str, Any]) -> "Choices":
     from planner.sources.points.reader import Choices
 
-    named = {"north": values["lat_column"], "east": values["lon_column"], "id": values["id_column"]}
+    named = {role: values[f"{name}_column"] for role, name in _COLUMN_FLAGS.items()}
     return Choices(
         crs=values["crs"],
         sheet=values["sheet"],

@@ -12,6 +12,7 @@ from planner.model.settings import Settings
 from planner.model.site import Site, Van
 from planner.planning.proposals import propose_spots
 from planner.projects.project import MAX_FILE_MB, Project, read_project
+from planner.sources.zones.permits import with_permits
 
 _FLAG_FOR_SETTING = {
     "endurance_min": "endurance", "reserve_percent": "reserve", "uav_speed_ms": "speed",
@@ -66,10 +67,7 @@ def with_bases(site: Site, values: dict[str, Any]) -> Site:
 
 def with_progress(site: Site, settings: Settings, values: dict[str, Any]) -> Site:
     """Note the permits, the towers that are done and the spots that are closed."""
-    mapped = {zone.name for zone in site.mapped_zones}
-    permits = _named(values["permit"], {zone.name for zone in site.zones} | mapped, "zone")
-    site = site.but(permits=sorted({*site.permits, *(permits & mapped)}))
-    site = site.but(zones=[z.but(avoid=False) if z.name in permits else z for z in site.zones])
+    site = with_permits(site, values["permit"] or ())
     # Spots are proposed for the whole job, so that they keep their ids as towers get done.
     spots = site.spots or propose_spots(site, settings)
     done = _named(values["done"], {tower.id for tower in site.towers}, "tower")

@@ -31,6 +31,10 @@ def plan(
     lat_column: str | None = flags.COLUMN,
     lon_column: str | None = flags.COLUMN,
     id_column: str | None = flags.COLUMN,
+    height_column: str | None = flags.OPTIONAL_COLUMN,
+    minutes_column: str | None = flags.OPTIONAL_COLUMN,
+    type_column: str | None = flags.OPTIONAL_COLUMN,
+    line_column: str | None = flags.OPTIONAL_COLUMN,
     depot: str | None = flag("LAT,LON", "[default: the road nearest the towers' centre]"),
     paper: bool = switch("--paper", "Start from the paper's Table 1."),
     endurance: float | None = flag("MIN", "Of one battery. [default: 35]"),
@@ -56,7 +60,7 @@ def plan(
     wind: str | None = flag("M/S,FROM_DEG", "A steady wind."),
     wind_rating: float | None = flag("M/S", "Warn above this wind. [default: 12]"),
     zone_margin: float | None = flag("M", "Kept from each zone. [default: 20]"),
-    permit: list[str] | None = flag("NAME", "A zone not to avoid. May be repeated."),
+    permit: list[str] | None = flag("NAME", "A zone not to avoid, by name or id. May be repeated."),
     charge: float | None = flag("MIN", "Time to charge a battery. [default: 60]"),
     chargers: int | None = flag("N", "In the van. [default: 2]"),
     done: list[str] | None = flag("ID,ID", "Towers already inspected."),
@@ -94,7 +98,7 @@ def plan(
         sources, terrain=() if paper else terrain or (), flat_ground=flat_ground or paper
     )
     with console.watched() as progress:
-        site = load(sources, progress, notices, saved.site if project else None)
+        site = load(sources, progress, notices, saved.site if project else None, with_accounts=True)
         site = overrides.with_progress(overrides.with_bases(site, values), settings, values)
         result = plan_site(site, settings, search, progress)
     console.deliver(write_geojson(result), output)

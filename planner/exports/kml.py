@@ -33,9 +33,8 @@ def write_kml(plan: Plan, days: list[CrewDay]) -> bytes:
     if plan.zones:
         folder = _folder(document, "No-fly zones")
         for zone in plan.zones:
-            note = " ".join(
-                ["Avoided." if zone.avoid else "Not avoided.", zone.heights, zone.times]
-            )
+            state = "Avoided." if zone.avoid else "Not avoided."
+            note = " ".join(filter(None, [state, zone.restriction, zone.heights, zone.times]))
             parts = child(_mark(folder, zone.name, note, ZONE_COLOUR), "MultiGeometry")
             for rings in zone.polygons:
                 polygon = child(parts, "Polygon")

@@ -30,6 +30,8 @@ class Tower(Place):
     """None takes the time of its type, or else the general one."""
     height_m: float | None = Field(None, gt=0, le=MAX_HEIGHT_M)
     type: TowerType | None = None
+    line: str | None = None
+    """The name of its power line."""
     included: bool = True
     """Whether this job covers it."""
     done: bool = False
@@ -55,6 +57,10 @@ class Zone(Record):
     avoid: bool = True
     heights: str = ""
     times: str = ""
+    restriction: str = ""
+    """As its file words it. Like the heights and times, it is only shown."""
+    id: Id | None = None
+    """Tells zones of one name apart."""
     mapped_as: Literal["closed ground", "keep-off"] | None = None
     """Set on a zone from the map. A keep-off is a distance already, so it gets no margin."""
 
@@ -159,6 +165,8 @@ class Site(Record):
     """The lines in the user's own file."""
     permits: tuple[str, ...] = ()
     """The names of the area's zones that are not avoided."""
+    unread_zones: tuple[str, ...] = ()
+    """What could not be read in a zone file, and the user chose to go on without."""
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:

@@ -26,8 +26,20 @@ AREA_WITHOUT_OBSTACLES = (
 
 
 def cautions(plan: Plan, site: Site, sky: Sky | None) -> list[str]:
-    if sky is None:
-        return [EMPTY_SKY]
+    return [*_about_unread_zones(site), *(_about_sky(plan, site, sky) if sky else [EMPTY_SKY])]
+
+
+def _about_unread_zones(site: Site) -> list[str]:
+    faults, most = site.unread_zones, 10
+    rest = f" And {len(faults) - most:,} more." if len(faults) > most else ""
+    caution = (
+        "Some no-fly zones could not be read, and this plan was made without them, so flights may "
+        f"cross them. {' '.join(faults[:most])}{rest}"
+    )
+    return [caution] if faults else []
+
+
+def _about_sky(plan: Plan, site: Site, sky: Sky) -> list[str]:
     assert site.area
     found = [] if site.area.has_obstacles else [AREA_WITHOUT_OBSTACLES]
     if site.area.broken_outlines:

@@ -22,6 +22,20 @@ class Feature(NamedTuple):
     properties: dict[str, Any]
     shape: shapely.Geometry | None
     """None where the file gives a shape that cannot be read; empty where it gives none."""
+    description: str = ""
+    """Free text or HTML."""
+    member: dict[str, Any] | None = None
+    """The JSON that it was read from. The zone formats add to GeoJSON."""
+
+
+class Layer(NamedTuple):
+    name: str
+    features: list[Feature]
+    crs: pyproj.CRS | None
+    links: tuple[str, ...] = ()
+    """Other files that it counts as parts of itself. They are never fetched."""
+    is_cut_short: bool = False
+    """It says that the server held features back."""
 
 
 def named_crs(name: str) -> pyproj.CRS:
@@ -61,7 +75,8 @@ def geojson_feature(member: dict[str, Any]) -> Feature:
         properties = {key: value for key, value in own.items() if not isinstance(value, dict)}
     if member.get("id") is not None:
         properties.setdefault("fid", member["id"])
-    return Feature(properties, geojson_shape(geometry) if geometry else shapely.Point())
+    shape = geojson_shape(geometry) if geometry else shapely.Point()
+    return Feature(properties, shape, member=member)
 
 
 def geojson_shape(geometry: Any) -> shapely.Geometry | None:
@@ -78,16 +93,17 @@ def kml_features(root: Element) -> Iterator[Feature]:
     for mark in root.iter("Placemark"):
         properties = {"name": mark.findtext("name"), "folder": folders.get(mark)}
         # ArcGIS writes a feature's fields as a table in its description.
-        fields = _DESCRIBED.findall(mark.findtext("description") or "")
+        description = mark.findtext("description") or ""
+        fields = _DESCRIBED.findall(description)
         properties |= {html.unescape(key): html.unescape(value) for key, value in fields}
         properties |= {data.get("name", ""): data.findtext("value") for data in mark.iter("Data")}
         properties |= {data.get("name", ""): data.text for data in mark.iter("SimpleData")}
+        boundaries = {ring for area in mark.iter("Polygon") for ring in area.iter("LinearRing")}
         try:
             parts = [shapely.Point(*_kml_positions(point)) for point in mark.iter("Point")]
             parts += [shapely.LineString(_kml_positions(line)) for line in mark.iter("LineString")]
-            parts += [
-                shapely.LineString(_kml_positions(ring)) for ring in mark.findall("LinearRing")
-            ]
+            rings = [_kml_positions(r) for r in mark.iter("LinearRing") if r not in boundaries]
+            parts += [shapely.LineString(shapely.LinearRing(ring)) for ring in rings]
             for polygon in mark.iter("Polygon"):
                 holes = map(_kml_positions, polygon.findall("innerBoundaryIs/LinearRing"))
                 (outline,) = polygon.findall("outerBoundaryIs/LinearRing")
@@ -95,7 +111,17 @@ def kml_features(root: Element) -> Iterator[Feature]:
         except SHAPE_ERRORS:
             yield Feature(properties, None)
         else:
-            yield Feature(properties, shapely.GeometryCollection(parts))
+            yield Feature(properties, shapely.GeometryCollection(parts), _kml_description(mark))
+
+
+def _kml_description(mark: Element) -> str:
+    """With the HTML that is not escaped, and the time span."""
+    lines = [text for part in mark.findall("description") for text in part.itertext()]
+    return "\n".join(lines + [f"{end.tag}: {end.text}" for end in mark.findall("TimeSpan/*")])
+
+
+def kml_links(root: Element) -> tuple[str, ...]:
+    return tuple((link.findtext(".//href") or "").strip() for link in root.iter("NetworkLink"))
 
 
 def _kml_positions(element: Element) -> list[tuple[float, float]]:

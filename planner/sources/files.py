@@ -63,6 +63,11 @@ def inferred_notices(inferred: str | None, can_be_named: bool = False) -> list[s
     return [notice] if inferred else []
 
 
+def in_lines(faults: list[str], most: int = 20) -> str:
+    more = [f"and {len(faults) - most:,} more"] * (len(faults) > most)
+    return "".join(f"\n  {fault}" for fault in faults[:most] + more)
+
+
 def _infer_code_page(content: bytes, looks_right: Callable[[str], bool] | None) -> tuple[str, str]:
     readings = {}
     for name in (*_LATIN, *_OTHER_SCRIPTS):
@@ -100,7 +105,10 @@ def parse_xml(text: str) -> Element:
     """Parse with entities refused and namespaces dropped."""
     text = re.sub(r"^<\?xml[^>]*>", "", text.lstrip())
     try:
-        root: Element = ElementTree.fromstring(text)
+        try:
+            root: Element = ElementTree.fromstring(text)
+        except ParseError:
+            root = ElementTree.fromstring(_mended(text))
     except (ParseError, DefusedXmlException, ValueError) as error:
         raise InputError(f"It is not plain, well-formed XML ({error}). Export it again.") from error
     for element in root.iter():
@@ -108,16 +116,27 @@ def parse_xml(text: str) -> Element:
     return root
 
 
+def _mended(xml: str) -> str:
+    """Forgive what Google Earth forgives: prefixes that are not declared, and a bare ampersand."""
+    prefixes = set(re.findall(r"[<\s]([A-Za-z_][\w.-]{0,30}):[A-Za-z_]", xml)) - {"xml", "xmlns"}
+    if root := re.search(r"<[A-Za-z_][\w:.-]*(?=([^>]*))", xml):
+        declared = set(re.findall(r"xmlns:([\w.-]+)", root[1]))
+        missing = "".join(f' xmlns:{name}="{name}"' for name in sorted(prefixes - declared))
+        xml = xml[: root.end()] + missing + xml[root.end() :]
+    bare = r"(?s)(<!\[CDATA\[.*?(?:\]\]>|\Z))|&(?!#?\w+;)"
+    return re.sub(bare, lambda found: found[1] or "&amp;", xml)
+
+
 def is_zip(content: bytes) -> bool:
     return content.startswith(b"PK\x03\x04")
 
 
-def unzip(content: bytes) -> dict[PurePosixPath, bytes]:
+def unzip(content: bytes, used_bytes: int = 0) -> dict[PurePosixPath, bytes]:
     """Unpack into memory. Members' names are only ever keys, never paths to write to."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = archive.infolist()
-            if sum(member.file_size for member in members) > MAX_UNPACKED_MB * 2**20:
+            if used_bytes + sum(member.file_size for member in members) > MAX_UNPACKED_MB * 2**20:
                 raise InputError(
                     f"It unpacks to over {MAX_UNPACKED_MB} MB. Cut it down to this job."
                 )

@@ -11,15 +11,15 @@ from planner.common.wording import listed
 from planner.model.geo import Bounds
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Area, Site, Spot, Tower
 from planner.model.terrain import Terrain
-from planner.sources.files import MAX_FILE_MB
+from planner.sources.files import MAX_FILE_MB, in_lines
 from planner.sources.osm import download
 from planner.sources.osm.demo import demo_area, demo_site
 from planner.sources.osm.extract import read_extract
 from planner.sources.placement import misplacement
-from planner.sources.points.reader import Choices, read_points
+from planner.sources.points.reader import Choices, Reading, read_points
 from planner.sources.points.table import MAX_ROWS
 from planner.sources.terrain.site import DOWNLOAD, downloaded_terrain, terrain_from_files
-from planner.sources.zones import read_zones
+from planner.sources.zones.reader import read_zones
 
 File = str | Path
 
@@ -41,26 +41,41 @@ class Sources:
 
 
 def load(
-    sources: Sources, progress: Progress, notices: list[str], saved: Site | None = None
+    sources: Sources,
+    progress: Progress,
+    notices: list[str],
+    saved: Site | None = None,
+    with_accounts: bool = False,
 ) -> Site:
-    """Files replace the towers and spots of a saved site, and add to its zones."""
+    """Files replace the towers and spots of a saved site, and add to its zones.
+
+    An account says which columns were read, even where nothing is amiss.
+    """
     bounds = _checked(sources.bbox) if sources.bbox is not None else None
     if sources.terrain and sources.flat_ground:
         raise InputError("Give either --terrain or --flat-ground, not both.")
     choices, towers, spots, wires = sources.choices, None, None, None
+    hints: Sequence[str] = ()
+
+    def read(file: File, kind: str, most: int) -> Reading:
+        reading = read_points(file, choices, kind, most)
+        told = [reading.account] * with_accounts + reading.notices
+        notices.extend(f"{Path(file).name}: {notice}" for notice in told)
+        return reading
+
     # Files come first: a slip in one should not wait for a download.
     if sources.towers is not None:
-        reading = read_points(sources.towers, choices, "tower", MAX_ROWS if bounds else MAX_TOWERS)
-        towers, wires = reading.towers, reading.wires
+        reading = read(sources.towers, "tower", MAX_ROWS if bounds else MAX_TOWERS)
+        towers, wires, hints = reading.towers, reading.wires, reading.on_positions
         choices = replace(choices, sheet=None, columns={}, swap=False)
-        notices += [f"{Path(sources.towers).name}: {notice}" for notice in reading.notices]
     if sources.spots is not None:
-        reading = read_points(sources.spots, choices, "spot", MAX_SPOTS)
-        spots = reading.spots
-        notices += [f"{Path(sources.spots).name}: {notice}" for notice in reading.notices]
+        spots = read(sources.spots, "spot", MAX_SPOTS).spots
 
-    area = _area(sources, bounds, towers, saved, progress, notices)
-    _check_placement(towers, sources.towers, area, notices)
+    try:
+        area = _area(sources, bounds, towers, saved, progress, notices)
+        _check_placement(towers, sources.towers, area, notices)
+    except InputError as error:
+        raise type(error)(f"{error}{in_lines(list(hints))}") from error
     _check_placement(spots, sources.spots, area, notices)
     site = saved or Site(area=area, towers=area.towers + (area.poles if sources.poles else ()))
     site = site.but(towers=towers or site.towers, spots=spots or site.spots)
@@ -76,12 +91,22 @@ def load(
             "Give your own (--towers), take poles too (--poles), or choose another area."
         )
     if sources.zones is not None:
-        content = read_file(sources.zones, MAX_FILE_MB)
-        with about_file(Path(sources.zones).name):
-            zones, zone_notices = read_zones(content, site.bounds or area.bounds)
-        site = site.but(zones=(*site.zones, *zones))
-        notices += zone_notices
+        site = _with_zones(site, Path(sources.zones), choices, notices)
     return site.but(terrain=_terrain(sources, site, saved is None, progress, notices))
+
+
+def _with_zones(site: Site, path: Path, choices: Choices, notices: list[str]) -> Site:
+    assert site.bounds
+    content = read_file(path, MAX_FILE_MB)
+    with about_file(path.name):
+        reading = read_zones(content, site.bounds, choices.crs)
+        if reading.faults and not choices.skip_bad_rows:
+            raise InputError(
+                "Not all of its zones can be read. Mend it, or accept that flights may cross them "
+                f"(--skip-bad-rows).{in_lines(reading.faults)}"
+            )
+    notices += reading.notices
+    return reading.added_to(site)
 
 
 def _terrain(

@@ -11,6 +11,8 @@ from planner.model.site import Area, Spot, Tower
 
 _NEAR_M = 10_000
 _REGION_M = 300_000
+_GRIDS_SOUTH_DEG, _GRIDS_NORTH_DEG = -56, 71.5
+"""Hardly a power line lies beyond Tierra del Fuego or the North Cape."""
 _MIRRORS = ((-1, 1), (1, -1), (-1, -1))
 
 
@@ -30,6 +32,19 @@ def misplacement(places: Sequence[Tower | Spot], area: Area) -> Misplacement | N
     other = "The coordinate system may be wrong (--crs), or they need the roads of another area."
     cause = _slip(far, near, is_total) or other
     return Misplacement(f"{subject} lie far from the roads of {area.name}. {cause}", is_total)
+
+
+def polar(places: Sequence[Tower]) -> list[str]:
+    """Swapped, the east of the Americas lands in Antarctica, and India in the Arctic."""
+    if not places:
+        return []
+    lon, lat = np.median([place.position for place in places], axis=0)
+    if _GRIDS_SOUTH_DEG <= lat <= _GRIDS_NORTH_DEG or abs(lon) > _GRIDS_NORTH_DEG:
+        return []
+    return [
+        f"The points lie in the {'Arctic' if lat > 0 else 'Antarctic'}. If latitude and longitude "
+        "are swapped, swap them back (--swap-columns)."
+    ]
 
 
 def strays(places: Sequence[Tower]) -> list[str]:

@@ -2,6 +2,7 @@ import io
 import json
 import zipfile
 
+import pyproj
 from playwright.sync_api import expect
 
 from planner.exports.briefing import write_briefing
@@ -81,6 +82,48 @@ def test_zones_are_imported(tab, saved, tmp_path):
     tab.press("Add 1 zone")
     tab.sees("1 tower to inspect")
     assert [zone.name for zone in stored(project).site.zones] == ["Clinic"]
+
+
+def test_a_zone_that_cannot_be_read_has_to_be_accepted(tab, saved, tmp_path):
+    project = saved(street([(0, 300)]))
+    told = [{"name": "Clinic", "radius": "90 m", "type": "PROHIBITED", "ceiling_ft": 400}]
+    told.append({"name": "<b>Fair</b>", "radius": 2})
+    point = {"type": "Point", "coordinates": at(300, 300)}
+    features = [{"properties": each, "geometry": point} for each in told]
+    (tmp_path / "zones.txt").write_text(json.dumps({"features": features}))
+    tick(tab.open(project, "Import"), "No-fly zones")
+    tab.upload(tmp_path / "zones.txt")
+    tab.sees("“<b>Fair</b>”: its radius, 2, has no unit")
+    expect(tab.page.get_by_role("button", name="Add 1 zone")).to_be_disabled()
+    tick(tab, "Go on without them: flights may cross there")
+    tab.shoot("import-zones")
+    tab.press("Add 1 zone")
+    tab.sees("1 tower to inspect")
+    tab.panel("Zones")
+    tab.sees("Imported without these zones")
+    tab.shoot("unread-zones")
+    assert len(stored(project).site.unread_zones) == 1
+    tab.press("They are drawn in, or do not apply")
+    expect(tab.page.get_by_text("Imported without these zones")).to_have_count(0)
+    assert stored(project).site.unread_zones == ()
+
+
+def test_the_user_overrules_what_was_made_of_the_columns(tab, saved, tmp_path):
+    project = saved(Site())
+    east, north = pyproj.Transformer.from_crs(4326, 2180, always_xy=True).transform(21, 51.5)
+    (tmp_path / "t.csv").write_text(f"Nr,X,Y,Peak height\n7,{east:.2f},{north:.2f},44")
+    tab.open(project, "Import").upload(tmp_path / "t.csv")
+    tab.sees("does not name their coordinate system")
+    tab.type("Coordinate system", "EPSG:2180")
+    tab.sees("“X” was read as north")
+    tab.sees("though Peak height could hold it")
+    tab.shoot("import-doubts")
+    tick(tab, "X is east")
+    tab.choose("Height", "Peak height")
+    tab.press("Accept without roads")
+    tab.settle()
+    (tower,) = stored(project).site.towers
+    assert (tower.lon, tower.lat, tower.height_m) == (21, 51.5, 44)
 
 
 def test_a_failed_or_cancelled_download_leaves_the_project_as_it_was(tab, saved, stand_in):

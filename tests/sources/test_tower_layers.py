@@ -16,7 +16,7 @@ from planner.exports.markup import zipped
 from planner.model.geo import EARTH, Bounds
 from planner.sources import files
 from planner.sources.points.reader import Choices, read_points
-from planner.sources.zones import read_zones
+from planner.sources.zones.reader import read_zones
 from tests.support.tables import HERE, ids, positions, workbook
 
 LAYER = geopandas.GeoDataFrame(

@@ -85,7 +85,7 @@ def test_a_stray_byte_spoils_only_its_own_name(read):
         ("Duration (hrs),Str Ht (ft)", "0.25,100"),
         ("Duración (horas),Altura (pies)", "0.25,100"),
         ("Dauer (Std.),Höhe über Gelände", "0.25,30.48"),
-        ("Tower's inspection,Height", "15,100'-0\""),
+        ("Tower's inspection time,Height", "15,100'-0\""),
         ("Inspection,Height,Height Units", "900 s,100,ft"),
         ("Minutes,Conductor Height,Structure Height (ft)", "15,12,100"),
     ],
@@ -161,8 +161,6 @@ def test_rows_with_no_coordinates_are_counted(read):
         "X,50°75',11,",
         "X,-50N,11,",
         "X,50,11 O,",
-        "X,50,11,tall",
-        "X,50,11,900",
         "X,inf,11,",
     ],
 )

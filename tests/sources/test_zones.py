@@ -6,7 +6,7 @@ import shapely
 from planner.common.errors import InputError
 from planner.exports.markup import zipped
 from planner.model.geo import Bounds
-from planner.sources.zones import read_zones
+from planner.sources.zones.reader import read_zones
 from tests.support.sites import FRAME, at
 
 SITE = Bounds(*at(-1000, -1000), *at(1000, 1000))
@@ -15,7 +15,9 @@ SQUARE = {"type": "Polygon", "coordinates": [RING]}
 
 
 def read(*features):
-    return read_zones(json.dumps({"features": features}).encode(), SITE)
+    reading = read_zones(json.dumps({"features": features}).encode(), SITE)
+    assert reading.faults == []
+    return reading.zones, reading.notices
 
 
 def area_m2(zone):
@@ -80,7 +82,7 @@ def test_a_solid_in_a_kmz_is_its_footprint():
         "<kml><Placemark><name>Box</name><MultiGeometry>"
         f"{wall}{face((p, 90) for p in RING)}</MultiGeometry></Placemark></kml>"
     )
-    (zone,), _ = read_zones(zipped({"doc.kml": kml.encode()}), SITE)
+    (zone,) = read_zones(zipped({"doc.kml": kml.encode()}), SITE).zones
     assert area_m2(zone) == pytest.approx(20_000, rel=0.001)
 
 
@@ -93,7 +95,7 @@ def test_a_national_file_is_clipped_to_the_site():
     zones, notices = read(*far, {"geometry": SQUARE}, marker)
     assert [zone.name for zone in zones] == ["Zone 1000"]
     assert notices == [
-        "Left out, having no area: Pin.",
+        "Left out, having no area and lying in a zone: Pin.",
         "Left out 999 zones over 25 km from the site.",
     ]
 
@@ -119,7 +121,7 @@ def test_a_zone_that_cannot_be_read_stops_the_import(geometry, message):
 def test_the_sample_files(data):
     found = {
         path.stem: [
-            z.name for z in read_zones(path.read_bytes(), Bounds(15.5, 48.3, 15.7, 48.5))[0]
+            z.name for z in read_zones(path.read_bytes(), Bounds(15.5, 48.3, 15.7, 48.5)).zones
         ]
         for path in (data / "zones").iterdir()
     }

@@ -1,13 +1,17 @@
 """Decide which column holds what. Where two could, none is chosen, and the user is asked."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from planner.sources.points.headers import meanings, strangeness
+from planner.sources.points import evidence
+from planner.sources.points.headers import meanings, other_words, strangeness, terms, vocabulary
 from planner.sources.points.table import Row, Table
 from planner.sources.points.values import CellError, is_blank, parse_angle, split_pair
 
 _SIGNS_OF_AN_ID = ({"tower", "id"}, {"tower", "name"}, {"tower"}, {"id"}, {"name"}, {"serial"})
+_SERIAL_RANK = _SIGNS_OF_AN_ID.index({"serial"})
+_MADE_BY_A_DATABASE = re.compile(r"(node|way)/\d+|\{?[\da-f]{8}(-[\da-f]{4}){3}-.*", re.IGNORECASE)
+_JOINING_WORDS = vocabulary("de del da do du der of the")
 
 
 @dataclass(frozen=True)
@@ -18,28 +22,45 @@ class Columns:
     east: int | None = None
     id: int | None = None
     line: int | None = None
-    """Joined to ids that repeat from one power line to the next."""
     inspect: int | None = None
     height: int | None = None
     type: int | None = None
+    ids_need_line: bool = False
+    """They repeat from one power line to the next."""
+    named: frozenset[str] = frozenset()
+    """The roles that the user chose."""
+    doubts: tuple[tuple[str, str], ...] = ()
+    """For a role with no column, why one that might do was not taken."""
+
+    def with_chosen(self, table: Table, chosen: dict[str, int | None]) -> "Columns":
+        columns = replace(self, **chosen, named=frozenset(chosen))  # type: ignore[arg-type]
+        taken = {chosen.get(role) for role in ("line", "inspect", "height", "type")} - {None}
+        if "id" not in chosen and self.id in taken:
+            free = [c for c in range(len(table.header)) if c not in {*taken, self.north, self.east}]
+            columns = replace(columns, id=_id_columns(table, free)[0])
+        if "line" not in chosen:
+            return columns
+        pairs = {
+            (row.cell(columns.line), own) for row in table.rows if (own := row.cell(columns.id))
+        }
+        return replace(columns, ids_need_line=len(pairs) > len({own for _, own in pairs}))
 
 
 def guess_columns(table: Table) -> Columns:
     north, east = (1, 0) if table.has_shapes else _position_columns(table)
     free = [column for column in range(len(table.header)) if column not in (north, east)]
     free = [column for column in free if any(row.cell(column) for row in table.rows)]
-    # 10:35 could be hours, minutes or the time of day.
-    clear = [c for c in _numeric(table, free) if not _mostly(table, c, "clock")]
-    height, inspect = _best(table, clear, "height"), _best(table, clear, "inspect")
-    kind = _best(table, free, "type")
+    found = {
+        "inspect": evidence.find_inspection_time(table, free),
+        "height": evidence.find_height(table, free),
+        "type": evidence.find_type(table, free),
+    }
+    inspect, height, kind = (finding.column for finding in found.values())
     free = [column for column in free if column not in (height, inspect, kind)]
-    return Columns(north, east, *_id_columns(table, free), inspect, height, kind)
-
-
-def unused_rivals(table: Table, meaning: str) -> list[str]:
-    """The titles of the numeric columns that could hold this, where none was chosen."""
-    fitting = _fitting(table, list(range(len(table.header))), meaning)
-    return [table.title(column) for column in _numeric(table, fitting)]
+    own, prefix = _id_columns(table, free)
+    line = evidence.find_line(table, free) if prefix is None else prefix
+    doubts = tuple((role, finding.doubt) for role, finding in found.items() if finding.doubt)
+    return Columns(north, east, own, line, inspect, height, kind, prefix is not None, doubts=doubts)
 
 
 def _fitting(table: Table, columns: list[int], meaning: str, but_not: str = "") -> list[int]:
@@ -53,21 +74,6 @@ def _best(table: Table, columns: list[int], meaning: str, but_not: str = "") -> 
     best = [column for column in fits if strangeness(table.header[column]) == least]
     contents = {tuple(row.cell(column) for row in table.rows) for column in best}
     return best[0] if len(contents) == 1 else None
-
-
-def _numeric(table: Table, columns: list[int]) -> list[int]:
-    """Leave out columns of dates and words, such as “Inspection: passed”."""
-    amount = r"\+?[\d.,e+]+ ?([^\W\d]|['.]){0,8}|\d+:\d\d(:[\d.]+)?|\d+'[ -]*\d+."
-    date = r"\d+\.\d+\.\d+|(19|20)\d\d"
-    return [
-        column
-        for column in columns
-        if any(
-            re.fullmatch(amount, " ".join(row.cell(column).lower().split()))
-            and not re.fullmatch(date, row.cell(column))
-            for row in table.rows[:1000]
-        )
-    ]
 
 
 def _position_columns(table: Table) -> tuple[int | None, int | None]:
@@ -89,12 +95,10 @@ def _position_columns(table: Table) -> tuple[int | None, int | None]:
 
 
 def _mostly(table: Table, column: int, kind: str) -> bool:
-    """Whether the cells show by themselves that they are clock times, pairs or angles."""
+    """Whether the cells show by themselves that they are pairs or angles."""
 
     def shows(cell: str) -> bool:
         try:
-            if kind == "clock":
-                return bool(re.fullmatch(r"\d+:\d\d", cell))
             if kind == "pair":
                 return bool(split_pair(cell))
             return parse_angle(cell).axis == kind and bool(re.search("[.,°]", cell))
@@ -107,7 +111,7 @@ def _mostly(table: Table, column: int, kind: str) -> bool:
 
 def _id_columns(table: Table, free: list[int]) -> tuple[int | None, int | None]:
     """The likeliest column that tells the rows apart, and the line's if it takes that too."""
-    ranks = {column: _rank_as_id(table.header[column], column) for column in free}
+    ranks = {column: _rank_as_id(table, column) for column in free}
     ranked = sorted((rank, column) for column, rank in ranks.items() if rank)
     candidates = [column for _, column in ranked]
     lines = [column for column in free if "line" in meanings(table.header[column])]
@@ -118,20 +122,41 @@ def _id_columns(table: Table, free: list[int]) -> tuple[int | None, int | None]:
             pairs = {(row.cell(line), row.cell(column)) for row in rows}
             if len(pairs) == len(rows) and line != column:
                 return column, line
+        if len(set(ids)) < len(ids) and _is_doubtful_id(table.header[column]):
+            continue
         if len(set(ids)) >= len(rows) / 2 and (len(set(ids)) > 1 or len(rows) == 1):
             return column, None
-    return next(iter(candidates), None), None
+    return next((c for c in candidates if not _is_doubtful_id(table.header[c])), None), None
 
 
-def _rank_as_id(header: str, column: int) -> tuple[int, int] | None:
+def _is_doubtful_id(header: str) -> bool:
+    """A “Code” or a “Tower owner id” is an id only if it never repeats."""
+    strange = other_words(header, "tower", "id", "name", "serial", "line", also=_JOINING_WORDS)
+    return bool(strange and meanings(header)) or terms(header) == ("code",)
+
+
+def _rank_as_id(table: Table, column: int) -> tuple[int, int] | None:
     """The lowest is the likeliest. None for a column that is no id."""
-    found = meanings(header)
+    found = meanings(header := table.header[column])
     is_lines = "line" in found and "tower" not in found
     if is_lines or found & {"elsewhere", "height", "type", "inspect", "lat", "lon"}:
         return None
     found = found - {"name"} if "serial" in found else found  # as in “Sl. No.”
+    first = next(filter(None, (row.cell(column) for row in table.rows)), "")
+    is_key = header.startswith("@") or {"osm", "global"} & set(terms(header))
+    if found and (is_key or _MADE_BY_A_DATABASE.fullmatch(first)):
+        return _SERIAL_RANK, 0
+    # “Tower weight” and the stump “STRUCTURE_” say something else about a tower.
+    is_about = _is_doubtful_id(header) or header.endswith("_")
+    names_a_thing = found and not found & {"name", "serial"} and not _says_id(header)
+    if is_about and names_a_thing:
+        return None if re.fullmatch(r"\d+[.,]\d+", first) else (len(_SIGNS_OF_AN_ID) + 1, 0)
     fits = [*(sign <= found for sign in _SIGNS_OF_AN_ID), column == 0 and not found]
     return (fits.index(True), strangeness(header)) if any(fits) else None
+
+
+def _says_id(header: str) -> bool:
+    return any("id" in meanings(term) for term in terms(header) if term != "asset")
 
 
 def _numbers_in(row: Row) -> int:

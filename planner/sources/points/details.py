@@ -1,56 +1,74 @@
-"""Read a tower's inspection time, height and type, and say how they were understood."""
-
-import re
+"""Read a tower's inspection time, height, type and line, and say how they were understood."""
 
 from planner.common.wording import listed
-from planner.model.site import TowerType
-from planner.sources.points.columns import Columns, unused_rivals
-from planner.sources.points.measures import HEIGHT, INSPECTION, Measure, Unit
+from planner.sources.points.columns import Columns
+from planner.sources.points.evidence import LOWEST_M, TALLEST_M
+from planner.sources.points.measures import HEIGHT, INSPECTION, Measure, Unit, tower_type
 from planner.sources.points.table import Row, Table
-
-_TYPES: dict[TowerType, str] = {
-    "terminal": r"termin|dead.?end|\bd/?e\b|endmast|终端",
-    "suspension": r"suspen|tangent|\b(susp?|tan)\b|trag|直线",
-    "tension": "tension|strain|angle|anchor|abspann|amarre|ancoragem|耐张",
-}
+from planner.sources.points.values import CellError
 
 
 class Details:
     def __init__(self, table: Table, columns: Columns) -> None:
         self._table, self._columns = table, columns
         self.sources: list[str] = []
-        self._doubts: list[str] = []
+        self.bad_values: list[str] = []
+        self._doubts = [doubt for role, doubt in columns.doubts if role not in columns.named]
         self._unknown_types: dict[str, None] = {}
-        self._time_unit = self._unit(INSPECTION, "inspect", columns.inspect)
-        self._height_unit = self._unit(HEIGHT, "height", columns.height)
-        if columns.type is not None:
-            self.sources.append(f"type from “{table.title(columns.type)}”")
+        self._low, self._tall = list[str](), list[str]()
+        self._time_unit = self._unit(INSPECTION, columns.inspect)
+        self._height_unit = self._unit(HEIGHT, columns.height)
+        for noun, column in (("type", columns.type), ("line", columns.line)):
+            if column is not None:
+                self.sources.append(f"{noun} from “{table.title(column)}”")
 
     @property
     def notices(self) -> list[str]:
-        untyped = f"Towers of these types count as untyped: {listed(list(self._unknown_types))}."
-        return self._doubts + [untyped] * bool(self._unknown_types)
+        low = (
+            "Check them: they are flown as given."
+            if "height" in self._columns.named
+            else "They count as unknown. Mend them, or confirm the column (--height-column)."
+        )
+        lists = {
+            "Towers of these types count as untyped: {}.": list(self._unknown_types),
+            f"Heights under {LOWEST_M} m are unlikely for a tower: {{}}. {low}": self._low,
+            f"Heights over {TALLEST_M} m are rare: {{}}. Check that they are neither feet nor "
+            "above sea level.": self._tall,
+        }
+        return self._doubts + [form.format(listed(names)) for form, names in lists.items() if names]
 
     def read(self, row: Row) -> dict[str, object]:
         columns = self._columns
         typed = row.cell(columns.type)
-        if (kind := _type(typed)) is None and typed:
+        if (kind := tower_type(typed)) is None and typed:
             self._unknown_types[typed[:30]] = None
         return {
-            "inspect_min": INSPECTION.parse(row.cell(columns.inspect), self._time_unit),
-            "height_m": HEIGHT.parse(row.cell(columns.height), self._height_unit) or None,
+            "inspect_min": self._value(row, INSPECTION, columns.inspect, self._time_unit),
+            "height_m": self._height_m(row),
             "type": kind,
+            "line": row.cell(columns.line) or None,
         }
 
-    def _unit(self, measure: Measure, meaning: str, column: int | None) -> Unit:
+    def _value(self, row: Row, measure: Measure, column: int | None, unit: Unit) -> float | None:
+        try:
+            return measure.parse(row.cell(column), unit)
+        except CellError as fault:
+            self.bad_values.append(f"{self._table.row_noun} {row.number}: {fault}")
+            return None
+
+    def _height_m(self, row: Row) -> float | None:
+        height_m = self._value(row, HEIGHT, self._columns.height, self._height_unit)
+        if not height_m or LOWEST_M <= height_m <= TALLEST_M:
+            return height_m or None
+        is_low = height_m < LOWEST_M
+        found = f"{height_m:g} m in {self._table.row_noun} {row.number}"
+        (self._low if is_low else self._tall).append(found)
+        return None if is_low and "height" not in self._columns.named else height_m
+
+    def _unit(self, measure: Measure, column: int | None) -> Unit:
         table, noun, ours = self._table, measure.noun, measure.units[0]
         if column is None:
             self.sources.append(f"no {noun}")
-            if rivals := unused_rivals(table, meaning):
-                self._doubts.append(
-                    f"No {noun} was read, though {listed(rivals)} could hold it. Choose the "
-                    f"column in the app, or head just one “{noun} ({ours.name})”."
-                )
             return ours
         title = table.title(column)
         stated, hinted = measure.unit_in(title), measure.unit_in(table.preamble)
@@ -64,8 +82,3 @@ class Details:
                 f"{ours.name}. If that is wrong, head it “{title} ({hinted.name})”."
             )
         return stated or ours
-
-
-def _type(text: str) -> TowerType | None:
-    fitting = (name for name, pattern in _TYPES.items() if re.search(pattern, text, re.IGNORECASE))
-    return next(fitting, None) if text else None

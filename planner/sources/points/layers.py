@@ -1,28 +1,19 @@
-"""Tables from GIS layers: features, GeoPackages and shapefiles."""
-
-import contextlib
-import sqlite3
-import tempfile
-import warnings
-from collections.abc import Iterable
-from pathlib import Path, PurePosixPath
+"""A GIS layer as a table of points."""
 
 import numpy as np
-import pyproj
 import shapely
 from scipy.spatial import KDTree
 
-from planner.common.errors import InputError
 from planner.common.wording import counted
-from planner.sources.features import Feature, simple_parts
-from planner.sources.points.table import MAX_ROWS, Row, Table, as_text, within_limit
+from planner.sources.features import Layer, simple_parts
+from planner.sources.points.table import Row, Table, as_text, within_limit
 
 _SAME_TOWER_M = 2.0
 
 
-def layer_table(name: str, features: Iterable[Feature], crs: pyproj.CRS | None) -> Table:
+def layer_table(layer: Layer) -> Table:
     """Take the points. Failing those take the middles of areas, or else the lines' vertices."""
-    listed = within_limit(features)
+    name, listed, crs = layer.name, layer.features, layer.crs
     keys = list(dict.fromkeys(key for feature in listed for key in feature.properties))[:500]
     parts = [simple_parts(f.shape) if f.shape is not None else [] for f in listed]
     kinds = {part.geom_type for shapes in parts for part in shapes}
@@ -87,74 +78,3 @@ def _without_repeats(rows: list[Row], in_metres: bool) -> list[Row]:
             )
     dropped = {id(vertices[index]) for index in repeats}
     return [row for row in rows if id(row) not in dropped]
-
-
-def shapefile_tables(members: dict[PurePosixPath, bytes]) -> list[Table]:
-    by_name = {str(path).lower(): content for path, content in members.items()}
-    tables = []
-    for path in (path for path in members if path.suffix.lower() == ".shp"):
-        stem = str(path).lower().removesuffix(".shp")
-        # GDAL goes by content, and some of the formats that it knows can point to other files.
-        if not members[path].startswith(b"\0\0\x27\x0a") or f"{stem}.shx" not in by_name:
-            raise InputError(
-                f"{path.name} is damaged or alone. Zip it with its .shx, .dbf and .prj."
-            )
-        with tempfile.TemporaryDirectory() as folder:
-            for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg"):
-                if stem + suffix in by_name:
-                    Path(folder, f"layer{suffix}").write_bytes(by_name[stem + suffix])
-            tables.append(_gdal_table(Path(folder, "layer.shp"), None, str(path.with_suffix(""))))
-    return tables
-
-
-def geopackage_tables(content: bytes) -> list[Table]:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "layers.gpkg")
-        path.write_bytes(content)
-        try:
-            with contextlib.closing(sqlite3.connect(path)) as database:
-                plain = _plain_tables(database)
-                layers = database.execute("SELECT table_name FROM gpkg_geometry_columns").fetchall()
-        except (sqlite3.Error, UnicodeError) as error:
-            raise InputError("It is not a whole GeoPackage. Export it again.") from error
-        return [_gdal_table(path, name, name) for (name,) in layers if name in plain]
-
-
-def _plain_tables(database: sqlite3.Connection) -> set[str]:
-    """Views and virtual tables run code, which in GDAL can open other files."""
-    plain = set()
-    for kind, name, page, sql in database.execute(
-        "SELECT type, name, rootpage, sql FROM sqlite_master"
-    ):
-        if kind == "view" and name.lower().startswith("gpkg"):
-            raise sqlite3.DatabaseError
-        if kind == "table":
-            if not page and not _is_spatial_index(sql):
-                raise InputError("It links to other data. Export the layer to a new GeoPackage.")
-            plain.add(name)
-    return plain
-
-
-def _is_spatial_index(sql: str) -> bool:
-    tidy = " ".join(sql.lower().split())
-    return tidy.endswith("using rtree(id, minx, maxx, miny, maxy)") and tidy.count("(") == 1
-
-
-def _gdal_table(path: Path, layer: str | None, name: str) -> Table:
-    import pyogrio  # slow to import
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            meta, _, shapes, columns = pyogrio.raw.read(path, layer, max_features=MAX_ROWS + 101)
-        crs = pyproj.CRS(meta["crs"]) if meta["crs"] else None
-        shapes = [shapely.Point() if s is None else shapely.from_wkb(s, "ignore") for s in shapes]
-    except (RuntimeError, ValueError, TypeError, LookupError, shapely.errors.ShapelyError) as error:
-        raise InputError(f"The layer {name} is damaged. Export it again.") from error
-    features = (
-        Feature(dict(zip(meta["fields"], values, strict=True)), shape)
-        for shape, *values in zip(shapes, *(column.tolist() for column in columns), strict=True)
-    )
-    defined = (
-        crs and (crs.is_projected or crs.is_geographic) and "undefined" not in crs.name.lower()
-    )
-    return layer_table(name, features, crs if defined else None)

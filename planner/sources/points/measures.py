@@ -1,9 +1,9 @@
-"""Read heights and inspection times, in whatever unit the cell or its header gives."""
+"""Read types, and heights and inspection times in whatever unit the cell or its header gives."""
 
 import re
 from typing import NamedTuple
 
-from planner.model.site import MAX_HEIGHT_M, MAX_INSPECT_MIN
+from planner.model.site import MAX_HEIGHT_M, MAX_INSPECT_MIN, TowerType
 from planner.sources.points.headers import words
 from planner.sources.points.values import NUMBER, CellError, is_blank, tidy
 
@@ -30,6 +30,11 @@ class Measure(NamedTuple):
     def parse(self, text: str, default: Unit) -> float | None:
         if is_blank(text):
             return None
+        if (value := self.amount(text, default)) > self.most:
+            raise CellError(f"{text[:40]} is too much for its {self.noun}")
+        return value
+
+    def amount(self, text: str, default: Unit) -> float:
         plain = re.sub("'$", "ft", tidy(text).lower())
         clock = re.fullmatch(r"(\d+):(\d\d):(\d\d(?:\.\d+)?)", plain)
         amount = re.fullmatch(rf"\+?({NUMBER}(?:e[-+]?\d\d?)?) ?([^\W\d]*)\.?", plain)
@@ -42,8 +47,6 @@ class Measure(NamedTuple):
             value = round(float(amount[1].replace(",", ".")) * unit.size, 4)
         else:
             raise CellError(f"“{text[:40]}” cannot be read as its {self.noun}")
-        if value > self.most:
-            raise CellError(f"{text[:40]} is too much for its {self.noun}")
         return value
 
 
@@ -67,6 +70,19 @@ INSPECTION = Measure(
         Unit("hours", 60, "h hr hrs hour hours std stunden hora horas heures ore uur ч час 小时"),
     ),
 )
+
+_TYPES: dict[TowerType, str] = {
+    "terminal": r"termin|dead.?end|\bd/?e\b|ei?ndmast|fin de l|arrêt|capolinea|krańcow|концев|终端",
+    "suspension": r"suspen|sospens|tangent|\b(susp?|tan)\b|trag|aline?a[cm]|alignement|steunmast"
+    r"|przelot|промежут|直线|懸垂",
+    "tension": r"(?<!high.)(?<!ex)tension|strain|angle(?!.(steel|iron))|anchor|abspann|amarr|ancora"
+    r"|ancrage|anclaje|[áâ]ngulo|winkel(?!stahl)|hoekmast|odporow|анкер|углов|耐张|耐張|转角",
+}
+
+
+def tower_type(text: str) -> TowerType | None:
+    fitting = (name for name, pattern in _TYPES.items() if re.search(pattern, text, re.IGNORECASE))
+    return next(fitting, None) if text else None
 
 
 def is_unit(word: str) -> bool:

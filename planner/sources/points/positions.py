@@ -1,15 +1,16 @@
 """Turn a row's coordinate cells into a position in WGS 84."""
 
-import math
+import contextlib
 import re
+from dataclasses import replace
 
 import pyproj
 
-from planner.common.errors import InputError
 from planner.model.geo import Position
 from planner.sources.features import named_crs
 from planner.sources.points.columns import Columns
-from planner.sources.points.headers import meanings, words
+from planner.sources.points.headers import meanings, terms, words
+from planner.sources.points.systems import System, Systems
 from planner.sources.points.table import Row, Table
 from planner.sources.points.values import (
     CellError,
@@ -19,58 +20,61 @@ from planner.sources.points.values import (
     split_pair,
 )
 
-_BEYOND_AREA_OF_USE_DEG = 8
+_AT_AREA_OF_USE_DEG, _BEYOND_AREA_OF_USE_DEG = 0.5, 8
+_FROM_A_GIS = {"fid", "objectid", "point x", "xcoord"}
 _WEST, _SOUTH = {"w", "west", "oeste"}, {"s", "south", "sur", "sul"}
-
-
-class UnknownCrsError(InputError):
-    """The coordinates are projected, and the file does not say how."""
 
 
 class Locator:
     def __init__(self, table: Table, columns: Columns, crs: pyproj.CRS | None, swap: bool) -> None:
         assert columns.north is not None
         assert columns.east is not None
-        self._columns, self._swap, self.notices = columns, swap, list[str]()
+        self._columns, self._swap, self._notices = columns, swap, list[str]()
         self._headers = table.header[columns.east], table.header[columns.north]
         self._east_first = self._pairs_have_east_first(table)
         sample = [text for row in table.rows[:2000] for text in self._sample(row)]
         self._mark = decimal_mark(sample)
-        large = [
-            bool(re.match(r"[-+]?(\d{4}|\d{1,3}([., ']\d{3})[., ']\d)", text)) for text in sample
-        ]
-        looks_projected = sum(large) >= len(large) / 2 > 0
-        srid = re.match(r"SRID=(\d{4,5});", table.rows[0].cell(columns.east))
-        self._crs = self._choose_crs(table.crs or _epsg(srid), crs, looks_projected)
-        self._to_wgs84 = None
-        if self._crs and self._crs.to_epsg() != 4326:
-            try:
-                self._to_wgs84 = pyproj.Transformer.from_crs(self._crs, 4326, always_xy=True)
-            except pyproj.exceptions.ProjError as error:
-                raise InputError(
-                    f"{self._crs.name} cannot be converted. Export it in WGS 84."
-                ) from error
+        if srid := re.match(r"SRID=(\d{4,5});", table.rows[0].cell(columns.east)):
+            table = replace(table, crs=table.crs or named_crs(srid[1]))
+        self._systems = Systems(table, self._headers, sample, crs)
+        self.takes_x_as_north = not swap and self._x_is_north(table)
+        if self.takes_x_as_north:
+            self._swap = True
+            self._notices.append(
+                f"“{self._headers[0]}” was read as north, as surveyors write it in this grid. If "
+                "that swaps them, say that it is east (--lon-column, --lat-column)."
+            )
 
-    def _choose_crs(
-        self, own: pyproj.CRS | None, named: pyproj.CRS | None, looks_projected: bool
-    ) -> pyproj.CRS | None:
-        if own and (own.is_projected or not looks_projected):
-            if named and named != own:
-                self.notices.append(
-                    f"The file states its own coordinate system, {own.name}, which was used."
-                )
-            return own
-        if looks_projected and not (named and named.is_projected):
-            raise UnknownCrsError(
-                "Its coordinates are not degrees, and it does not name their coordinate system. "
-                "Give the system's code, such as EPSG:32633 for UTM zone 33N (--crs)."
-            )
-        if named and named.is_projected and not looks_projected:
-            self.notices.append(
-                f"Its coordinates are degrees already, so {named.name} was not applied."
-            )
-            return None
-        return named
+    @property
+    def notices(self) -> list[str]:
+        return [*self._notices, *self._systems.notices]
+
+    def _x_is_north(self, table: Table) -> bool:
+        """A GIS always means east by X, but the surveyors of many countries mean north."""
+        x, y = self._headers
+        is_letter = "x" in terms(x) and "y" in terms(y) and terms(x) != terms(y)
+        has_word = any(meanings(term) & {"x", "y"} for term in {*terms(x), *terms(y)} - {"x", "y"})
+        if table.has_shapes or has_word or not is_letter or {"north", "east"} & self._columns.named:
+            return False
+        found = list[tuple[System, float, float]]()
+        for row in table.rows[:50]:
+            with contextlib.suppress(CellError):
+                east, north = (parse_number(text, self._mark) for text in self._texts(row))
+                if (system := self._systems.of(row)) and system.crs.is_projected:
+                    found.append((system, east, north))
+
+        def fits(turned: bool, slack_deg: float) -> bool:
+            places = (s.position(*((n, e) if turned else (e, n)), slack_deg) for s, e, n in found)
+            return sum(map(bool, places)) > len(found) / 2
+
+        if not fits(True, _AT_AREA_OF_USE_DEG):
+            return False
+        if not fits(False, _BEYOND_AREA_OF_USE_DEG):
+            return True
+        is_gis = _FROM_A_GIS & {" ".join(words(title)) for title in table.header}
+        if not found[0][0].calls_north_x:
+            return False
+        return not (is_gis and fits(False, _AT_AREA_OF_USE_DEG))
 
     def _pairs_have_east_first(self, table: Table) -> bool:
         is_wkt = "POINT" in table.rows[0].cell(self._columns.east).upper()
@@ -85,7 +89,7 @@ class Locator:
                 return True
             if word.startswith("lat") or meanings(word) & {"lat", "y"}:
                 return False
-        self.notices.append("Both coordinates share a column. They were read with latitude first.")
+        self._notices.append("Both coordinates share a column. They were read with latitude first.")
         return False
 
     def _sample(self, row: Row) -> list[str]:
@@ -106,20 +110,21 @@ class Locator:
 
     def locate(self, row: Row) -> Position:
         east, north = self._texts(row)
-        if self._crs and self._crs.is_projected:
+        system = self._systems.of(row)
+        if system and system.crs.is_projected:
             x = parse_number(east, self._mark)
             y = parse_number(north, self._mark)
         else:
             x, y = self._degrees(east, north)
         if x == y == 0:
             raise CellError("0, 0 stands for a missing position")
-        if self._crs and self._to_wgs84:
-            x, y = self._to_wgs84.transform(x, y)
-            if not _is_within(self._crs, x, y):
+        if system:
+            if (position := system.position(x, y, _BEYOND_AREA_OF_USE_DEG)) is None:
                 raise CellError(
-                    f"it lies outside {self._crs.name}: the system is wrong, or the columns are "
+                    f"it lies outside {system.crs.name}: the system is wrong, or the columns are "
                     "swapped"
                 )
+            x, y = position
         return round(x, 7), round(y, 7)
 
     def _degrees(self, east: str, north: str) -> Position:
@@ -142,19 +147,3 @@ class Locator:
         if not lat.axis and north_words & _SOUTH and not north_words & {"n", "north", "d", "m"}:
             y = -abs(y)
         return x, y
-
-
-def _epsg(match: re.Match[str] | None) -> pyproj.CRS | None:
-    return named_crs(match[1]) if match else None
-
-
-def _is_within(crs: pyproj.CRS, lon: float, lat: float) -> bool:
-    area, slack = crs.area_of_use, _BEYOND_AREA_OF_USE_DEG
-    if not (math.isfinite(lon) and abs(lon) <= 180 and abs(lat) <= 90):
-        return False
-    if area is None or area.west > area.east:
-        return True
-    return (
-        area.west - slack <= lon <= area.east + slack
-        and area.south - slack <= lat <= area.north + slack
-    )

@@ -14,8 +14,8 @@ from planner.common.wording import counted, listed
 from planner.model.geo import Frame, project_lines
 from planner.model.site import Hazard, Spot, Tower
 from planner.sources.features import named_crs
-from planner.sources.files import MAX_FILE_MB
-from planner.sources.placement import strays
+from planner.sources.files import MAX_FILE_MB, in_lines
+from planner.sources.placement import polar, strays
 from planner.sources.points.columns import Columns, guess_columns
 from planner.sources.points.details import Details
 from planner.sources.points.formats import open_tables
@@ -40,7 +40,7 @@ class Choices:
     sheet: str | None = None
     encoding: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
-    """A header, or a number from 1, for any field of `Columns`."""
+    """A header, or a number from 1, for any role in `Columns`. “none” takes no column."""
     swap: bool = False
     skip_bad_rows: bool = False
 
@@ -53,6 +53,17 @@ class Reading:
     account: str
     """How many points were read, and from which columns."""
     wires: tuple[Hazard, ...] = ()
+    bad_values: tuple[str, ...] = ()
+    """Heights and times that cannot be read. Their towers are kept."""
+    on_positions: tuple[str, ...] = ()
+    """Those of the notices that could explain why no roads are near."""
+    takes_x_as_north: bool = False
+
+    @property
+    def unread(self) -> str:
+        """How many rows and values cannot be read, in words."""
+        counts = {"row": len(self.bad_rows), "value": len(self.bad_values)}
+        return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
 
     @property
     def spots(self) -> list[Spot]:
@@ -67,19 +78,18 @@ def read_points(
     with about_file(Path(path).name):
         table = _chosen_table(candidate_tables(content, choices.encoding, kind), choices.sheet)
         chosen = {role: _column_number(table, name) for role, name in choices.columns.items()}
-        columns = replace(guess_columns(table), **chosen)
+        columns = guess_columns(table).with_chosen(table, chosen)
         reading = read_rows(table, columns, choices.crs, choices.swap, kind, most)
-        if reading.bad_rows and not (choices.skip_bad_rows and reading.towers):
+        faults = [*reading.bad_rows, *reading.bad_values]
+        if faults and not (choices.skip_bad_rows and reading.towers):
             remedy = "Mend them, or go on without them (--skip-bad-rows)."
             if not reading.towers:
                 remedy = "Check the columns (--lat-column, --lon-column, --swap-columns) and --crs."
-            faults = "".join(f"\n  {fault}" for fault in reading.bad_rows[:20])
-            raise InputError(
-                f"{counted(len(reading.bad_rows), 'row')} cannot be read. {remedy}{faults}"
-            )
+            raise InputError(f"{reading.unread} cannot be read. {remedy}{in_lines(faults)}")
         if not reading.towers:
             raise InputError("No row has coordinates. Check that it is the right file and sheet.")
     left_out = [f"Left out {fault}" for fault in reading.bad_rows[:100]]
+    left_out += [f"Left out a value in {fault}" for fault in reading.bad_values[:100]]
     return replace(reading, notices=[*reading.notices, *left_out])
 
 
@@ -112,15 +122,22 @@ def _chosen_table(tables: list[Table], sheet: str | None) -> Table:
     if len(fitting) != 1:
         names = listed([f"“{table.name}”" for table in tables], 20)
         raise InputError(f"It has several sheets or layers: {names}. Name one (--sheet).")
-    return fitting[0]
+    table = fitting[0]
+    others = [f"“{other.name}”" for other in tables if other is not table]
+    notice = (
+        f"Of its sheets or layers, “{table.name}” was read, and not {listed(others)} (--sheet)."
+    )
+    return replace(table, notices=[*table.notices, notice]) if others and not named else table
 
 
-def _column_number(table: Table, name: str) -> int:
+def _column_number(table: Table, name: str) -> int | None:
     titles = [title.casefold() for title in table.header]
     if titles.count(name.casefold()) == 1:
         return titles.index(name.casefold())
     if name.isdecimal() and 1 <= int(name) <= len(titles):
         return int(name) - 1
+    if name.casefold() == "none":
+        return None
     raise InputError(
         f"“{name}” is not one of its columns: {_titles(table)}. Give a header or a number."
     )
@@ -158,13 +175,13 @@ def read_rows(
             continue
         if len(records) > most:
             raise InputError(f"It has over {most:,} {kind}s, which is the limit. Split the job.")
-        ids.append(own and f"{row.cell(columns.line)} {own}".strip())
+        ids.append(own and f"{row.cell(columns.line) * columns.ids_need_line} {own}".strip())
 
     notices = [*table.notices, *locator.notices, *(details.notices if details else ())]
     if empty:
         rows = f"{table.row_noun} {listed(empty, 10)}"
         notices.append(f"Left out {counted(len(empty), 'row')} with no coordinates ({rows}).")
-    if columns.line is not None:
+    if columns.ids_need_line:
         notices.append("Ids repeat from line to line, so each begins with its line's name.")
     names = unique_ids(ids, kind[0].upper(), set(), notices)
     towers = [
@@ -173,7 +190,16 @@ def read_rows(
     sources = [*_sources(table, columns), *(details.sources if details else ())]
     account = f"Read {counted(len(towers), 'point')}: {', '.join(sources)}."
     wires = _wires(table, locator, towers) if kind == "tower" else ()
-    return Reading(towers, bad_rows, [*notices, *strays(towers)], account, wires)
+    return Reading(
+        towers,
+        bad_rows,
+        [*notices, *polar(towers), *strays(towers)],
+        account,
+        wires,
+        tuple(details.bad_values if details else ()),
+        (*locator.notices, *polar(towers)),
+        locator.takes_x_as_north,
+    )
 
 
 def _wires(table: Table, locator: Locator, towers: list[Tower]) -> tuple[Hazard, ...]:

@@ -104,14 +104,26 @@ def zones(workspace: Workspace) -> None:
         columns = {
             "name": column.TextColumn("Name", required=True),
             "avoid": column.CheckboxColumn("Avoid", width=66),
+            "restriction": column.TextColumn("Restriction"),
             "heights": column.TextColumn("Heights"),
             "times": column.TextColumn("Times"),
+            "id": column.TextColumn("Id", disabled=True),
         }
         _editor(workspace, "zones", columns)
     else:
         note("info", "No no-fly zones of your own. Draw one with Zone or Circle, or import a file.")
+    _unread_zones(workspace)
     link("Import", "Import zones")
     _permits(workspace)
+
+
+def _unread_zones(workspace: Workspace) -> None:
+    site = workspace.project.site
+    if site.unread_zones:
+        note("warning", "Imported without these zones:\n" + "\n".join(site.unread_zones[:10]))
+        if st.button("They are drawn in, or do not apply", help="Plans stop warning of them."):
+            workspace.change(site=site.but(unread_zones=()))
+            st.rerun()
 
 
 def _permits(workspace: Workspace) -> None:
@@ -156,7 +168,8 @@ def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
     try:
         for row in rows:
             values = edited.astype(object).where(edited.notna(), None).loc[row].to_dict()
-            values |= {name: "" for name in ("heights", "times") if values.get(name, "") is None}
+            texts = ("restriction", "heights", "times")
+            values |= {name: "" for name in texts if values.get(name, "") is None}
             updated[row] = records[row].but(**values)
         workspace.change(site=workspace.project.site.but(**{field: updated}))
         state.update(records=getattr(workspace.project.site, field), shown=edited)

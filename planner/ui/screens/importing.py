@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import asdict
 from functools import lru_cache, partial
 
 import streamlit as st
@@ -14,15 +13,15 @@ from planner.model.terrain import Terrain
 from planner.projects import edits
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
-from planner.sources import zones as zone_files
 from planner.sources.files import MAX_FILE_MB
 from planner.sources.placement import misplacement
-from planner.sources.points import formats, reader
-from planner.sources.points.columns import Columns, guess_columns
+from planner.sources.points import reader
+from planner.sources.points.columns import guess_columns
 from planner.sources.points.measures import HEIGHT
-from planner.sources.points.positions import UnknownCrsError
+from planner.sources.points.systems import UnknownCrsError
 from planner.sources.points.table import Table
 from planner.sources.terrain.site import with_terrain
+from planner.sources.zones import reader as zone_files
 from planner.ui import widgets
 from planner.ui.map import show_map
 
@@ -31,7 +30,7 @@ _ROLES = {
     "north": "Latitude or northing",
     "east": "Longitude or easting",
     "id": "Id",
-    "line": "Line name, put before the id",
+    "line": "Line name",
     "inspect": "Inspection time",
     "height": "Height",
     "type": "Type",
@@ -61,13 +60,13 @@ def draw(workspace: Workspace) -> None:
         kind = _KINDS[
             st.radio("What to import", _KINDS, horizontal=True, label_visibility="collapsed")
         ]
-        suffixes = zone_files.SUFFIXES if kind == "zone" else (*formats.SUFFIXES, "xls", "shp")
         label = (
-            "GeoJSON, KML, KMZ, ED-269 or ED-318"
+            zone_files.FORMATS
             if kind == "zone"
-            else "CSV, XLSX, GeoJSON, KML, KMZ, GPX, GeoPackage or a zipped shapefile"
+            else "CSV, XLSX, GeoJSON, ArcGIS JSON, KML, KMZ, GPX, GeoPackage or a zipped shapefile"
         )
-        upload = st.file_uploader(label, suffixes, key=f"file-{kind}", max_upload_size=MAX_FILE_MB)
+        # Any name is taken: the content tells the format, and a refusal says what to do.
+        upload = st.file_uploader(label, key=f"file-{kind}", max_upload_size=MAX_FILE_MB)
         if upload:
             content = upload.getvalue()
         elif kind != "zone":
@@ -92,15 +91,37 @@ def _offer_zones(workspace: Workspace, content: bytes) -> Site:
     site = workspace.project.site
     if site.bounds is None:
         raise InputError("Zones are clipped to the site, so load an area or towers first.")
-    zones, notices = _zones(content, site.bounds)
-    widgets.notes("info", notices)
-    merged = site.but(zones=(*site.zones, *(zone for zone in zones if zone not in site.zones)))
-    if zones:
-        widgets.table([{"Name": z.name, "Heights": z.heights, "Times": z.times} for z in zones])
-        if st.button(f"Add {counted(len(zones), 'zone')}", type="primary"):
+    key, verdict = "zone" + hashlib.sha256(content).hexdigest()[:12], st.container()
+    crs = _crs_field(key, None)
+    reading = _zones(content, site.bounds, crs)
+    merged, agreed = reading.added_to(site), not reading.faults
+    with verdict:
+        widgets.notes("info", reading.notices)
+        if reading.faults:
+            _show_faults("Not all of its zones can be read", reading.faults)
+            agreed = st.checkbox("Go on without them: flights may cross there", key=f"skip-{key}")
+        shown = ("id", "name", "restriction", "heights", "times")
+        if zones := reading.zones:
+            widgets.table([{name.title(): getattr(z, name) for name in shown} for z in zones])
+        label = f"Add {counted(len(zones), 'zone')}"
+        if zones and st.button(label, type="primary", disabled=not agreed):
             workspace.change(site=merged)
             widgets.go_to("Map")
     return merged
+
+
+def _show_faults(heading: str, faults: list[str]) -> None:
+    widgets.note("warning", f"{heading}:\n" + "\n".join(faults[:10]))
+    if len(faults) > 10:
+        widgets.table([{"Where and why": widgets.without_flags(fault)} for fault in faults])
+
+
+def _crs_field(key: str, own: str | None) -> str | None:
+    hint = "Needed only where the coordinates are not degrees, and the file names no system."
+    typed = st.text_input(
+        "Coordinate system", key=f"crs-{key}", help=hint, placeholder=own or "EPSG:4326"
+    )
+    return typed or None
 
 
 def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
@@ -120,15 +141,12 @@ def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
         widgets.notes("info", reading.notices)
         if fault and site.area and not site.area.made_up:
             widgets.note("warning", fault.message)
-        if reading.bad_rows:
-            widgets.note(
-                "warning",
-                f"{counted(len(reading.bad_rows), 'row')} cannot be read:\n"
-                + "\n".join(reading.bad_rows[:10]),
-            )
-        if len(reading.bad_rows) > 10:
-            widgets.table([{"Row and cause": row} for row in reading.bad_rows])
-        agreed = not reading.bad_rows or st.checkbox("Go on without these rows", key=f"skip-{key}")
+        agreed = not reading.unread
+        if reading.unread:
+            faults = [*reading.bad_rows, *reading.bad_values]
+            _show_faults(f"{reading.unread} cannot be read", faults)
+            unread = "rows" if reading.bad_rows else "values"
+            agreed = st.checkbox(f"Go on without these {unread}", key=f"skip-{key}")
         with st.container(horizontal=True, gap="xsmall"):
             if places and kind == "tower" and not has_roads:
                 _accept_with_roads(workspace, reading, agreed)
@@ -147,6 +165,7 @@ def _sample(towers: list[Tower]) -> None:
         "inspect_min": "Minutes",
         "height_m": "Height (m)",
         "type": "Type",
+        "line": "Line",
     }
     st.caption("As read:")
     rows = [{label: getattr(tower, name) for name, label in labels.items()} for tower in towers]
@@ -181,7 +200,7 @@ def _choose_table(content: bytes, kind: str, key: str) -> Table | None:
 def _read(
     table: Table, kind: str, key: str, verdict: st.delta_generator.DeltaGenerator
 ) -> reader.Reading | None:
-    guess = asdict(guess_columns(table))
+    guess = guess_columns(table)
     chosen = {}
     cells = st.columns(2)
     roles = list(_ROLES)[: 4 if kind == "spot" else None]
@@ -194,28 +213,35 @@ def _read(
         return f"{titles[option - 1]} ({table.rows[0].cell(option - 1)[:24] or 'empty'})"
 
     for index, role in enumerate(roles):
-        guessed = 0 if guess[role] is None else guess[role] + 1
+        guessed = 0 if getattr(guess, role) is None else getattr(guess, role) + 1
         option = cells[index % 2].selectbox(
             _ROLES[role], range(len(titles) + 1), guessed, describe, f"{role}-{key}"
         )
         chosen[role] = option - 1 if option else None
-    hint = "Needed only where the coordinates are not degrees, and the file names no system."
-    crs = cells[len(roles) % 2].text_input(
-        "Coordinate system",
-        key=f"crs-{key}",
-        help=hint,
-        placeholder=table.crs.name if table.crs else "EPSG:4326",
-    )
+    with cells[len(roles) % 2]:
+        crs = _crs_field(key, table.crs.name if table.crs else None)
+    named = {role: column for role, column in chosen.items() if column != getattr(guess, role)}
+    if named.keys() & {"id", "line"}:
+        named["line"] = chosen["line"]
+    named["id"] = chosen["id"]
     if (height := chosen.get("height")) is not None and not HEIGHT.unit_in(titles[height]):
         in_feet = verdict.toggle("Heights are in feet", key=f"feet-{key}")
         table = table.retitled(height, titles[height] + " (ft)" * in_feet)
     swap = verdict.toggle("Swap latitude and longitude", key=f"swap-{key}")
+
+    def read(named: dict[str, int | None]) -> reader.Reading:
+        columns = guess.with_chosen(table, named)
+        return reader.read_rows(table, columns, crs, swap, kind, MAX_TOWERS)
+
     with verdict:
         if None in (chosen["north"], chosen["east"]):
             widgets.note("warning", "Which columns hold the coordinates? Choose them below.")
             return None
         try:
-            return reader.read_rows(table, Columns(**chosen), crs or None, swap, kind, MAX_TOWERS)
+            reading = read(named)
+            if reading.takes_x_as_north and st.toggle("X is east", key=f"east-{key}"):
+                return read(named | {"east": chosen["east"]})
+            return reading
         except UnknownCrsError as question:
             widgets.note("warning", f"{question} Type it below.")
             return None

@@ -1,0 +1,191 @@
+"""Tell a file's format from its content, open it as layers, and account for all that is left."""
+
+import posixpath
+import re
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+from typing import Any
+from urllib.parse import unquote
+
+from planner.common.errors import InputError
+from planner.sources import arcgis, features, files, foreign, gis_files
+from planner.sources.features import Layer
+from planner.sources.points.table import within_limit
+
+# The second form is GeoJSON under a stray line, which deserves JSON's error and not a table's.
+_JSON = re.compile(r'^(\{\s*["}]|\[\s*[{\]])|\n\{\s*"type"\s*:')
+_XML = re.compile(r"<(\?xml|!|kml|gpx|Document|Folder|Placemark|[\w:]+\s+xmlns)")
+_DEEPEST_ZIP = 3
+_WORKBOOK = PurePosixPath("[Content_Types].xml")
+# Icons, styles, indices and metadata: no user would miss them.
+_TRIMMINGS = re.compile(
+    r"(\.(png|jpe?g|gif|bmp|svg|ico|dae|css|xs[dl]t?|shx|dbf|prj|cpg|cst|sb[nx]|q(ix|pj|md|ml)|sld"
+    r"|lyrx?|shp\.xml)|thumbs\.db|desktop\.ini)$",
+    re.IGNORECASE,
+)
+_PROSE = (".pdf", ".md", ".htm", ".html", ".doc", ".docx", ".odt", ".rtf")
+
+
+@dataclass
+class Contents:
+    layers: list[Layer] = field(default_factory=list)
+    others: dict[str, bytes] = field(default_factory=dict)
+    """Text and workbooks, by their paths in a zip. The file itself has an empty path."""
+    gaps: list[str] = field(default_factory=list)
+    """What belongs to the data and is missing, each with its remedy."""
+    prose: list[str] = field(default_factory=list)
+    """The documents that came in the zip."""
+    notices: list[str] = field(default_factory=list)
+
+
+def open_contents(content: bytes, encoding: str | None, kind: str) -> Contents:
+    """`kind` picks from a plan file's features."""
+    found = Contents()
+    if files.is_zip(content) and (members := _members(content, 0, 1)) is not None:
+        _open_members(members, encoding, kind, found)
+    elif (layers := _layers(content, encoding, kind, found.notices)) is not None:
+        found.layers = layers
+    else:
+        found.others[""] = content
+    for layer in found.layers:
+        if layer.is_cut_short:
+            found.gaps.append(
+                "The download is incomplete: the server sent only the first "
+                f"{len(layer.features):,} of its features. Download a smaller area, or every page."
+            )
+        found.gaps += [
+            f"It is incomplete: a network link to “{link[:100]}” is not followed. Save the linked "
+            "file itself, and give that."
+            for link in layer.links
+        ]
+    return found
+
+
+def _members(content: bytes, used_bytes: int, depth: int) -> dict[PurePosixPath, bytes] | None:
+    """A zip's files, with those of the zips in it. None for an office file, which is one whole."""
+    packed = files.unzip(content, used_bytes)
+    if _WORKBOOK in packed or PurePosixPath("content.xml") in packed:
+        return None
+    used_bytes += sum(map(len, packed.values()))
+    members = {}
+    for path, member in packed.items():
+        inner = None
+        if files.is_zip(member) and depth < _DEEPEST_ZIP:
+            try:
+                inner = _members(member, used_bytes, depth + 1)
+            except InputError as error:
+                raise InputError(f"{path}: {error}") from error
+        if inner is None:
+            members[path] = member
+        else:
+            members |= {path / str(name).lstrip("/"): data for name, data in inner.items()}
+            used_bytes += sum(map(len, inner.values()))
+    return members
+
+
+def _open_members(
+    members: dict[PurePosixPath, bytes], encoding: str | None, kind: str, found: Contents
+) -> None:
+    by_path = {}
+    for path, member in members.items():
+        try:
+            if path.suffix.lower() == ".shp":
+                found.layers.append(gis_files.shapefile_layer(path, members))
+            elif path.suffix.lower() in _PROSE:
+                found.prose.append(str(path))
+            elif _TRIMMINGS.search(path.name):
+                continue
+            elif (layers := _layers(member, encoding, kind, found.notices)) is None:
+                found.others[str(path)] = member
+            else:
+                by_path[str(path)] = [n._replace(name=f"{path} ({n.name})") for n in layers]
+        except InputError as error:
+            found.gaps.append(f"{path}: {error}")
+    found.layers += _with_linked(by_path)
+
+
+def _with_linked(by_path: dict[str, list[Layer]]) -> list[Layer]:
+    """A KMZ may keep its placemarks in files of their own, which it links to."""
+    taken = set[str]()
+
+    def whole(path: str, layer: Layer) -> Layer:
+        found, outside, pending = list(layer.features), [], [(path, n) for n in layer.links]
+        for origin, link in pending:
+            goal = posixpath.normpath(posixpath.join(posixpath.dirname(origin), unquote(link)))
+            inside = [other for other in by_path if f"{other}/".startswith(f"{goal}/")]
+            outside += [] if inside else [link]
+            for other in sorted(set(inside) - taken - {path}):
+                taken.add(other)
+                found += [feature for part in by_path[other] for feature in part.features]
+                pending += [(other, onward) for part in by_path[other] for onward in part.links]
+        return layer._replace(features=found, links=tuple(outside))
+
+    for path, layers in by_path.items():
+        if path not in taken:
+            by_path[path] = [whole(path, layer) for layer in layers]
+    return [layer for path, layers in by_path.items() if path not in taken for layer in layers]
+
+
+def _layers(
+    content: bytes, encoding: str | None, kind: str, notices: list[str]
+) -> list[Layer] | None:
+    """None for what is no GIS format."""
+    if files.is_zip(content):
+        if _WORKBOOK in (members := files.unzip(content)):
+            return None
+        if PurePosixPath("content.xml") in members:
+            raise InputError("It is an OpenDocument file. Save it as XLSX or CSV.")
+        raise InputError("It is a zip inside several others. Unpack it first.")
+    if content.startswith(b"SQLite format 3\0"):
+        return gis_files.geopackage_layers(content)
+    foreign.refuse_foreign(content)
+    start = foreign.opening(content)
+    if not ((is_xml := _XML.match(start)) or _JSON.search(start)):
+        return None
+    text, inferred = files.decode(content, encoding)
+    notices += files.inferred_notices(inferred, can_be_named=kind != "zone")
+    return [_xml_layer(text)] if is_xml else _json_layers(files.parse_json(text), kind)
+
+
+def _xml_layer(text: str) -> Layer:
+    root = files.parse_xml(text)
+    if root.tag not in ("kml", "gpx") and next(root.iter("Placemark"), None) is None:
+        raise foreign.foreign_xml(root.tag)
+    found = features.gpx_features(root) if root.tag == "gpx" else features.kml_features(root)
+    wgs84 = features.named_crs("EPSG:4326")
+    return Layer("Points", within_limit(found), wgs84, features.kml_links(root))
+
+
+def _json_layers(document: Any, kind: str) -> list[Layer]:
+    foreign.refuse_foreign_json(document)
+    match document:
+        case {"layers": [{"features": _} | {"featureSet": _}, *_] as layers}:
+            parts = [n.get("featureSet", n) if isinstance(n, dict) else n for n in layers]
+            return [_json_layer(f"Layer {n}", part, kind) for n, part in enumerate(parts, 1)]
+        case {"UASZoneList": zones}:
+            return [_json_layer("Features", zones, kind)]
+    return [_json_layer("Features", document, kind)]
+
+
+def _json_layer(name: str, document: Any, kind: str) -> Layer:
+    members = features.geojson_members(document)
+    found = within_limit(
+        arcgis.arcgis_feature(member)
+        if arcgis.is_arcgis(member)
+        else features.geojson_feature(member)
+        for member in members
+    )
+    if isinstance(document, dict) and "towerhop" in document:
+        found = [feature for feature in found if feature.properties.get("kind") == kind]
+    crs = features.geojson_crs(document) or arcgis.arcgis_crs(document)
+    return Layer(name, found, crs, is_cut_short=_is_cut_short(document, len(members)))
+
+
+def _is_cut_short(document: Any, count: int) -> bool:
+    """As ArcGIS says it, in its own JSON and in GeoJSON, and as WFS and OGC API servers do."""
+    match document:
+        case {"exceededTransferLimit": True} | {"properties": {"exceededTransferLimit": True}}:
+            return True
+        case {"numberMatched": int(total)} | {"totalFeatures": int(total)}:
+            return total > count
+    return False

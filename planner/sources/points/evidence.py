@@ -1,0 +1,182 @@
+"""Find the columns of height, inspection time, type and line, and only on good evidence.
+
+A wrong height is flown, while a missing one gets a safe default. So every word of a header has to
+fit: there is no end to the other things that have a height.
+"""
+
+import re
+from contextlib import suppress
+from statistics import median_high, median_low
+from typing import NamedTuple
+
+from planner.common.wording import listed
+from planner.sources.points.headers import meanings, other_words, terms, vocabulary
+from planner.sources.points.measures import HEIGHT, INSPECTION, Measure, tower_type
+from planner.sources.points.table import Table
+from planner.sources.points.values import CellError, is_blank
+
+LOWEST_M, TALLEST_M = 5, 120
+"""Few poles are lower, and few towers taller."""
+_SAMPLE_ROWS = 1000
+_FILLERS = vocabulary(
+    "the of per each in en em de del della do da du des der van s d l val vl num nr est estimated "
+    "planned total totale totaal approx 的"
+)
+_OF_HEIGHT = _FILLERS | vocabulary(
+    "agl overall full top max gesamt bau bauwerk design actual measured surveyed całkowita "
+    "celková общая полная 总 全 本体"
+)
+_DURATION = vocabulary(
+    "time zeit dauer duration duración duração durée durata tiempo tempo temps tijd duur czas "
+    "inspektionszeit prüfzeit prüfdauer время длительность 时间 时长 時間 巡检时间 巡检时长"
+)
+_OF_TYPE = _FILLERS | vocabulary("structural code name desc description")
+_SURVEY = re.compile(
+    r"anten|\brod\b|dop\b|rms\b|\bfix\b|satell|solution|gnss|rtk|geoid|ellips|undul|sigma|std ?dev"
+)
+_GROUND = re.compile(r"elev|altitud|ellipsoid|ortho|\b(z|a?m?sl|nh?n|cota|ground|gelande)\b|海拔")
+
+
+class Finding(NamedTuple):
+    column: int | None = None
+    doubt: str = ""
+    """Why none was taken, though one might do."""
+
+
+def find_height(table: Table, free: list[int]) -> Finding:
+    near = [c for c in _amounts(table, free) if "height" in meanings(table.header[c])]
+    near = [c for c in near if "elsewhere" not in meanings(table.header[c])]
+    fitting = [c for c in near if _says_only(table, c, "height", _OF_HEIGHT)]
+    fitting = [c for c in fitting if _is_of_a_tower(table.header[c])] or fitting
+    column = _only(table, fitting)
+    if column is None:
+        return _left_open(table, fitting or near, "height", "height")
+    if cause := _against_height(table, column):
+        return Finding(
+            doubt=f"No height was read: “{table.title(column)}” {cause}. If it does hold the "
+            "towers' heights, choose it (--height-column)."
+        )
+    return Finding(column)
+
+
+def _is_of_a_tower(header: str) -> bool:
+    is_explicit = re.search(
+        r"(?i)^height_m$|agl|above.?ground|über.?gelände|^mast|^turm|塔", header
+    )
+    return bool(is_explicit) or "tower" in meanings(header)
+
+
+def _against_height(table: Table, column: int) -> str | None:
+    header, heights_m = table.header[column], _values(table, column, HEIGHT)
+    if heights_m and (typical_m := median_high(heights_m)) < LOWEST_M:
+        return f"is about {typical_m:.1f} m, too low for a tower"
+    if _is_of_a_tower(header):
+        return None
+    if heights_m and (typical_m := median_low(heights_m)) > TALLEST_M:
+        return f"is about {typical_m:.0f} m, which looks like an elevation or like feet"
+    others = [" ".join(terms(title)) for title in table.header if title != header]
+    to_the_mm = [bool(re.search(r"[.,]\d{3}$", cell)) for cell in _cells(table, column)]
+    is_survey = any(map(_SURVEY.search, others)) or sum(to_the_mm) > len(to_the_mm) / 2
+    if is_survey and not any(map(_GROUND.search, others)):
+        return "looks like a survey's elevation"
+    return None
+
+
+def find_inspection_time(table: Table, free: list[int]) -> Finding:
+    near = [c for c in _amounts(table, free) if "inspect" in meanings(table.header[c])]
+    near = [c for c in near if "elsewhere" not in meanings(table.header[c])]
+    fitting = [
+        c
+        for c in near
+        if _says_only(table, c, "inspect", _FILLERS | _DURATION) and _lasts(table, c)
+    ]
+    if (column := _only(table, fitting)) is not None:
+        return Finding(column)
+    return _left_open(table, fitting or near, "inspection time", "minutes")
+
+
+def _lasts(table: Table, column: int) -> bool:
+    """A bare “Inspection” may be an interval, a count or a grade."""
+    header, cells = table.header[column], _cells(table, column)
+    # 10:35 could be hours, minutes or the time of day.
+    if sum(bool(re.fullmatch(r"\d+:\d\d", cell)) for cell in cells) > len(cells) / 2:
+        return False
+    has_unit = any(map(INSPECTION.unit_in, [" ".join(terms(header)), *cells[:50]]))
+    return bool(has_unit or _DURATION & set(terms(header))) and bool(
+        _values(table, column, INSPECTION)
+    )
+
+
+def find_type(table: Table, free: list[int]) -> Finding:
+    """Of “Type” and “Function”, one may be the material. The cells tell."""
+    near = [c for c in free if meanings(table.header[c]) & {"type", "elsewhere"} == {"type"}]
+    read = {c: [tower_type(row.cell(c)) for row in table.rows[:_SAMPLE_ROWS]] for c in near}
+    known = {column: sum(map(bool, types)) for column, types in read.items()}
+    fitting = [column for column in near if _says_only(table, column, "type", _OF_TYPE)]
+    best = [c for c in fitting if known[c] == max(known[other] for other in fitting)]
+    rivals = [column for column in near if known[column]]
+    if len({tuple(read[c]) for c in best}) == 1 and (known[best[0]] or len(near) == 1):
+        return Finding(best[0])
+    return _left_open(table, rivals or fitting, "type", "type")
+
+
+def find_line(table: Table, free: list[int]) -> int | None:
+    fitting = [
+        column
+        for column in free
+        if meanings(header := table.header[column]) & {"line", "tower"} == {"line"}
+        and not other_words(header, "line", "name", "id", also=_FILLERS)
+        # One folder for all is as likely to be called “Towers”.
+        and (header != "folder" or len(set(_cells(table, column))) > 1)
+    ]
+    named = [column for column in fitting if "name" in terms(table.header[column])]
+    return next(iter(named or fitting), None)
+
+
+def _says_only(table: Table, column: int, meaning: str, also: frozenset[str]) -> bool:
+    header = table.header[column]
+    rest = other_words(header, meaning, "tower", also=also)
+    measure = INSPECTION if meaning == "inspect" else HEIGHT
+    # A spot height is an elevation.
+    return all(map(measure.unit_in, rest)) and not {"spot", "loc"} & set(terms(header))
+
+
+def _only(table: Table, columns: list[int]) -> int | None:
+    contents = {tuple(row.cell(column) for row in table.rows) for column in columns}
+    return columns[0] if len(contents) == 1 else None
+
+
+def _left_open(table: Table, rivals: list[int], noun: str, flag: str) -> Finding:
+    titles = listed([table.title(column)[:40] for column in rivals])
+    doubt = (
+        f"No {noun} was read, though {titles} could hold it. If one is the towers' own, choose "
+        f"it (--{flag}-column)."
+    )
+    return Finding(doubt=doubt if rivals else "")
+
+
+def _cells(table: Table, column: int) -> list[str]:
+    return [cell for row in table.rows[:_SAMPLE_ROWS] if not is_blank(cell := row.cell(column))]
+
+
+def _values(table: Table, column: int, measure: Measure) -> list[float]:
+    unit, values = measure.unit_in(table.header[column]) or measure.units[0], []
+    for cell in _cells(table, column):
+        with suppress(CellError):
+            values.append(measure.amount(cell, unit))
+    return [value for value in values if value or measure is INSPECTION]
+
+
+def _amounts(table: Table, columns: list[int]) -> list[int]:
+    """Leave out columns of dates and words, such as “Inspection: passed”."""
+    amount = r"\+?[\d.,e+]+ ?([^\W\d]|['.]){0,8}|\d+:\d\d(:[\d.]+)?|\d+'[ -]*\d+."
+    date = r"\d+\.\d+\.\d+|(19|20)\d\d"
+    return [
+        column
+        for column in columns
+        if any(
+            re.fullmatch(amount, " ".join(row.cell(column).lower().split()))
+            and not re.fullmatch(date, row.cell(column))
+            for row in table.rows[:_SAMPLE_ROWS]
+        )
+    ]

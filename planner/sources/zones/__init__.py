@@ -1,0 +1,1 @@
+"""No-fly zones from files, and the permits that lift them."""
