@@ -10,10 +10,8 @@ import pyproj
 import shapely
 
 from planner.common.errors import InputError
-from planner.sources.features import Feature, Layer
+from planner.sources.features import SHAPE_ERRORS, Feature, Layer
 from planner.sources.points.table import MAX_ROWS, within_limit
-
-SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 
 
 def shapefile_layer(path: PurePosixPath, members: dict[PurePosixPath, bytes]) -> Layer:
@@ -23,9 +21,11 @@ def shapefile_layer(path: PurePosixPath, members: dict[PurePosixPath, bytes]) ->
     if not members[path].startswith(b"\0\0\x27\x0a") or f"{stem}.shx" not in by_name:
         raise InputError("It is damaged or alone. Zip it with its .shx, .dbf and .prj.")
     with tempfile.TemporaryDirectory() as folder:
-        for suffix in SHAPEFILE_PARTS:
-            if stem + suffix in by_name:
-                Path(folder, f"layer{suffix}").write_bytes(by_name[stem + suffix])
+        for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg"):
+            if (part := by_name.get(stem + suffix)) is not None:
+                # pyogrio fails on a .prj that is not UTF-8, where only a name can be at fault.
+                part = part.decode(errors="replace").encode() if suffix == ".prj" else part
+                Path(folder, f"layer{suffix}").write_bytes(part)
         return _gdal_layer(Path(folder, "layer.shp"), None, str(path.with_suffix("")))
 
 
@@ -70,7 +70,7 @@ def _gdal_layer(path: Path, layer: str | None, name: str) -> Layer:
             meta, _, shapes, columns = pyogrio.raw.read(path, layer, max_features=MAX_ROWS + 101)
         crs = pyproj.CRS(meta["crs"]) if meta["crs"] else None
         shapes = [shapely.Point() if s is None else shapely.from_wkb(s, "ignore") for s in shapes]
-    except (RuntimeError, ValueError, TypeError, LookupError, shapely.errors.ShapelyError) as error:
+    except (RuntimeError, UnboundLocalError, LookupError, *SHAPE_ERRORS) as error:
         raise InputError(f"The layer {name} is damaged. Export it again.") from error
     features = within_limit(
         Feature(dict(zip(meta["fields"], values, strict=True)), shape)

@@ -35,7 +35,7 @@ def test_the_height_of_another_thing_is_not_the_towers(read, header):
     [
         "STRUCT_HEI", "POLE_HEIGH", "TOWERHEIGH", "ALTURA_TOR", "Gesamthöhe", "Masthoogte",
         "Hauteur du pylône", "Altura total (m)", "Height AGL", "Height above ground level",
-        "Высота опоры", "杆塔高度", "杆塔全高（米）",
+        "Высота опоры", "杆塔高度", "塔全高", "Höhe ü. Grund", "杆塔全高（米）",
     ],
 )  # fmt: skip
 def test_a_towers_height_is_found_and_is_no_id(read, header):
@@ -104,6 +104,8 @@ def test_inspection_times_are_found(read, header):
         ("@id,ref", "node/7,A", "node/8,B"),
         ("id,osm_id,ref", "node/7,7,A", "node/8,8,B"),
         ("OBJECTID,TOWER_NUMB", "1,A", "2,B"),
+        ("OBJECTID,Pole tag", "1,A", "2,B"),
+        ("Tower design code,Name", "D1,A", "D2,B"),
         ("Name,Feature code", "A,PYL", "B,PYL"),
     ],
 )
@@ -116,6 +118,7 @@ def test_the_real_id_wins(read, headers, first, second):
     [
         ("Type,Function", "Monopole,Tangent", "Monopole,Dead end"),
         ("Tipo,Función", "Celosía,Alineación", "Celosía,Fin de línea"),
+        ("Pole class,Structure use", "H1,Tangent", "H2,Dead end"),
         ("Foundation type,Masttyp", "Anchor,Tragmast", "Anchor,Endmast"),
     ],
 )

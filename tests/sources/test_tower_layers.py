@@ -81,6 +81,13 @@ def test_of_several_layers_the_points_are_taken_or_the_user_is_asked(read, tmp_p
         read(path.read_bytes())
 
 
+def test_a_projection_may_have_a_name_in_any_code_page(read, samples):
+    parts = {str(path): part for path, part in files.unzip(samples["shapefile"]).items()}
+    name = parts["in/a.prj"].split(b'"')[1]
+    parts["in/a.prj"] = parts["in/a.prj"].replace(name, "Gauß".encode("cp1252"))
+    assert positions(read(zipped({n: p for n, p in parts.items() if "gpkg" not in n}))) == HERE
+
+
 def test_a_plan_file_gives_its_towers(read, demo_plan):
     assert ids(read(write_geojson(demo_plan))) == [tower.id for tower in demo_plan.towers]
 

@@ -53,6 +53,9 @@ def radius_m(zone):
     [
         ({"radius": 250}, 250),
         ({"RADIUS_NM": 0.5}, 926),
+        ({"RADIUSFT": 500}, 152.4),
+        ({"radius": 12, "radius_uni": "km", "radio": "Info"}, 12_000),
+        ({"description": "radius 12 500 m"}, 12_500),
         ({"Radius": "1,5 km"}, 1500),
         ({"radius": "1,500 m"}, 1500),
         ({"radius": 2, "radiusUnit": "nautical miles"}, 3704),

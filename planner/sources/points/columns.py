@@ -11,6 +11,7 @@ from planner.sources.points.values import CellError, is_blank, parse_angle, spli
 _SIGNS_OF_AN_ID = ({"tower", "id"}, {"tower", "name"}, {"tower"}, {"id"}, {"name"}, {"serial"})
 _SERIAL_RANK = _SIGNS_OF_AN_ID.index({"serial"})
 _MADE_BY_A_DATABASE = re.compile(r"(node|way)/\d+|\{?[\da-f]{8}(-[\da-f]{4}){3}-.*", re.IGNORECASE)
+_NOT_ALWAYS_IDS = vocabulary("asset code cod código код")
 _JOINING_WORDS = vocabulary("de del da do du der of the")
 
 
@@ -139,7 +140,7 @@ def _rank_as_id(table: Table, column: int) -> tuple[int, int] | None:
     """The lowest is the likeliest. None for a column that is no id."""
     found = meanings(header := table.header[column])
     is_lines = "line" in found and "tower" not in found
-    if is_lines or found & {"elsewhere", "height", "type", "inspect", "lat", "lon"}:
+    if is_lines or found & {"elsewhere", "height", "type", "class", "inspect", "lat", "lon"}:
         return None
     found = found - {"name"} if "serial" in found else found  # as in “Sl. No.”
     first = next(filter(None, (row.cell(column) for row in table.rows)), "")
@@ -150,13 +151,13 @@ def _rank_as_id(table: Table, column: int) -> tuple[int, int] | None:
     is_about = _is_doubtful_id(header) or header.endswith("_")
     names_a_thing = found and not found & {"name", "serial"} and not _says_id(header)
     if is_about and names_a_thing:
-        return None if re.fullmatch(r"\d+[.,]\d+", first) else (len(_SIGNS_OF_AN_ID) + 1, 0)
+        return None if re.fullmatch(r"\d+[.,]\d+", first) else (_SERIAL_RANK, -1)
     fits = [*(sign <= found for sign in _SIGNS_OF_AN_ID), column == 0 and not found]
     return (fits.index(True), strangeness(header)) if any(fits) else None
 
 
 def _says_id(header: str) -> bool:
-    return any("id" in meanings(term) for term in terms(header) if term != "asset")
+    return any("id" in meanings(term) for term in set(terms(header)) - _NOT_ALWAYS_IDS)
 
 
 def _numbers_in(row: Row) -> int:

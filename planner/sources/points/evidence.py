@@ -24,7 +24,7 @@ _FILLERS = vocabulary(
 )
 _OF_HEIGHT = _FILLERS | vocabulary(
     "agl overall full top max gesamt bau bauwerk design actual measured surveyed całkowita "
-    "celková общая полная 总 全 本体"
+    "celková общая полная 总 全 塔 本体"
 )
 _DURATION = vocabulary(
     "time zeit dauer duration duración duração durée durata tiempo tempo temps tijd duur czas "
@@ -109,10 +109,13 @@ def _lasts(table: Table, column: int) -> bool:
 
 def find_type(table: Table, free: list[int]) -> Finding:
     """Of “Type” and “Function”, one may be the material. The cells tell."""
-    near = [c for c in free if meanings(table.header[c]) & {"type", "elsewhere"} == {"type"}]
+    told = {c: meanings(table.header[c]) & {"type", "class", "elsewhere"} for c in free}
+    near = [column for column in free if told[column] and "elsewhere" not in told[column]]
     read = {c: [tower_type(row.cell(c)) for row in table.rows[:_SAMPLE_ROWS]] for c in near}
     known = {column: sum(map(bool, types)) for column, types in read.items()}
-    fitting = [column for column in near if _says_only(table, column, "type", _OF_TYPE)]
+    # A class is more often one of strength or voltage.
+    near = [column for column in near if known[column] or "type" in told[column]]
+    fitting = [c for c in near if _says_only(table, c, min(told[c]), _OF_TYPE)]
     best = [c for c in fitting if known[c] == max(known[other] for other in fitting)]
     rivals = [column for column in near if known[column]]
     if len({tuple(read[c]) for c in best}) == 1 and (known[best[0]] or len(near) == 1):

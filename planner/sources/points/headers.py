@@ -9,7 +9,7 @@ _WORD_BREAK = re.compile(
 )
 _DBF_NAME_LETTERS = 10
 _ABOVE_GROUND = re.compile(
-    r"above.?ground(.?level)?|über.?(gelände|grund)|sobre.el.suelo|hors.sol", re.IGNORECASE
+    r"above.?ground(.?level)?|ü(ber)?\W{0,2}(gelände|grund)|sobre.el.suelo|hors.sol", re.IGNORECASE
 )
 
 
@@ -55,8 +55,9 @@ _MEANINGS = {
     ),
     "type": vocabulary(
         "type typ masttyp mastart tipo function funktion fonction función função funzione functie "
-        "funkcja rodzaj class klasse classe clase category kategorie catégorie тип 类型 塔型 种类"
+        "funkcja rodzaj тип 类型 塔型 种类"
     ),
+    "class": vocabulary("class klasse classe clase category kategorie catégorie use usage purpose"),
     "line": vocabulary(
         "line circuit feeder leitung trasse línea linha ligne lijn folder линия 线路 線路"
     ),
@@ -71,7 +72,8 @@ _MEANINGS = {
     ),
     "name": vocabulary(
         "name label title nombre nome nom naam nazwa bezeichnung point punkt punto ponto waypoint "
-        "no nr num number nummer número numéro имя название номер 名称 이름 番号"
+        "no nr num number nummer número numéro имя название номер 名称 이름 番号 "
+        "tag designation"
     ),
     "serial": vocabulary("fid objectid gid oid uuid index sl sr lfd 序号"),
     "unit": vocabulary("unit units uom einheit unidad unidade unité unità eenheid 单位"),
@@ -95,7 +97,7 @@ _UNSPACED = re.compile(
 # What may follow a tower's word in a compound, or be cut short. The likeliest comes first.
 _ENDINGS = [
     word
-    for meaning in ("height", "tower", "type", "inspect", "name", "id")
+    for meaning in ("height", "tower", "type", "class", "inspect", "name", "id")
     for word in sorted(_MEANINGS[meaning], key=lambda word: (len(word), word))
 ] + ["zeit", "time", "tijd"]
 _BEGINNINGS = sorted(_MEANINGS["tower"] | _MEANINGS["inspect"] | {"gesamt", "total", "bau"})

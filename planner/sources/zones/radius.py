@@ -6,7 +6,7 @@ from planner.sources.points.headers import words
 from planner.sources.points.values import CellError
 from planner.sources.zones.entry import NAUTICAL_MILE_M
 
-RADIUS = r"radi[uo]|rayon|raio|raggio|straal|promien|polomer|umkreis|радиус|半径|반경"
+RADIUS = r"radius|radio|rayon|raio|raggio|straal|promien|polomer|umkreis|радиус|半径|반경"
 UNIT = r"uom|unit|einheit|unidad|eenheid|единиц|单位"
 _DIAMETER = r"diamet|durchmesser|диаметр|直径"
 _SIZE = rf"{RADIUS}|{_DIAMETER}|\b(rad|radie|r|buff(er)?|puffer)\b"
@@ -30,24 +30,39 @@ _DOUBTFUL_M = 10
 
 def radius_m(fields: dict[str, str], texts: list[str], has_heights: bool) -> float | None:
     """The largest that the fields give, or else the texts. One that is unclear is an error."""
-    keys = [key for key in fields if re.search(_SIZE, key)]
-    stated = [fields[key] for key in keys if re.search(UNIT, key)]
-    if not stated:
-        general = [
-            text for key, text in fields.items() if re.fullmatch(rf"(dist\w* )?({UNIT})\w*", key)
-        ]
-        # Feet beside heights are theirs as likely, and metres make the larger circle.
-        stated = [text for text in general if not (has_heights and (_size_m(text) or 0) < 1)]
+    told = {key: _ungrouped(text) for key, text in fields.items() if re.search(_SIZE, key)}
+    amounts = {key: re.fullmatch(rf"{_AMOUNT}\.?", text) for key, text in told.items()}
     found = []
-    for key in (key for key in keys if not re.search(UNIT, key)):
-        amount = re.fullmatch(rf"{_AMOUNT}\.?", re.sub(r"(?<=\d)[ '](?=\d{3})", "", fields[key]))
-        if not amount:
-            raise CellError(f"its radius, “{fields[key][:40]}”, is no length")
-        unit = amount[2] or (key if _size_m(key) else next(iter(stated), ""))
-        found.append(_length_m(amount[1], unit) / (2 if re.search(_DIAMETER, key) else 1))
-    said = [] if found else [match for text in texts for match in RADIUS_IN_TEXT.finditer(text)]
-    found += [_length_m(match[1] or match[3], match[2] or match[4] or "") for match in said]
+    for key, amount in amounts.items():
+        if amount:
+            unit = amount[2] or (key if _size_m(key) else _unit_beside(fields, has_heights))
+            found.append(_length_m(amount[1], unit) / (2 if re.search(_DIAMETER, key) else 1))
+    if not found:
+        said = [match for text in texts for match in RADIUS_IN_TEXT.finditer(_ungrouped(text))]
+        found = [_length_m(match[1] or match[3], match[2] or match[4] or "") for match in said]
+    if told and not found:
+        raise CellError(f"its radius, “{next(iter(told.values()))[:40]}”, is no length")
     return max(found, default=None)
+
+
+def _ungrouped(text: str) -> str:
+    return re.sub(r"(?<=\d)[\s'](?=\d{3}\b|\d{3}m)", "", text)
+
+
+def _unit_beside(fields: dict[str, str], has_heights: bool) -> str:
+    units = [
+        text
+        for key, text in fields.items()
+        if re.search(_SIZE, key) and (re.search(UNIT, key) or (_size_m(text) and text.isalpha()))
+    ]
+    units += [
+        text
+        for key, text in fields.items()
+        if re.fullmatch(rf"(dist\w* )?({UNIT})\w*", key)
+        # Feet beside heights are theirs as likely, and metres make the larger circle.
+        and not (has_heights and (_size_m(text) or 0) < 1)
+    ]
+    return next(iter(units), "")
 
 
 def _size_m(unit: str) -> float | None:

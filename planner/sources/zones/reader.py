@@ -48,21 +48,22 @@ class ZoneReading:
 def read_zones(content: bytes, site: Bounds, crs: str | None = None) -> ZoneReading:
     near = shapely.box(*site.widened(KEPT_WITHIN_M))
     entries, faults, notices = _entries(content, crs)
-    zones, far, loose, closed = list[Zone](), list[Zone](), [], []
+    zones, far, loose, closed = list[Zone](), [], [], []
     for entry in _named(entries):
         if cause := _damage(entry):
             faults.append(f"“{entry.name}”: {entry.fault or cause}.")
             continue
         areas, rest, was_open = _sorted_parts(entry)
-        told = entry._asdict()
-        details = {key: told[key] for key in ("id", "heights", "times", "restriction")}
-        if zone := Zone.from_shape(shapely.GeometryCollection(areas), entry.name, **details):
-            (zones if zone.shape.intersects(near) else far).append(zone)
-            closed += [entry.name] * (was_open and zone.shape.intersects(near))
+        ground = shapely.GeometryCollection(areas)
+        # Most of a national file is far away, and mending a shape is slow.
+        zone = _zone(entry, ground) if ground.envelope.intersects(near) else None
+        if zone and zone.shape.intersects(near):
+            zones.append(zone)
+            closed += [entry.name] * was_open
+        elif zone or (areas and not ground.envelope.intersects(near)):
+            far.append(ground.envelope)
         loose += [(entry, zone, part) for part in rest if part.envelope.intersects(near)]
-    if not zones and any(
-        shapely.transform(z.shape, np.fliplr).envelope.intersects(near) for z in far
-    ):
+    if not zones and any(shapely.transform(box, np.fliplr).intersects(near) for box in far):
         raise InputError(
             "Its zones fit the site only with latitude and longitude swapped. Put longitude first."
         )
@@ -115,6 +116,11 @@ def _named(entries: list[Entry]) -> list[Entry]:
     return named
 
 
+def _zone(entry: Entry, ground: shapely.Geometry) -> Zone | None:
+    details = {key: getattr(entry, key) for key in ("id", "heights", "times", "restriction")}
+    return Zone.from_shape(ground, entry.name, **details)
+
+
 def _damage(entry: Entry) -> str | None:
     if any(shape is None for shape in entry.shapes):
         return "its shape is damaged; export it again"
@@ -137,7 +143,9 @@ def _sorted_parts(entry: Entry) -> tuple[list[shapely.Geometry], list[shapely.Ge
     areas += [shapely.Polygon(line.coords) for line in outlines]
     rest = [part for part in parts if part.geom_type == "Point"]
     rest += [line for line in lines if not _is_outline(line)]
-    rest += [area.exterior for area in areas if area.convex_hull.area <= 1e-12]
+    # A wall, or an outline that goes out and back, encloses nothing.
+    suspect = [area for area in areas if area.area <= 1e-12]
+    rest += [area.exterior for area in suspect if Zone.from_shape(area, "") is None]
     return areas, rest, not all(line.is_closed for line in outlines)
 
 

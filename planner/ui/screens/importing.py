@@ -239,7 +239,7 @@ def _read(
             return None
         try:
             reading = read(named)
-            if reading.takes_x_as_north and st.toggle("X is east", key=f"east-{key}"):
+            if reading.takes_x_as_north and st.toggle("X is east", key=f"x-is-east-{key}"):
                 return read(named | {"east": chosen["east"]})
             return reading
         except UnknownCrsError as question:
