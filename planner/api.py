@@ -35,12 +35,23 @@ def load_site(
     skip_bad_rows: bool = False,
     terrain: File | Sequence[File] | None = None,
     flat_ground: bool = False,
+    height_column: str | None = None,
+    minutes_column: str | None = None,
+    type_column: str | None = None,
+    line_column: str | None = None,
 ) -> Site:
     """Load roads, towers, spots, zones and terrain, as the flags of the same names do.
 
     Notices about the files are issued as warnings. Bad input raises `InputError`.
     """
-    choices = Choices(crs=crs, skip_bad_rows=skip_bad_rows)
+    named = {
+        "height": height_column,
+        "inspect": minutes_column,
+        "type": type_column,
+        "line": line_column,
+    }
+    columns = {role: str(name) for role, name in named.items() if name is not None}
+    choices = Choices(crs=crs, columns=columns, skip_bad_rows=skip_bad_rows)
     notices = list[str]()
     files = [terrain] if isinstance(terrain, str | Path) else terrain or ()
     sources = Sources(

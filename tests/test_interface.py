@@ -33,7 +33,8 @@ FLAGS = {
     "experiments": "output quick",
 }
 ARGUMENTS = {
-    "load_site": "osm place bbox demo towers spots zones crs skip_bad_rows terrain flat_ground",
+    "load_site": "osm place bbox demo towers spots zones crs skip_bad_rows terrain flat_ground "
+    "height_column minutes_column type_column line_column",
     "make_plan": "site settings search",
     "load_plan": "path",
     "export": "plan path to day crew terrain flat_ground aircraft autopilot",
@@ -60,6 +61,14 @@ def test_names_and_arguments():
         "mission_s overhead_s days routes sorties towers_planned towers_skipped towers_done "
         "driven_m flown_m lowest_battery_percent saved_against_rbpp_s"
     )
+
+
+def test_a_script_can_name_columns(tmp_path, recwarn):
+    (tmp_path / "t.csv").write_text("id,lat,lon,a,b,c,d\nT,45.0141,-30.0102,33,7,Strain,East")
+    named = {"height_column": "a", "minutes_column": "b", "type_column": "c", "line_column": "d"}
+    (tower,) = planner.load_site(demo=True, towers=tmp_path / "t.csv", **named).towers
+    assert (tower.height_m, tower.inspect_min, tower.type, tower.line) == (33, 7, "tension", "East")
+    assert not [warning for warning in recwarn if "t.csv" in str(warning.message)]
 
 
 def test_help_imports_nothing_heavy():

@@ -108,7 +108,9 @@ def test_where_x_is_north(read, headers, code, place):
 
 def test_x_stays_east_where_a_gis_or_the_user_says_so(read):
     cells, place = "{:.2f},{:.2f}".format(*grid(2180, 51.5, 21)), (51.5, 21)
-    assert "read as north" in read(f"X,Y\n{cells}", crs="EPSG:2180").notices[0]
+    unasked = read(f"X,Y\n{cells}", crs="EPSG:2180")
+    assert "read as north" in unasked.notices[0]
+    assert "north from “X”" in unasked.account
     assert off_m(read(f"X,Y\n{cells}", crs="EPSG:2180", columns={"east": "X"}), place) < 0.1
     assert off_m(read(f"POINT_X,POINT_Y\n{cells}", crs="EPSG:2180"), place) < 0.1
     german = "X,Y\n{:.2f},{:.2f}".format(*grid(31467, 50, 9.5))

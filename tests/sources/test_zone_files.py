@@ -153,14 +153,15 @@ def test_arcgis_rings():
     assert (zone.heights, zone.times) == ("0 SFC to 400 ft AGL", "from 2027-01-15T08:00:00Z")
 
 
-def test_openair():
+@pytest.mark.parametrize("line_end", ["\n", "\r"])
+def test_openair(line_end):
     text = """* A circle, a half circle each way, and a damaged one
         AC P\r\nAN Plant * closed\r\nAL GND\r\nAH 2000ft AMSL\r\nAA 2027-05-01T06:00Z/NONE
         V X=50:00:00 N 011:00:00 E\nDC 0.5
         AC D\nAY CTR\nAN East\nV X=50:00.0N 011:00.0E\nDA 1,0,180
         AC R\nAN West\nV D=-\nV X=50:00:00N 11:00:00E\nDB 50:01:00N 11:00:00E, 49:59:00N 11:00:00E
         AC Q\nAN Torn\nDP 50:00:00N 11:00:00E\nDP 50:01:00N"""
-    reading = read_zones(text.encode(), SITE)
+    reading = read_zones(text.replace("\n", line_end).encode(), SITE)
     plant, east, west = reading.zones
     assert (plant.name, plant.restriction, plant.heights, plant.times, radius_m(plant)) == (
         "Plant", "Prohibited", "GND to 2000ft AMSL", "2027-05-01T06:00Z/NONE", 926,
@@ -192,6 +193,7 @@ def test_names_in_other_fields(told):
             | {"restrictio": "CONDITIONAL", "startDateT": "2027-06-01", "endDateTim": "2027-06-03"},
             ("30 m to 90 m AGL", "from 2027-06-01 until 2027-06-03", "CONDITIONAL"),
         ),
+        ({"upper": 120, "radius": 2, "units": "km"}, ("the ground to 120", "", "")),
         (
             {"max_height_ft": 200, "hours": "Mon-Fri 07:00-16:00", "type": "REQ_AUTHORIZATION"},
             ("the ground to 200 ft", "Mon-Fri 07:00-16:00", "REQ_AUTHORIZATION"),

@@ -187,7 +187,9 @@ def read_rows(
     towers = [
         Tower.model_validate({"id": n, **rest}) for n, rest in zip(names, records, strict=True)
     ]
-    sources = [*_sources(table, columns), *(details.sources if details else ())]
+    is_turned = swap or locator.takes_x_as_north
+    used = replace(columns, north=columns.east, east=columns.north) if is_turned else columns
+    sources = [*_sources(table, used), *(details.sources if details else ())]
     account = f"Read {counted(len(towers), 'point')}: {', '.join(sources)}."
     wires = _wires(table, locator, towers) if kind == "tower" else ()
     return Reading(

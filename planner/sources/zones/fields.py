@@ -149,7 +149,8 @@ class Fields:
         units = [text for k, text in own.items() if _fits(k, UNIT)]
         named = [w.upper() if w.endswith("l") else w for w in key.split() if w in _LIMIT_UNITS]
         if not (units or any(word.islower() for word in named)):
-            units = self._texts(UNIT, f"{_LOWER}|{_UPPER}|{RADIUS}")
+            general = self._texts(UNIT, f"{_LOWER}|{_UPPER}|{RADIUS}")
+            units = [unit for unit in general if unit.lower() in _LIMIT_UNITS]
         references = [text for k, text in own.items() if not _fits(k, UNIT)]
         return " ".join([value, *(unit.lower() for unit in units[:1]), *named, *references[:1]])
 

@@ -19,7 +19,7 @@ Records = list[tuple[str, str]]
 
 
 def is_openair(text: str) -> bool:
-    return all(re.search(rf"(?im)^[ \t]*{mark}[ \t]+\S", text) for mark in ("AC", "D[PCABY]"))
+    return all(re.search(rf"(?im)(^|\r)[ \t]*{mark}[ \t]+\S", text) for mark in ("AC", "D[PCABY]"))
 
 
 def openair_entries(text: str) -> Iterator[Entry]:

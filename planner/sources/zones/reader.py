@@ -97,7 +97,7 @@ def _entries(content: bytes, crs: str | None) -> tuple[list[Entry], list[str], l
             entries += openair_entries(text)
             found.notices += files.inferred_notices(inferred)
         elif not path:
-            raise InputError(_NO_ZONES)
+            raise InputError(_NO_ZONES if other.strip() else "It is empty. Download it again.")
         elif PurePosixPath(path).suffix.lower() in ("", ".txt"):
             found.prose.append(path)
         else:
