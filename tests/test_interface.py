@@ -15,7 +15,10 @@ from planner.model.plan import Summary
 
 ROOT = Path(__file__).parents[1]
 SEARCH = "solver seconds iterations seed threads population crossover-rate mutation-rate"
-FILES = "crs skip-bad-rows swap-columns sheet encoding lat-column lon-column id-column"
+FILES = (
+    "crs skip-bad-rows swap-columns sheet encoding lat-column lon-column id-column height-column "
+    "minutes-column type-column line-column"
+)
 FLAGS = {
     "app": "port host no-browser",
     "plan": f"{SEARCH} {FILES} output osm place bbox project demo towers spots zones poles depot "
@@ -24,13 +27,14 @@ FLAGS = {
     "chargers done closed van-at shift-left terrain flat-ground clearance height-limit "
     "unknown-height climb descent",
     "solve": f"{SEARCH} output",
-    "points": FILES,
+    "points": f"{FILES} all-columns",
     "export": "to output day crew terrain flat-ground at-tower clearance unknown-height "
     "height-limit stand-off aircraft autopilot",
     "experiments": "output quick",
 }
 ARGUMENTS = {
-    "load_site": "osm place bbox demo towers spots zones crs skip_bad_rows terrain flat_ground",
+    "load_site": "osm place bbox demo towers spots zones crs skip_bad_rows terrain flat_ground "
+    "height_column minutes_column type_column line_column",
     "make_plan": "site settings search",
     "load_plan": "path",
     "export": "plan path to day crew terrain flat_ground aircraft autopilot",
@@ -57,6 +61,14 @@ def test_names_and_arguments():
         "mission_s overhead_s days routes sorties towers_planned towers_skipped towers_done "
         "driven_m flown_m lowest_battery_percent saved_against_rbpp_s"
     )
+
+
+def test_a_script_can_name_columns(tmp_path, recwarn):
+    (tmp_path / "t.csv").write_text("id,lat,lon,a,b,c,d\nT,45.0141,-30.0102,33,7,Strain,East")
+    named = {"height_column": "a", "minutes_column": "b", "type_column": "c", "line_column": "d"}
+    (tower,) = planner.load_site(demo=True, towers=tmp_path / "t.csv", **named).towers
+    assert (tower.height_m, tower.inspect_min, tower.type, tower.line) == (33, 7, "tension", "East")
+    assert not [warning for warning in recwarn if "t.csv" in str(warning.message)]
 
 
 def test_help_imports_nothing_heavy():
