@@ -68,7 +68,7 @@ def measure(name, extract, tiles, settings):
 
 
 def main():
-    plan_quickly(demo_site(), iterations=1)  # loads the kernels
+    plan_quickly(demo_site(), iterations=1, uavs=2)  # loads the kernels
     table(
         "Extract",
         "Towers planned",
@@ -87,6 +87,10 @@ def main():
                 measure(f"{town} on terrain, {name}", extract, tiles, settings)
         else:
             measure(town, extract, [], {})
+        for uavs in (2, 3) if town in ("Andorra", "Yuma") else ():
+            measure(
+                f"{town}, {uavs} UAVs", extract, tiles if town == "Andorra" else [], {"uavs": uavs}
+            )
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ settings.load_profile("seeded")
 def pytest_sessionstart(session):
     """Fill the kernel cache once, or every worker and server would compile at the same time."""
     if getattr(session.config.option, "numprocesses", None):
-        start_compiling().result()
+        start_compiling(in_waves=True).result()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -23,6 +23,7 @@ FLAGS = {
     "app": "port host no-browser",
     "plan": f"{SEARCH} {FILES} output osm place bbox project demo towers spots zones poles depot "
     "paper endurance reserve speed van-speed inspect takeoff turnaround shift start crews "
+    "uavs "
     "day-price same-spot max-range no-carry tracks wind wind-rating zone-margin permit charge "
     "chargers done closed van-at shift-left terrain flat-ground clearance height-limit "
     "unknown-height climb descent",
@@ -43,7 +44,7 @@ ARGUMENTS = {
     "endurance_min reserve_percent uav_speed_ms van_speed_kph inspect_min "
     "suspension_min tension_min terminal_min takeoff_landing_s turnaround_min shift_h start_time "
     "crews day_price_min same_spot max_range_m carry use_tracks wind_speed_ms wind_from_deg "
-    "wind_rating_ms zone_margin_m charge_min chargers empty_sky",
+    "wind_rating_ms zone_margin_m charge_min chargers uavs empty_sky",
 }
 
 

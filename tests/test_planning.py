@@ -12,7 +12,7 @@ from planner.common.errors import InputError
 from planner.flight.sky import sky_over
 from planner.model.events import events
 from planner.model.geo import EARTH, Place, circle, project_lines
-from planner.model.plan import batteries_needed
+from planner.model.plan import batteries_by_uav
 from planner.model.settings import Settings
 from planner.model.site import Van, Zone
 from planner.planning.proposals import propose_spots
@@ -159,10 +159,9 @@ def test_batteries(demo_plan, chargers, charge_s, needed):
     sorties = [
         demo_plan.sorties[0].but(start_s=1000 * n + 240, end_s=1000 * n + 1000) for n in range(6)
     ]
-    assert (
-        batteries_needed(sorties, demo_plan.settings.but(chargers=chargers, charge_s=charge_s))
-        == needed
-    )
+    assert batteries_by_uav(
+        sorties, demo_plan.settings.but(chargers=chargers, charge_s=charge_s)
+    ) == [needed]
 
 
 @pytest.mark.parametrize("crews", [1, 2])

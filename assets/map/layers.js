@@ -180,7 +180,8 @@ class Layers {
         fillOpacity: zone.avoid ? 0.22 : 0.04,
         dashArray: zone.avoid ? null : "5 5",
       };
-      const note = [zone.name, zone.avoid ? "Avoided" : "Not avoided", zone.heights, zone.times];
+      const status = zone.avoid ? "Avoided" : "Not avoided";
+      const note = [zone.name, status, zone.restriction, zone.heights, zone.times];
       const shape = L.polygon(
         zone.polygons.map((rings) => rings.map(toLine)),
         style,

@@ -57,7 +57,8 @@ class Markers {
       // Again, above the numbers.
       if (["depot", "van"].includes(marker.kind)) this[marker.kind](marker, point);
     }
-    for (const { kind, latLng } of state.moving) this.vehicle(kind, this.place(latLng));
+    for (const { kind, latLng, number } of state.moving)
+      this.vehicle(kind, this.place(latLng), number);
   }
 
   place(latLng) {
@@ -146,16 +147,16 @@ class Markers {
     );
   }
 
-  vehicle(kind, point) {
+  vehicle(kind, point, number) {
     const isVan = kind === "Van";
     this.disc(point, 5, isVan ? "#111827" : "#ffd23f", "#ffffff", 2);
     this.badge(
       point.add([0, isVan ? 16 : -16]),
-      36,
+      number ? 48 : 36,
       18,
       isVan ? "#111827" : "#ffd23f",
       "#ffffff",
-      kind,
+      number ? `${kind} ${number}` : kind,
       isVan ? "#ffffff" : "#111827",
     );
   }

@@ -94,13 +94,16 @@ class Playback {
     this.slider.value = seconds;
     this.showClock(seconds);
     const van = day.drives.length ? positionAt(day.drives, seconds) : day.sorties[0].points[0];
-    const flying = day.sorties.find(
+    const flying = day.sorties.filter(
       (sortie) => sortie.start_s <= seconds && seconds < sortie.end_s,
     );
-    app.state.moving = [
-      { kind: "Van", latLng: van },
-      { kind: "UAV", latLng: flying ? positionAt(flying.legs, seconds) : van },
-    ];
+    const { uavs } = app.state.plan;
+    const aircraft = Array.from({ length: uavs }, (_, index) => {
+      const sortie = flying.find(({ uav }) => uav === index + 1);
+      const latLng = sortie ? positionAt(sortie.legs, seconds) : van;
+      return { kind: "UAV", latLng, number: uavs > 1 && sortie ? sortie.uav : null };
+    });
+    app.state.moving = [{ kind: "Van", latLng: van }, ...aircraft];
     app.markers.redraw();
   }
 

@@ -19,6 +19,7 @@ _FLAG_FOR_SETTING = {
     "van_speed_kph": "van-speed", "inspect_min": "inspect", "suspension_min": "inspect",
     "tension_min": "inspect", "terminal_min": "inspect", "takeoff_landing_s": "takeoff",
     "turnaround_min": "turnaround", "start_time": "start", "crews": "crews",
+    "uavs": "uavs",
     "day_price_min": "day-price", "max_range_m": "max-range", "wind_rating_ms": "wind-rating",
     "zone_margin_m": "zone-margin", "charge_min": "charge", "chargers": "chargers",
     "climb_ms": "climb", "descent_ms": "descent", "clearance_m": "clearance",

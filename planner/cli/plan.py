@@ -52,6 +52,7 @@ def plan(
     shift: float | None = flag("HOURS", "0 for no limit. [default: 8]"),
     start: str | None = flag("HH:MM", "When each day begins. [default: 08:00]"),
     crews: int | None = flag("N", "[default: 1]"),
+    uavs: int | None = flag("N", "On each van, up to 4. Each needs its pilot. [default: 1]"),
     day_price: float | None = flag("MIN", "Time that one more crew-day must save. [default: 60]"),
     same_spot: bool = switch("--same-spot", "Land where you launched."),
     max_range: float | None = flag("M", "From a tower to its launch or landing spot."),

@@ -24,6 +24,7 @@ def solve(
     from planner.common.folders import read_file
     from planner.model.search import Search
     from planner.solvers.cases import MAX_FILE_MB, read_case, solve_case
+    from planner.solvers.solve import one_aircraft_notice
 
     console.check_writable(output)
     search = flags.same_names(Search(), values)
@@ -32,6 +33,7 @@ def solve(
         answer = solve_case(loaded, search, progress)
     console.deliver(json.dumps(answer).encode() + b"\n", output)
     console.tell(f"Skipped tower {skip['tower']}: {skip['reason']}" for skip in answer["skipped"])
+    console.tell(one_aircraft_notice(search.solver, loaded.rules.uavs))
     proof = ", proven optimal" if answer["optimal"] else ""
     if answer["bound_s"] is not None and not proof:
         proof = f", not proven optimal: the lower bound is {answer['bound_s']:.1f} s"

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 
 from planner.common.errors import InputError
 from planner.common.progress import Progress
+from planner.common.wording import counted
 from planner.model.plan import Plan
 from planner.model.search import SOLVER_LABELS, Search
-from planner.model.settings import Settings
+from planner.model.settings import MAX_CREWS, MAX_UAVS, Settings
 from planner.model.site import Site
 from planner.planning import plan_site
 from planner.planning.survey import survey
 from planner.solvers.evaluator import evaluate
-from planner.solvers.solve import solve
+from planner.solvers.solve import one_aircraft_notice, solve
 from planner.solvers.warmup import wait_until_compiled
 
 
@@ -27,7 +28,7 @@ def race(site: Site, settings: Settings, search: Search, progress: Progress) -> 
     problem = survey(site, settings, progress).problem
     result = Race([], {})
     for number, (solver, label) in enumerate(SOLVER_LABELS.items()):
-        wait_until_compiled(solver, progress)
+        wait_until_compiled(solver, progress, settings.uavs > 1)
         progress.step(f"Running {label}", number / len(SOLVER_LABELS))
         began = time.perf_counter()
         try:
@@ -42,13 +43,30 @@ def race(site: Site, settings: Settings, search: Search, progress: Progress) -> 
                 "Solver": label,
                 "Mission (min)": round(timed.mission_s / 60, 1),
                 "Overhead (min)": round(timed.overhead_s / 60, 1),
-                "Sorties": sum(map(len, solution.routes)),
+                "Sorties": sum(len(wave.stretches) for route in solution.routes for wave in route),
                 "Search (s)": round(time.perf_counter() - began, 1),
-                "Note": "Proven optimal" if solution.optimal else "",
+                "Note": "Proven optimal"
+                if solution.optimal
+                else " ".join(one_aircraft_notice(solver, settings.uavs)),
             }
         )
     progress.raise_if_stopped()
     return result
+
+
+def reinforced(site: Site, settings: Settings, progress: Progress) -> dict[str, Plan]:
+    """The job as it is set, with one more UAV on each van, and with one more crew."""
+    choices = [settings, settings.but(uavs=min(settings.uavs + 1, MAX_UAVS))]
+    choices.append(settings.but(crews=min(settings.crews + 1, MAX_CREWS)))
+    plans, search = {}, Search(seconds=min(1 + len(site.job) / 100, 15))
+    for number, choice in enumerate(dict.fromkeys(choices)):
+        name = f"{counted(choice.crews, 'crew')}, {counted(choice.uavs, 'UAV')}" + " each" * (
+            choice.crews > 1
+        )
+        progress.step(f"Planning for {name}", number / len(choices))
+        plans[name] = plan_site(site, choice, search, progress.silent())
+    progress.raise_if_stopped()
+    return plans
 
 
 def what_if(

@@ -12,6 +12,7 @@ from planner.common.folders import ASSETS_FOLDER
 from planner.model.events import stops, visits
 from planner.model.geo import Bounds, Frame, Position
 from planner.model.plan import LINK_LOSS_WARNING, OSM_CREDIT, CrewDay, Plan
+from planner.solvers.problem import PAD_SPACING_S
 
 
 class Sketch:
@@ -67,6 +68,7 @@ def write_briefing(plan: Plan, days: list[CrewDay]) -> bytes:
         stops=stops,
         visits=visits,
         link_loss_warning=LINK_LOSS_WARNING,
+        pad_spacing_s=PAD_SPACING_S,
         credit=OSM_CREDIT,
     )
     return page.encode()

@@ -57,9 +57,7 @@ def _day(folder: Element, plan: Plan, day: CrewDay) -> None:
     for sortie in day.sorties:
         battery = f"lands with {plan.battery_left_percent(sortie):.0f}%"
         note = f"{day.clock(sortie.start_s)} to {day.clock(sortie.end_s)}, {battery}"
-        _shape(
-            _mark(folder, f"Sortie {sortie.sortie}", note, sortie.colour), "LineString", sortie.line
-        )
+        _shape(_mark(folder, plan.label(sortie), note, sortie.colour), "LineString", sortie.line)
         for tower, _, arrive_s in visits(plan, sortie):
             note = f"Sortie {sortie.sortie}, at {day.clock(arrive_s)}"
             _shape(_mark(folder, tower.id, note, sortie.colour), "Point", [tower.position])

@@ -12,7 +12,7 @@ from planner.model.plan import OSM_CREDIT, CrewDay, Plan
 # Each column's header, width and number format.
 _COLUMNS = (
     ("Day", 6, "0"), ("Crew", 6, "0"), ("Start", 10, "hh:mm:ss"), ("End", 10, "hh:mm:ss"),
-    ("Minutes", 9, "0.0"), ("Who", 6, "@"), ("Activity", 12, "@"), ("Sortie", 7, "0"),
+    ("Minutes", 9, "0.0"), ("Who", 7, "@"), ("Activity", 12, "@"), ("Sortie", 7, "0"),
     ("Place", 24, "@"), ("Latitude", 12, "0.000000"), ("Longitude", 12, "0.000000"),
     ("Distance (m)", 13, "#,##0"), ("Battery left (%)", 16, "0"),
 )  # fmt: skip
@@ -22,7 +22,7 @@ def _rows(plan: Plan, days: list[CrewDay]) -> Iterator[list[Any]]:
     for day in days:
         for event in events(plan, day):
             sortie, battery = event.sortie, None
-            if sortie and event.actor == "UAV":
+            if sortie and event.is_flown:
                 battery = round(plan.settings.battery_percent(event.end_s - sortie.start_s), 1)
             yield [
                 day.day,
@@ -30,7 +30,7 @@ def _rows(plan: Plan, days: list[CrewDay]) -> Iterator[list[Any]]:
                 moment(day.start_time, event.start_s).time(),
                 moment(day.start_time, event.end_s).time(),
                 round((event.end_s - event.start_s) / 60, 2),
-                event.actor,
+                event.actor(plan),
                 event.activity,
                 sortie and sortie.sortie,
                 event.place,

@@ -12,6 +12,8 @@ from planner.model.geo import Points
 
 TREES_M = 30.0
 """Trees, roofs and small wires may reach this height anywhere."""
+SEPARATION_M = 15.0
+"""In height, between two aircraft that come near each other sideways."""
 _BEARINGS, _CIRCLES = 16, 5
 
 
@@ -22,12 +24,27 @@ class Air(NamedTuple):
     chords: Chords
     clearance_m: float
     height_limit_m: float
+    traffic_m: Points
+    """The stretches of other aircraft to stay above: east, north and elevation of each end."""
+    kept_free_m: float
+    """Under the ceiling, for other aircraft, wherever the floor allows."""
 
 
 @subroutine
 def floor_m(air: Air, x: float, y: float, ground_m: float) -> float:
     trees_m = ground_m + TREES_M + (0.0 if air.surface.is_flat else ROUGHNESS_M)
-    return max(trees_m, highest_chord_m(air.chords, x, y, REACH_M)) + air.clearance_m
+    clear_m = max(trees_m, highest_chord_m(air.chords, x, y, REACH_M)) + air.clearance_m
+    for ends_m in air.traffic_m:
+        px, py, dx, dy = x - ends_m[0], y - ends_m[1], ends_m[3] - ends_m[0], ends_m[4] - ends_m[1]
+        squared = max(dx * dx + dy * dy, 1e-9)
+        # The part of the stretch that lies within reach, as shares of it.
+        middle = (px * dx + py * dy) / squared
+        spread = middle**2 - (px * px + py * py - REACH_M**2) / squared
+        if spread >= 0 and abs(middle - 0.5) <= math.sqrt(spread) + 0.5:
+            rise_m = ends_m[5] - ends_m[2]
+            share = min(max(middle + math.copysign(math.sqrt(spread), rise_m), 0.0), 1.0)
+            clear_m = max(clear_m, ends_m[2] + share * rise_m + SEPARATION_M)
+    return clear_m
 
 
 @subroutine

@@ -141,7 +141,7 @@ def _bound(air: Air, places: Places, tower: int, goal: int, samples: Samples, co
         if math.isnan(seen_m):
             return Fault.OUT_OF_RANGE.value
         sample.floor_m = max(clear_m, seen_m)
-        wanted_m = sample.floor_m + _HEADROOM_M
+        wanted_m = sample.floor_m + _HEADROOM_M + air.kept_free_m
         sample.ceiling_m = ceiling_m(air, sample.x, sample.y, sample.ground_m, wanted_m)
         # A tower's working height is its own, whoever watches.
         at_tower = index == 0 or (index == count - 1 and goal < places.tower_count)
@@ -149,6 +149,9 @@ def _bound(air: Air, places: Places, tower: int, goal: int, samples: Samples, co
             return Fault.HIDDEN.value
         if clear_m > sample.ceiling_m:
             fault, sample.ceiling_m = Fault.TOO_HIGH.value, clear_m + 2 * _SLACK_M
+        elif air.kept_free_m:
+            lowest_m = min(sample.floor_m + _SLACK_M, sample.ceiling_m)
+            sample.ceiling_m = max(sample.ceiling_m - air.kept_free_m, lowest_m)
     return fault
 
 

@@ -1,7 +1,7 @@
 """The legs between a job's towers and spots: near ones worked out, and the rest estimated."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,11 +54,17 @@ class Legs:
         wind_ms = wind_at(sky.frame, places_m, aircraft.wind_speed_ms, aircraft.wind_from_deg)
         nobody = np.empty((tower_count, 0), np.int64)
         self._places = Places(places_m, wind_ms, tower_count, float(sight_m or np.inf), nobody)
+        self._air = sky.air
         self._known: dict[int, tuple[float, float, int]] = {}
 
-    @property
-    def worked_out(self) -> int:
-        return len(self._known)
+    def for_one_sortie(self, traffic_m: Points, kept_free_m: float) -> Self:
+        """With the first spot as the only watcher, and above these stretches of other aircraft."""
+        watchers = np.full((self._tower_count, 1), self._tower_count, np.int64)
+        self._places, self._air = (
+            self._places._replace(watchers=watchers),
+            self._air._replace(traffic_m=traffic_m, kept_free_m=kept_free_m),
+        )
+        return self
 
     def near_pairs(self, progress: Progress) -> Pairs:
         """Each tower with its nearest towers and spots. In sight, only with spots that serve it."""
@@ -147,7 +153,7 @@ class Legs:
         samples = np.recarray(int(length_m / STEP_M) + len(way_m) + 1, SAMPLE)
         legs = np.recarray(len(pairs), LEG)
         fly_legs(
-            self.sky.air,
+            self._air,
             walls,
             self._aircraft,
             self._places,

@@ -74,7 +74,8 @@ def mission_for(
     van_s = sum(
         d.duration_s for d in day.drives if not d.carrying and abs(d.start_s - sortie.start_s) < 2
     )
-    wait_s = max(math.floor(van_s - total_s), 0)
+    shares_the_pad = any(len(wave) > 1 and sortie in wave for wave in day.waves)
+    wait_s = max(math.floor((sortie.duration_s if shares_the_pad else van_s) - total_s), 0)
     waypoints[-1] = replace(waypoints[-1], hold_s=waypoints[-1].hold_s + wait_s)
     return Mission(sortie, profile, waypoints, total_s + wait_s, without_ring)
 

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from planner.flight.corridor import ceilings_m, floors_m
+from planner.flight.corridor import SEPARATION_M, ceilings_m, floors_m
 from planner.flight.legs import Path
 from planner.flight.sky import Sky
-from planner.flight.spans import STEP_M, UNKNOWN_M, along, sampled
+from planner.flight.spans import BESIDE_M, STEP_M, UNKNOWN_M, along, sampled
 from planner.model.geo import Points, Position, as_positions
 from planner.model.plan import RING_RADII_M, Profile
 
@@ -22,16 +22,38 @@ def rounded_up(height_m: float) -> float:
     return math.ceil(height_m * 10 - 1e-6) / 10 or 0.1
 
 
-def join(
-    sky: Sky, ends: Sequence[Position], paths: Sequence[Path]
+class Written(NamedTuple):
+    line: tuple[Position, ...]
+    profile: Profile
+    at_towers: list[dict[str, Any]]
+
+
+def write_down(
+    sky: Sky, ends: Sequence[Sequence[Position]], flown: Sequence[Sequence[Path]]
+) -> list[Written]:
+    """The sorties of a wave in the order of take-off, each by its spots and towers and its legs."""
+    written: list[Written] = []
+    for stops, paths in zip(ends, flown, strict=True):
+        line, profile = _join(sky, stops, paths, written[-1].profile if written else None)
+        others = [path for other in flown if other is not paths for path in other]
+        written.append(
+            Written(line, profile, [_at_tower(sky, p, profile, others) for p in stops[1:-1]])
+        )
+    return written
+
+
+def _join(
+    sky: Sky, ends: Sequence[Position], paths: Sequence[Path], earlier: Profile | None
 ) -> tuple[tuple[Position, ...], Profile]:
-    """Join the legs from each of these ends to the next."""
+    """Join the legs from each of these ends to the next. `earlier` took off just before."""
     line = [ends[0]]
     for path, end in zip(paths, ends[1:], strict=True):
         line += [*as_positions(sky.frame.to_degrees(path.waypoints_m[1:-1, :2])), end]
     waypoints_m = np.vstack([paths[0].waypoints_m[:1], *(path.waypoints_m[1:] for path in paths)])
     takeoff_m, landing_m = sky.ground.under(waypoints_m[[0, -1], :2]).tolist()
-    return_m, crosses = _way_home(sky, waypoints_m)
+    return_m, crosses = _way_home(
+        sky, waypoints_m, takeoff_m + earlier.return_m + SEPARATION_M if earlier else -np.inf
+    )
     return tuple(line), Profile(
         takeoff_elevation_m=round(takeoff_m, 2),
         line_m=tuple(rounded_up(height_m) for height_m in waypoints_m[:, 2] - takeoff_m),
@@ -41,7 +63,7 @@ def join(
     )
 
 
-def _way_home(sky: Sky, waypoints_m: Points) -> tuple[float, list[str]]:
+def _way_home(sky: Sky, waypoints_m: Points, least_m: float) -> tuple[float, list[str]]:
     """An aircraft that loses its link climbs to the return height, unless it is higher already.
 
     Then it flies straight to its take-off, or to the landing spot as its rally point.
@@ -56,7 +78,7 @@ def _way_home(sky: Sky, waypoints_m: Points) -> tuple[float, list[str]]:
     _, points_m = sampled(returns_m, STEP_M)
     needed_m = floors_m(sky.air, points_m[:, :2])
     known = needed_m < UNKNOWN_M
-    return_m = float(needed_m[known].max())
+    return_m = float(needed_m[known].max(initial=least_m))
     lines_m = shapely.linestrings(returns_m.reshape(-1, 2, 3)[:, :, :2])
     crosses = [f"“{zone.name}”" for zone in sky.walls.crossed(lines_m)]
     if not known.all():
@@ -83,15 +105,22 @@ _RING_OFFSETS_M = _ring_offsets_m()
 _WITHIN_RING = [np.hypot(*_RING_OFFSETS_M.T) <= radius_m + 0.1 for radius_m in RING_RADII_M]
 
 
-def at_tower(sky: Sky, position: Position, profile: Profile) -> dict[str, Any]:
-    """The fields of a planned tower that a photo ring needs."""
+def _at_tower(
+    sky: Sky, position: Position, profile: Profile, others: Sequence[Path]
+) -> dict[str, Any]:
+    """The fields of a planned tower that a photo ring needs. `others` are up at the same time."""
     around_m = sky.frame.to_metres(position) + _RING_OFFSETS_M
     takeoff_m = profile.takeoff_elevation_m
     lowest_m = floors_m(sky.air, around_m)
     rings_m: list[float | None] = []
-    for within in _WITHIN_RING:
+    centre = shapely.Point(sky.frame.to_metres(position)[0])
+    room_m = min(
+        (centre.distance(shapely.LineString(p.waypoints_m[:, :2])) for p in others), default=np.inf
+    )
+    for radius_m, within in zip(RING_RADII_M, _WITHIN_RING, strict=True):
         ring_m = lowest_m[within].max()
         fits = (ring_m <= ceilings_m(sky.air, around_m[within], ring_m)).all()
+        fits &= room_m >= 2 * radius_m + BESIDE_M  # the other may be on a ring too
         rings_m.append(rounded_up(ring_m - takeoff_m) if fits else None)
     return {
         "top_m": round(sky.spans.tops_m[position] - takeoff_m, 1),

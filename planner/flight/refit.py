@@ -9,47 +9,51 @@ from planner.common.progress import Progress
 from planner.flight.aircraft import Aircraft
 from planner.flight.corridor import ceilings_m, floors_m
 from planner.flight.leg import Fault
-from planner.flight.legs import Legs, Path
-from planner.flight.profile import at_tower, join
+from planner.flight.legs import Path
+from planner.flight.profile import write_down
 from planner.flight.sky import Sky, sky_of
 from planner.flight.spans import BESIDE_M, STEP_M, UNKNOWN_M, along
+from planner.flight.stacking import fit_above
 from planner.model.events import visits
-from planner.model.plan import Plan, Sortie
+from planner.model.plan import CrewDay, Plan, Sortie
 from planner.model.terrain import Terrain
 
 
 def refit(
-    plan: Plan, sorties: list[Sortie], terrain: Terrain | None, progress: Progress
+    plan: Plan, days: list[CrewDay], terrain: Terrain | None, progress: Progress
 ) -> tuple[Plan, dict[int, list[str]]]:
-    """Return the plan with new heights for these sorties, and the rules that each one breaks.
+    """Return the plan with new heights for these days, and the rules that each sortie breaks.
 
     Its times stay as they were, so the sorties may no longer keep to them.
     """
-    sky = sky_of(plan, terrain)
+    sky, waves = sky_of(plan, terrain), [wave for day in days for wave in day.waves]
     fitted, faults = {sortie.sortie: sortie for sortie in plan.sorties}, {}
     towers = {tower.id: tower for tower in plan.towers}
-    for done, sortie in enumerate(sorties):
-        progress.step(f"Working out heights for sortie {sortie.sortie}", done / len(sorties))
-        vertices = [0, *(visit.vertex for visit in visits(plan, sortie)), len(sortie.line) - 1]
-        paths = _paths(sky, plan, sortie, vertices)
-        line, profile = join(sky, [sortie.line[vertex] for vertex in vertices], paths)
-        fitted[sortie.sortie] = sortie.but(line=line, profile=profile)
-        for tower in plan.towers_of(sortie):
-            towers[tower.id] = tower.but(**at_tower(sky, tower.position, profile))
-        faults[sortie.sortie] = _broken_rules(sky, plan, paths)
+    for done, wave in enumerate(waves):
+        progress.step(f"Working out heights for sortie {wave[0].sortie}", done / len(waves))
+        flown: list[list[Path]] = []
+        for sortie in wave:
+            flown.append(_paths(sky, plan, sortie, [path for paths in flown for path in paths]))
+        ends = [[s.line[0], *(t.position for t in plan.towers_of(s)), s.line[-1]] for s in wave]
+        for sortie, paths, (line, profile, at_towers) in zip(
+            wave, flown, write_down(sky, ends, flown), strict=True
+        ):
+            fitted[sortie.sortie] = sortie.but(line=line, profile=profile)
+            for tower, fields in zip(plan.towers_of(sortie), at_towers, strict=True):
+                towers[tower.id] = tower.but(**fields)
+            faults[sortie.sortie] = _broken_rules(sky, plan, paths)
     return plan.but(sorties=tuple(fitted.values()), towers=tuple(towers.values())), faults
 
 
-def _paths(sky: Sky, plan: Plan, sortie: Sortie, vertices: list[int]) -> list[Path]:
-    line_m, count = sky.frame.to_metres(sortie.line), len(vertices) - 2
-    places_m = line_m[[*vertices[1:-1], 0, -1]]
-    legs = Legs(sky, Aircraft.of(plan.settings), places_m, count, None)
-    paths = [
-        legs.path(*leg, line_m[[*range(begin, max(end, begin + 1)), end]])
-        for leg, (begin, end) in zip(
-            pairwise([count, *range(count), count + 1]), pairwise(vertices), strict=True
-        )
+def _paths(sky: Sky, plan: Plan, sortie: Sortie, earlier: list[Path]) -> list[Path]:
+    line_m = sky.frame.to_metres(sortie.line)
+    vertices = [0, *(visit.vertex for visit in visits(plan, sortie)), len(line_m) - 1]
+    lines_m = [
+        line_m[[*range(begin, max(end, begin + 1)), end]] for begin, end in pairwise(vertices)
     ]
+    for leg, tower in enumerate(plan.towers_of(sortie)):
+        lines_m[leg][-1] = lines_m[leg + 1][0] = sky.frame.to_metres(tower.position)[0]
+    paths = fit_above(sky, Aircraft.of(plan.settings), None, lines_m, earlier)
     if any(p.fault > Fault.TOO_HIGH or p.waypoints_m[:, 2].max() >= UNKNOWN_M for p in paths):
         points_m = along(np.pad(line_m, ((0, 0), (0, 1))), STEP_M / 2)
         unknown = ~(floors_m(sky.air, points_m[:, :2]) < UNKNOWN_M)

@@ -57,6 +57,8 @@ class Sky:
             self.spans.chords,
             float(rules.clearance_m),
             float(rules.height_limit_m),
+            np.empty((0, 6)),
+            0.0,
         )
         self._barrier_spans, barriers_m = self._too_high_to_cross()
         self._barriers = shapely.STRtree(barriers_m)

@@ -36,8 +36,13 @@ class Event(NamedTuple):
     length_m: float | None = None
 
     @property
-    def actor(self) -> str:
-        return "Van" if self.activity in ("Drive", "Turnaround") else "UAV"
+    def is_flown(self) -> bool:
+        return self.activity not in ("Drive", "Turnaround")
+
+    def actor(self, plan: Plan) -> str:
+        if not (self.is_flown and self.sortie):
+            return "Van"
+        return f"UAV {self.sortie.uav}" if plan.settings.uavs > 1 else "UAV"
 
 
 def visits(plan: Plan, sortie: Sortie) -> list[Visit]:
@@ -62,8 +67,13 @@ def visits(plan: Plan, sortie: Sortie) -> list[Visit]:
 
 def events(plan: Plan, day: CrewDay) -> list[Event]:
     found = [_drive(drive, day) for drive in day.drives]
-    for sortie in day.sorties:
-        found += _sortie_events(plan, sortie)
+    for first, *others in day.waves:
+        parked_s = max(first.start_s - plan.settings.turnaround_s, 0)
+        found.append(
+            Event(parked_s, first.start_s, "Turnaround", first.launch_spot, first.line[0], first)
+        )
+        for sortie in (first, *others):
+            found += _sortie_events(plan, sortie)
     lasting = [
         event for event in found if event.end_s > event.start_s or event.activity == "Inspect"
     ]
@@ -80,8 +90,6 @@ def _drive(drive: Drive, day: CrewDay) -> Event:
 
 
 def _sortie_events(plan: Plan, sortie: Sortie) -> Iterator[Event]:
-    parked_s = max(sortie.start_s - plan.settings.turnaround_s, 0)
-    yield Event(parked_s, sortie.start_s, "Turnaround", sortie.launch_spot, sortie.line[0], sortie)
     stops = visits(plan, sortie)
     steps = steps_m(sortie.line)
     clock_s = sortie.start_s
@@ -118,10 +126,10 @@ def stops(plan: Plan, day: CrewDay) -> list[Halt]:
             arrivals_s = [drive.end_s for drive in day.drives if drive.end_s <= by_s + 0.02]
             halts.append(Halt(place, position, max(arrivals_s, default=0), []))
 
-    for sortie in day.sorties:
-        reach(sortie.launch_spot, sortie.line[0], sortie.start_s)
-        halts[-1].launches.append(sortie)
-        reach(sortie.land_spot, sortie.line[-1], sortie.end_s)
+    for wave in day.waves:
+        reach(wave[0].launch_spot, wave[0].line[0], wave[0].start_s)
+        halts[-1].launches.extend(wave)
+        reach(wave[0].land_spot, wave[0].line[-1], min(sortie.end_s for sortie in wave))
     if plan.depot:
         halts.append(Halt("Depot", plan.depot.position, day.duration_s, []))
     return halts

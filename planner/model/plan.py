@@ -24,6 +24,7 @@ NO_OBSTACLES_WARNING = (
     "This plan was made without obstacles: it knows nothing of hills, wires, turbines or closed "
     "ground. Plan again before flying it."
 )
+PILOTS_WARNING = "Most rules want a pilot for each aircraft in the air."
 RING_RADII_M = (15, 30, 50)
 # The Okabe-Ito colours, less the yellow and black that vanish on light and dark maps.
 SORTIE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -50,6 +51,7 @@ class PlanSettings(FlightRules):
     van_speed_kph: float | None = None
     zone_margin_m: float = 0
     crews: int = 1
+    uavs: int = Field(1, ge=1)
     start_time: datetime.time = datetime.time(8)
     charge_s: float = 3600
     chargers: int = Field(0, ge=0, le=100)
@@ -129,6 +131,7 @@ class Sortie(Leg):
     launch_spot: str
     land_spot: str
     hover_s: float = Field(0, ge=0)
+    uav: int = Field(1, ge=1)
     profile: Profile | None = None
 
     @model_validator(mode="after")
@@ -166,7 +169,21 @@ class CrewDay:
     start_time: datetime.time
     sorties: list[Sortie]
     drives: list[Drive]
-    batteries: int
+    batteries_by_uav: list[int]
+
+    @property
+    def batteries(self) -> int:
+        return sum(self.batteries_by_uav)
+
+    @cached_property
+    def waves(self) -> list[list[Sortie]]:
+        """The sorties that are up together, in the order of take-off."""
+        waves: list[list[Sortie]] = []
+        for sortie in self.sorties:
+            if not (waves and sortie.uav > waves[-1][-1].uav):
+                waves.append([])
+            waves[-1].append(sortie)
+        return waves
 
     @property
     def duration_s(self) -> float:
@@ -257,6 +274,9 @@ class Plan(Record):
     def spot_cautions(self) -> dict[str, str]:
         return {spot.id: spot.caution for spot in self.spots if spot.caution}
 
+    def label(self, sortie: Sortie) -> str:
+        return f"Sortie {sortie.sortie}" + (f", UAV {sortie.uav}" if self.settings.uavs > 1 else "")
+
     def battery_left_percent(self, sortie: Sortie) -> float:
         return self.settings.battery_percent(sortie.duration_s)
 
@@ -277,7 +297,7 @@ class Plan(Record):
         label = f"Day {day}, crew {crew}" if settings.crews > 1 else f"Day {day}"
         sorties = [leg for leg in legs if isinstance(leg, Sortie)]
         drives = [leg for leg in legs if isinstance(leg, Drive)]
-        batteries = batteries_needed(sorties, settings)
+        batteries = batteries_by_uav(sorties, settings)
         return CrewDay(route, crew, day, label, start_time, sorties, drives, batteries)
 
     @property
@@ -317,18 +337,19 @@ class Plan(Record):
         )
 
 
-def batteries_needed(sorties: list[Sortie], settings: PlanSettings) -> int:
-    """Each sortie takes a full battery. A used one queues for a charger and a full charge."""
+def batteries_by_uav(sorties: list[Sortie], settings: PlanSettings) -> list[int]:
+    """Each sortie takes a full battery of its aircraft's. A used one queues for any charger."""
     chargers_free_s = [0.0] * settings.chargers
-    charged_s = list[float]()
-    count = 0
-    for sortie in sorties:
-        if charged_s and charged_s[0] <= sortie.start_s - settings.turnaround_s:
-            heapq.heappop(charged_s)
+    counts = [0] * max((sortie.uav for sortie in sorties), default=1)
+    charged_s: list[list[float]] = [[] for _ in counts]
+    for sortie in sorted(sorties, key=lambda sortie: sortie.end_s):
+        own_s = charged_s[sortie.uav - 1]
+        if own_s and own_s[0] <= sortie.start_s - settings.turnaround_s:
+            heapq.heappop(own_s)
         else:
-            count += 1
+            counts[sortie.uav - 1] += 1
         if chargers_free_s:
             full_s = max(chargers_free_s[0], sortie.end_s) + settings.charge_s
             heapq.heapreplace(chargers_free_s, full_s)
-            heapq.heappush(charged_s, full_s)
-    return count
+            heapq.heappush(own_s, full_s)
+    return counts

@@ -7,6 +7,8 @@ from pydantic import Field
 from planner.model.record import Record
 from planner.model.site import MAX_INSPECT_MIN, Tower
 
+MAX_CREWS, MAX_UAVS = 100, 4
+
 
 class FlightRules(Record):
     """How the aircraft climbs, and what it keeps clear of. A plan carries these as they are."""
@@ -34,7 +36,7 @@ class Settings(FlightRules):
     turnaround_min: float = Field(4, ge=0, le=600)
     shift_h: float | None = Field(8, gt=0, le=1000)
     start_time: datetime.time = datetime.time(8)
-    crews: int = Field(1, ge=1, le=100)
+    crews: int = Field(1, ge=1, le=MAX_CREWS)
     day_price_min: float = Field(60, ge=0, le=10_000)
     same_spot: bool = False
     max_range_m: float | None = Field(None, gt=0)
@@ -46,6 +48,8 @@ class Settings(FlightRules):
     zone_margin_m: float = Field(20, ge=0, le=5000)
     charge_min: float = Field(60, gt=0)
     chargers: int = Field(2, ge=0, le=100)
+    uavs: int = Field(1, ge=1, le=MAX_UAVS)
+    """On each van."""
     empty_sky: bool = False
     """As in the paper: no ground, wires or heights. The user's own zones still count."""
 
@@ -75,6 +79,7 @@ class Settings(FlightRules):
             turnaround_min=0,
             shift_h=None,
             crews=1,
+            uavs=1,
             carry=False,
             same_spot=False,
             max_range_m=None,

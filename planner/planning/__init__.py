@@ -35,12 +35,14 @@ def _as_routes(plan: Plan, found: Survey) -> Routes | None:
     """The plan's order of the towers that are still to do. A spot that has gone is -1."""
     towers = {tower.id: index for index, tower in enumerate(found.towers)}
     spots = {spot.id: index for index, spot in enumerate(found.spots)}
-    flights = [
-        Flight(spots.get(sortie.launch_spot, -1), kept, spots.get(sortie.land_spot, -1))
-        for sortie in plan.sorties
-        if (kept := tuple(towers[t.id] for t in plan.towers_of(sortie) if t.id in towers))
-    ]
-    return [flights] if flights else None
+    routes: Routes = []
+    for day in plan.crew_days:
+        routes.append([])
+        for wave in day.waves:
+            kept = [[towers[t.id] for t in plan.towers_of(s) if t.id in towers] for s in wave]
+            launch, land = spots.get(wave[0].launch_spot, -1), spots.get(wave[0].land_spot, -1)
+            routes[-1] += [Flight.of(launch, list(filter(None, kept)), land)] if any(kept) else []
+    return routes if any(routes) else None
 
 
 def _baseline_s(found: Survey) -> float | None:

@@ -20,8 +20,8 @@ EMPTY_SKY = (
     "hills, wires or obstacles."
 )
 AREA_WITHOUT_OBSTACLES = (
-    "This area was loaded without obstacles, so the plan knows no turbines, masts, cableways or "
-    "closed ground. Load the area again."
+    "This area was loaded without obstacles, so the plan knows no turbines, masts, cableways, "
+    "closed ground or turn restrictions. Load the area again."
 )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.common.progress import Progress
-from planner.flight.legs import Legs, Pairs
+from planner.flight.legs import Legs, Pairs, Path
 from planner.solvers.problem import Flight, Problem, Routes
 from planner.solvers.reach import lone_flight
 
@@ -59,10 +59,17 @@ class Pricing:
         legs = [
             sorted(leg)
             for route in routes
-            for launch, towers, land in route
-            for leg in pairwise([tower_count + launch, *towers, tower_count + land])
+            for wave in route
+            for towers in wave.stretches
+            for leg in pairwise([tower_count + wave.launch, *towers, tower_count + wave.land])
         ]
         self._price(np.array(legs, np.int64).reshape(-1, 2), Progress())  # Stop keeps its plan
+
+    def paths(self, sortie: Flight, tower_count: int) -> list[Path]:
+        places = self._places[
+            [tower_count + sortie.launch, *sortie.towers, tower_count + sortie.land]
+        ]
+        return [self.legs.path(*leg) for leg in pairwise(places.tolist())]
 
     def forbid_estimates(self) -> None:
         self.flight_s[~self._exact] = np.inf

@@ -1,20 +1,23 @@
 """Search until the routes hold with the true time of every leg that they use."""
 
+import itertools
 from collections.abc import Callable
-from dataclasses import replace
 
 from planner.common.errors import CancelledError
 from planner.common.progress import Progress
 from planner.model.search import Search
 from planner.planning.crews import solve_for_crews
 from planner.planning.pricing import Pricing
+from planner.planning.separation import learn_stacking
 from planner.planning.survey import Survey
 from planner.solvers.evaluator import BrokenRuleError, evaluate
 from planner.solvers.problem import Routes, Solution
 from planner.solvers.rbpp import solve_rbpp
 
-_MENDING_ROUNDS = 3
-_MENDING_MOVES_PER_TOWER = 100
+_PATIENT_ROUNDS = 8
+"""After these, mending only ever rules things out, so that it comes to an end."""
+_MENDING_MOVES_PER_TOWER = 200
+_SHRINK = 0.6
 
 
 def settled_solution(
@@ -22,9 +25,12 @@ def settled_solution(
 ) -> Solution:
     problem = found.problem
     moves = min(search.iterations or 100_000, _MENDING_MOVES_PER_TOWER * problem.tower_count + 1)
-    brief = search.but(solver="hybrid", seconds=None, iterations=moves)
 
-    def mended(broken: Routes) -> Solution:
+    def mended(broken: Routes, attempt: int) -> Solution:
+        # Each new wave may need mending in its turn, so later rounds change less and less.
+        brief = search.but(
+            solver="hybrid", seconds=None, iterations=int(moves * _SHRINK**attempt) + 1
+        )
         try:
             again = brief if search.solver == "hybrid" else search
             return solve_for_crews(problem, crews, again, progress, broken)
@@ -35,20 +41,28 @@ def settled_solution(
 
 
 def settled_baseline(found: Survey) -> Routes:
-    return _settled(found, solve_rbpp(found.problem), lambda _: solve_rbpp(found.problem)).routes
+    return _settled(found, solve_rbpp(found.problem), lambda *_: solve_rbpp(found.problem)).routes
 
 
-def _settled(found: Survey, solution: Solution, mended: Callable[[Routes], Solution]) -> Solution:
-    pricing, towers = found.flights, found.problem.tower_count
-    if not isinstance(pricing, Pricing) or pricing.is_exact(towers):
+def _settled(
+    found: Survey, solution: Solution, mended: Callable[[Routes, int], Solution]
+) -> Solution:
+    pricing, problem = found.flights, found.problem
+    if not isinstance(pricing, Pricing) or (
+        pricing.is_exact(problem.tower_count) and problem.rules.uavs == 1
+    ):
         return solution
-    for rounds_left in reversed(range(_MENDING_ROUNDS + 1)):
-        pricing.price_routes(solution.routes, towers)
+    history = solution.history
+    for attempt in itertools.count():
+        pricing.price_routes(solution.routes, problem.tower_count)
+        learn_stacking(
+            problem, pricing, found.settings, solution.routes, attempt >= _PATIENT_ROUNDS
+        )
         try:
-            evaluate(found.problem, solution.routes)
+            evaluate(problem, solution.routes)
             break
         except BrokenRuleError:
-            if not rounds_left:
+            if attempt == _PATIENT_ROUNDS:
                 pricing.forbid_estimates()
-            solution = mended(solution.routes)
-    return replace(solution, optimal=False, bound_s=None)  # a proof over estimates is none
+            solution = mended(solution.routes, attempt)
+    return Solution(solution.routes, history)  # a proof over estimates is none

@@ -25,6 +25,7 @@ from planner.planning import reasons
 from planner.planning.pricing import Pricing
 from planner.planning.proposals import propose_spots
 from planner.planning.roadside import nearest_m, roadside, walls_for
+from planner.planning.separation import first_guess
 from planner.roads.drives import Drives, drives_between
 from planner.roads.kerbs import Grade, kerbs_for
 from planner.roads.network import MAX_OFF_ROAD_M, Network, Stop, network_for
@@ -98,6 +99,8 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
         in_range=in_range,
         rules=_rules(settings),
     )
+    if sky and settings.uavs > 1:
+        problem = replace(problem, stacking=first_guess(sky, towers_m))
     depot = site.depot or _central_depot(site, network, problem, towers)
     stops = [*network.attach([spot.position for spot in spots]), _base(network, depot, "depot")]
     stops.append(_base(network, site.van, "van") if site.van else stops[-1])
@@ -220,6 +223,7 @@ def _rules(settings: Settings) -> Rules:
         shift_s=settings.shift_h * 3600 if settings.shift_h else unlimited_s,
         same_spot=settings.same_spot,
         carry=settings.carry,
+        uavs=settings.uavs,
         day_price_s=settings.day_price_min * 60,
     )
 

@@ -12,8 +12,9 @@ from planner.common.errors import InputError, first_fault
 from planner.common.progress import Progress
 from planner.model.record import Record
 from planner.model.search import Search
+from planner.model.settings import MAX_UAVS
 from planner.solvers.evaluator import evaluate
-from planner.solvers.problem import Problem, Rules, renumbered
+from planner.solvers.problem import Problem, Rules
 from planner.solvers.reach import obstacles
 from planner.solvers.solve import solve
 
@@ -36,6 +37,7 @@ class CaseRules(Record):
     max_range_m: float | None = Field(None, gt=0)
     same_spot: bool = False
     carry: bool = True
+    uavs: int = Field(1, ge=1, le=MAX_UAVS)
 
 
 class Case(BaseModel):
@@ -92,9 +94,23 @@ def solve_case(case: Case, search: Search, progress: Progress) -> dict[str, Any]
     served = [tower for tower in range(whole.tower_count) if tower not in blocked]
     problem = whole.with_towers(served)
     solution = solve(problem, search, progress)
+    timed = evaluate(problem, solution.routes)
+    routes = [
+        [
+            {
+                "launch": wave.flight.launch,
+                "towers": [served[t] for t in sortie.towers],
+                "land": wave.flight.land,
+            }
+            | ({"uav": uav} if case.rules.uavs > 1 else {})
+            for wave in route.flights
+            for uav, sortie in enumerate(wave.sorties, 1)
+        ]
+        for route in timed.routes
+    ]
     return {
-        "routes": [[f._asdict() for f in route] for route in renumbered(solution.routes, served)],
-        "overhead_s": round(evaluate(problem, solution.routes).overhead_s, 3),
+        "routes": routes,
+        "overhead_s": round(timed.overhead_s, 3),
         "optimal": solution.optimal,
         "bound_s": solution.bound_s and round(solution.bound_s, 3),
         "skipped": [

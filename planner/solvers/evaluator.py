@@ -2,34 +2,45 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any, NamedTuple
 
-from planner.solvers.problem import Flight, Problem, Routes
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.solvers.problem import PAD_SPACING_S, Flight, Problem, Routes
 
 TOLERANCE_S = 1e-3
+Times = NDArray[np.float64]
 
 
 class BrokenRuleError(Exception):
     """The routes break a rule of the model."""
 
 
-@dataclass(frozen=True)
-class TimedFlight:
+class TimedSortie(NamedTuple):
     """Times are seconds from the start of the route."""
 
+    towers: tuple[int, ...]
+    start_s: float
+    own_s: float
+    end_s: float
+
+
+@dataclass(frozen=True)
+class TimedFlight:
     flight: Flight
     parked_s: float
     """The van stands at the launch spot, and the turnaround begins."""
-    start_s: float
-    own_s: float
-    drive_s: float
+    sorties: list[TimedSortie]
+    """In the order of take-off. The van drives on after the last."""
 
     @property
-    def airborne_s(self) -> float:
-        return max(self.own_s, self.drive_s)
+    def start_s(self) -> float:
+        return self.sorties[0].start_s
 
     @property
     def end_s(self) -> float:
-        return self.start_s + self.airborne_s
+        return max(sortie.end_s for sortie in self.sorties)
 
 
 @dataclass(frozen=True)
@@ -71,27 +82,58 @@ def time_route(problem: Problem, route: list[Flight], number: int) -> TimedRoute
 
 
 def time_flight(problem: Problem, flight: Flight, parked_s: float = 0.0) -> TimedFlight:
-    rules, (launch, towers, land) = problem.rules, flight
-    _require(len(towers) > 0, "a sortie has a tower")
+    rules, (launch, towers, land, _), stretches = problem.rules, flight, flight.stretches
+    _require(all(stretches), "a sortie has a tower")
     _require(min(launch, land) >= 0 and max(launch, land) < problem.spot_count, "its spots exist")
     _require(launch == land or not rules.same_spot, "a sortie lands where it launched")
-    in_range = problem.in_range
+    in_range, (extra_s, most_uavs) = problem.in_range, problem.stacking
     _require(all(in_range[t, launch] or in_range[t, land] for t in towers), "towers are in range")
-    own_s = rules.takeoff_landing_s + sum(legs_s(problem, flight))
-    own_s += sum(float(problem.inspect_s[tower]) for tower in towers)
-    drive_s = float(problem.drive_s[launch, land])
-    timed = TimedFlight(flight, parked_s, parked_s + rules.turnaround_s, own_s, drive_s)
-    _require(timed.airborne_s <= rules.endurance_s + TOLERANCE_S, "a sortie fits the battery")
-    return timed
+    uavs = min(rules.uavs, *(most_uavs[tower] for tower in towers))
+    _require(len(stretches) <= uavs, "a wave has no more aircraft than there are, or have room")
 
-
-def legs_s(problem: Problem, flight: Flight) -> list[float]:
-    """Flying time to each tower in turn, and then to the landing spot."""
-    places = [
-        problem.tower_count + flight.launch,
-        *flight.towers,
-        problem.tower_count + flight.land,
+    alone_s = [own_s(problem, Flight(launch, stretch, land)) for stretch in stretches]
+    drive_s, first_s = float(problem.drive_s[launch, land]), parked_s + rules.turnaround_s
+    times_s: Any = [(0.0, alone_s[0], max(alone_s[0], drive_s))]
+    if flight.cuts:
+        stacked_s = [extra_s[list(stretch)].sum() for stretch in stretches]
+        times_s = np.transpose(
+            pad_times_s(np.array(alone_s), np.array(stacked_s), drive_s)
+        ).tolist()
+    sorties = [
+        TimedSortie(stretch, first_s + start_s, whole_s, first_s + end_s)
+        for stretch, (start_s, whole_s, end_s) in zip(stretches, times_s, strict=True)
     ]
+    longest_s = max(end_s - start_s for start_s, _, end_s in times_s)
+    _require(longest_s <= rules.endurance_s + TOLERANCE_S, "a sortie fits the battery")
+    return TimedFlight(flight, parked_s, sorted(sorties, key=lambda sortie: sortie.start_s))
+
+
+def pad_times_s(alone_s: Times, stacked_s: Times, drive_s: Times | float) -> tuple[Times, ...]:
+    """Each take-off, own time and landing of a wave of several, with the aircraft on axis 0.
+
+    The longest sortie takes off first. They land as they come back, once the van is there.
+    """
+    order = np.argsort(-alone_s, axis=0, kind="stable")
+    starts_s = np.argsort(order, axis=0).astype(np.float64) * PAD_SPACING_S
+    whole_s = alone_s + stacked_s
+    van_s = (len(alone_s) - 1) * PAD_SPACING_S + np.maximum(drive_s, PAD_SPACING_S)
+    ready_s = np.maximum(starts_s + whole_s, van_s)
+    queue = np.lexsort([starts_s, ready_s], axis=0)
+    landings_s = np.take_along_axis(ready_s, queue, 0)
+    for place in range(1, len(landings_s)):
+        landings_s[place] = np.maximum(landings_s[place], landings_s[place - 1] + PAD_SPACING_S)
+    return starts_s, whole_s, np.take_along_axis(landings_s, np.argsort(queue, axis=0), 0)
+
+
+def own_s(problem: Problem, sortie: Flight) -> float:
+    flying_s = problem.rules.takeoff_landing_s + sum(legs_s(problem, sortie))
+    return flying_s + sum(float(problem.inspect_s[tower]) for tower in sortie.towers)
+
+
+def legs_s(problem: Problem, sortie: Flight) -> list[float]:
+    """Flying time to each tower in turn, and then to the landing spot."""
+    first_spot = problem.tower_count
+    places = [first_spot + sortie.launch, *sortie.towers, first_spot + sortie.land]
     return [float(problem.flight_s[leg]) for leg in pairwise(places)]
 
 

@@ -3,10 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+from planner.model.settings import MAX_UAVS
+
+PAD_SPACING_S = 30.0
+"""Between any two take-offs or landings of different aircraft."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +27,11 @@ class Rules:
     """What the search charges for each route. It is no part of the mission time."""
     shift_left_s: float | None = None
     """Set when the first route is already under way: it begins at `Problem.start`."""
+    uavs: int = 1
+
+    def __post_init__(self) -> None:
+        if self.uavs > 1:  # one wave's last landing and the next one's first take-off share the pad
+            object.__setattr__(self, "turnaround_s", max(self.turnaround_s, PAD_SPACING_S))
 
     @property
     def resumed(self) -> bool:
@@ -28,6 +39,18 @@ class Rules:
 
     def limit_s(self, route: int) -> float:
         return self.shift_left_s if route == 0 and self.shift_left_s is not None else self.shift_s
+
+
+class Stacking(NamedTuple):
+    """For each tower, what it takes to keep aircraft apart there."""
+
+    extra_s: NDArray[np.float64]
+    """Added to its sortie, unless that flies alone."""
+    most_uavs: NDArray[np.int64]
+    """In a wave that visits it."""
+
+
+_NOT_GIVEN = Stacking(np.zeros(0), np.zeros(0, np.int64))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -40,6 +63,13 @@ class Problem:
     in_range: NDArray[np.bool_]
     """Towers by spots: whether the tower lies within max range of the spot."""
     rules: Rules
+    stacking: Stacking = _NOT_GIVEN
+    """By default, aircraft never get in each other's way."""
+
+    def __post_init__(self) -> None:
+        if not len(self.stacking.extra_s):
+            free = Stacking(np.zeros(self.tower_count), np.full(self.tower_count, MAX_UAVS))
+            object.__setattr__(self, "stacking", free)
 
     @property
     def tower_count(self) -> int:
@@ -81,15 +111,27 @@ class Problem:
             inspect_s=self.inspect_s[kept],
             flight_s=self.flight_s[np.ix_(places, places)],
             in_range=self.in_range[kept],
+            stacking=Stacking(self.stacking.extra_s[kept], self.stacking.most_uavs[kept]),
         )
 
 
 class Flight(NamedTuple):
-    """A sortie as solvers see it: indices of spots and towers."""
+    """A wave as solvers see it: indices of spots and towers. With one aircraft, it is a sortie."""
 
     launch: int
     towers: tuple[int, ...]
     land: int
+    cuts: tuple[int, ...] = ()
+    """Where in `towers` each further aircraft's stretch begins."""
+
+    @classmethod
+    def of(cls, launch: int, stretches: Sequence[Sequence[int]], land: int) -> Self:
+        cuts = tuple(accumulate(map(len, stretches[:-1])))
+        return cls(launch, tuple(tower for towers in stretches for tower in towers), land, cuts)
+
+    @property
+    def stretches(self) -> list[tuple[int, ...]]:
+        return [self.towers[a:b] for a, b in pairwise([0, *self.cuts, len(self.towers)])]
 
 
 Routes = list[list[Flight]]

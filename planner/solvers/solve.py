@@ -13,13 +13,18 @@ from planner.solvers.rbpp import solve_rbpp
 from planner.solvers.warmup import wait_until_compiled
 
 
+def one_aircraft_notice(solver: str, uavs: int) -> list[str]:
+    notice = f"The paper's solvers plan for one aircraft. For {uavs}, use the hybrid solver."
+    return [notice] if uavs > 1 and solver in ("oelga", "rbpp") else []
+
+
 def solve(
     problem: Problem, search: Search, progress: Progress, earlier: Routes | None = None
 ) -> Solution:
     """Solve a problem whose towers can all be served (see `reach`), and check the result."""
     if not problem.tower_count:
         return Solution([[]] if problem.rules.resumed else [])
-    wait_until_compiled(search.solver, progress)
+    wait_until_compiled(search.solver, progress, problem.rules.uavs > 1)
     progress.step("Searching")
     match search.solver:
         case "hybrid":

@@ -10,6 +10,7 @@ from planner.common.wording import duration, moment
 from planner.experiments.paper import Run
 from planner.model.events import events
 from planner.model.plan import SORTIE_COLOURS, CrewDay, Plan
+from planner.model.settings import MAX_UAVS
 
 BLUE, VERMILION, _, _, ORANGE, SKY = SORTIE_COLOURS
 GREY = "#8b95a1"
@@ -30,7 +31,7 @@ def _clock_axis(day: CrewDay, field: str) -> alt.X:
 def timeline(plan: Plan, day: CrewDay) -> Any:
     rows = [
         {
-            "Who": event.actor,
+            "Who": event.actor(plan),
             "Activity": event.activity,
             "Place": event.place,
             "Time": f"{day.clock(event.start_s)}, for {duration(event.end_s - event.start_s)}",
@@ -41,12 +42,17 @@ def timeline(plan: Plan, day: CrewDay) -> Any:
     ]
     colours = alt.Scale(domain=list(_ACTIVITIES), range=list(_ACTIVITIES.values()))
     return (
-        alt.Chart(pd.DataFrame(rows), height=185)
+        alt.Chart(pd.DataFrame(rows), height=145 + 40 * plan.settings.uavs)
         .mark_bar()
         .encode(
             _clock_axis(day, "begin"),
             alt.X2("end:T"),
-            alt.Y("Who:N", title=None, sort=["Van", "UAV"], axis=alt.Axis(minExtent=40)),
+            alt.Y(
+                "Who:N",
+                title=None,
+                sort=["Van", "UAV", *(f"UAV {n}" for n in range(1, MAX_UAVS + 1))],
+                axis=alt.Axis(minExtent=40),
+            ),
             alt.Color("Activity:N", scale=colours, legend=LEGEND),
             tooltip=["Activity", "Place", "Time"],
         )
@@ -101,6 +107,21 @@ def trend(rows: list[dict[str, Any]], across: str, up: str, current: float) -> A
     return line + now.encode(alt.X(f"{across}:Q"))
 
 
+def side_by_side(rows: list[dict[str, Any]], name: str, measures: list[str]) -> Any:
+    """A bar for each row, under each measure."""
+    base = alt.Chart(
+        pd.DataFrame(rows).melt(name, measures), height=30 * len(rows), width=190
+    ).encode(
+        alt.X("value:Q", title=None, axis=None),
+        alt.Y(f"{name}:N", title=None, sort=[row[name] for row in rows]),
+    )
+    figures = base.mark_text(align="left", dx=4, color=GREY).encode(alt.Text("value:Q"))
+    chart = (base.mark_bar(color=BLUE) + figures).facet(
+        alt.Column("variable:N", title=None, sort=measures)
+    )
+    return chart.resolve_scale(x="independent")
+
+
 def convergence(histories: Mapping[str, Sequence[tuple[float, float]]]) -> Any:
     end_s = max((history[-1][0] for history in histories.values() if history), default=0) * 1.2
     rows = [
@@ -132,7 +153,7 @@ def heat_map(rows: list[dict[str, Any]], value: str, title: str) -> Any:
 
 def routes(run: Run) -> Any:
     case, rows = run.case, []
-    for number, (launch, towers, land) in enumerate(run.solution.routes[0]):
+    for number, (launch, towers, land, _) in enumerate(run.solution.routes[0]):
         path = [case.spots[launch], *(case.towers[tower][:2] for tower in towers), case.spots[land]]
         colour = SORTIE_COLOURS[number % len(SORTIE_COLOURS)]
         rows += [

@@ -54,6 +54,7 @@ def plan_layer(plan: Plan) -> dict[str, Any]:
     return {
         "days": [_day(plan, day) for day in plan.crew_days],
         "presumed": [_short(h.line) for h in plan.hazards if h.kind == "presumed wire"],
+        "uavs": plan.settings.uavs,
         "depot": plan.depot and plan.depot.position,
         "skipped": [[tower.id, tower.reason] for tower in plan.with_status("skipped")],
     }
@@ -82,13 +83,14 @@ def _sortie(plan: Plan, day: CrewDay, sortie: Sortie) -> dict[str, Any]:
     marks.append((len(sortie.line) - 1, sortie.end_s - sortie.hover_s, sortie.end_s))
     return {
         "number": sortie.sortie,
+        "uav": sortie.uav,
         "colour": sortie.colour,
         "line": sortie.line,
         "start_s": sortie.start_s,
         "end_s": sortie.end_s,
         "towers": [visit.tower.id for visit in stops],
         "spots": [sortie.launch_spot, sortie.land_spot],
-        "note": f"Sortie {sortie.sortie}, {day.label.lower()}, {day.clock(sortie.start_s)} to "
+        "note": f"{plan.label(sortie)}, {day.label.lower()}, {day.clock(sortie.start_s)} to "
         f"{day.clock(sortie.end_s)}. Lands with {plan.battery_left_percent(sortie):.0f}%.",
         "legs": [
             {"start_s": leave_s, "end_s": arrive_s, "line": sortie.line[begin : end + 1]}

@@ -99,6 +99,7 @@ def test_plans_on_random_hills_and_wires_keep_every_rule(seed):
         descent_ms=random.uniform(1, 4),
         clearance_m=random.uniform(5, 25),
         takeoff_landing_s=random.choice([0, 60, 200]),
+        uavs=random.choice([1, 1, 2, 3, 4]),
     )
     assert plan.sorties or in_sight
     assert not plan.sorties or faults(site, plan) == []

@@ -21,7 +21,7 @@ def test_times_worked_out_by_hand():
 
 def test_the_uav_hovers_for_a_late_van():
     (flight,) = evaluate(on_a_line([20, 50], [10, 60], drive_factor=10), ONWARD).routes[0].flights
-    assert (flight.own_s, flight.airborne_s) == (250, 500)
+    assert (flight.sorties[0].own_s, flight.end_s - flight.start_s) == (250, 500)
 
 
 @pytest.mark.parametrize(

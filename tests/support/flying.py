@@ -2,10 +2,11 @@
 
 import json
 import math
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
+from scipy.spatial.distance import cdist
 
 from planner.common.progress import Progress
 from planner.exports import formats
@@ -66,14 +67,28 @@ def faults(site, plan):
     options = MissionOptions(flat_ground=site.terrain is None)
     files = formats.render(plan, "qgc", plan.crew_days, options, Progress()).files
     world = World(site, plan.settings.unknown_height_m)
-    return [
-        (sortie.sortie, rule)
-        for sortie, content in zip(plan.sorties, files.values(), strict=True)
-        for rule in _broken(world, plan, sortie, json.loads(content)["mission"]["items"])
-    ]
+    paths, found = {}, []
+    for sortie, content in zip(plan.sorties, files.values(), strict=True):
+        items = json.loads(content)["mission"]["items"]
+        found += [(sortie.sortie, rule) for rule in _broken(world, plan, sortie, items, paths)]
+    for one, other in combinations(plan.sorties, 2):
+        if one.route == other.route and one.start_s < other.end_s and other.start_s < one.end_s:
+            found += [(one.sortie, rule) for rule in _too_close(one, other, paths)]
+    return found
 
 
-def _broken(world, plan, sortie, items):
+def _too_close(one, other, paths):
+    mine, theirs = paths[one.sortie][::2], paths[other.sortie][::2]
+    is_beside = cdist(mine[:, :2], theirs[:, :2]) < 20
+    if (is_beside & (abs(mine[:, 2, None] - theirs[:, 2]) < 15 - SLACK_M)).any():
+        yield "too near another aircraft"
+    if np.diff(sorted([one.start_s, one.end_s, other.start_s, other.end_s])).min() < 29.9:
+        yield "shares the pad"
+    if abs(one.profile.return_m - other.profile.return_m) < 15:
+        yield "shares a return height"
+
+
+def _broken(world, plan, sortie, items, paths):
     rules = plan.settings
     holds_s, *_, lats, lons, heights_m = np.array(
         [i["params"] for i in items if i["command"] == 16], float
@@ -84,6 +99,7 @@ def _broken(world, plan, sortie, items):
     path = np.vstack(
         [np.linspace(a, b, int(math.dist(a, b) / 2) + 2) for a, b in pairwise(corners)]
     )
+    paths[sortie.sortie] = path
     above_m = path[:, 2] - world.ground(path[:, :2])
 
     if not (above_m >= 30 + rules.clearance_m - SLACK_M).all():

@@ -50,7 +50,8 @@ def missions_by_name(
         crew = f"-crew{day.crew}" if plan.settings.crews > 1 else ""
         for sortie in day.sorties:
             mission = mission_for(plan, day, sortie, options, speeds_ms)
-            name = f"day{day.day:02d}{crew}-sortie{sortie.sortie:0{digits}d}"
+            uav = f"-uav{sortie.uav}" if plan.settings.uavs > 1 else ""
+            name = f"day{day.day:02d}{crew}{uav}-sortie{sortie.sortie:0{digits}d}"
             if plan.settings.battery_percent(mission.duration_s - _ROUNDING_S) < 0:
                 name += "-DO-NOT-FLY"
             shortfalls = [*faults.get(sortie.sortie, ()), *_shortfalls(mission, plan)]
@@ -82,7 +83,7 @@ def _with_heights(
     if unknown := [t for s in sorties for t in plan.towers_of(s) if t.height_m is None]:
         notices.append(unknown_heights(len(unknown), settings.unknown_height_m))
     terrain = _terrain(plan, options.terrain, progress, notices) if options.terrain else None
-    return refit(plan.but(settings=settings), sorties, terrain, progress)
+    return refit(plan.but(settings=settings), days, terrain, progress)
 
 
 def _terrain(plan: Plan, path: Path, progress: Progress, notices: list[str]) -> Terrain:
@@ -103,8 +104,8 @@ def _shortfalls(mission: Mission, plan: Plan) -> list[str]:
         found.append(f"takes {duration(late_s)} longer than planned")
     if mission.without_ring:
         found.append(
-            f"holds above {listed(mission.without_ring)}, since a ring there would enter a zone or "
-            "break the height limit"
+            f"holds above {listed(mission.without_ring)}, since a ring there would enter a zone, "
+            "break the height limit or come near another aircraft"
         )
     return found
 

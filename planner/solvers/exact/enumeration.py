@@ -1,4 +1,4 @@
-"""Try every order of every sortie, and every way to join sorties into days. All rules hold.
+"""Try every order of every sortie, and every way to join sorties into waves and days.
 
 Sets of towers are bit masks. Only the quickest way to serve a set between two spots is kept.
 """
@@ -7,24 +7,24 @@ from collections.abc import Iterator
 from itertools import pairwise, permutations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner.common.errors import InputError
 from planner.common.progress import Progress
+from planner.solvers.evaluator import Times, pad_times_s
 from planner.solvers.problem import Flight, Problem, Routes, Solution
 
 MAX_TOWERS = 8
 MAX_SPOTS = 60
-Times = NDArray[np.float64]
 
 
 def solve_by_enumeration(problem: Problem, progress: Progress) -> Solution:
     rules, everything = problem.rules, 2**problem.tower_count - 1
-    sorties = {}
+    sorties, waves = {}, {}
     for towers in range(1, everything + 1):
         progress.step("Trying every plan", towers / everything)
         sorties[towers] = _Sortie(problem, towers)
-    first, later = (_Day(problem, sorties, route) for route in (0, 1))
+        waves[towers] = _Wave(problem, sorties, towers)
+    first, later = (_Day(problem, waves, route) for route in (0, 1))
 
     # For each set of towers, the cheapest days that serve it.
     best: dict[int, tuple[float, list[int]]] = {}
@@ -71,21 +71,55 @@ class _Sortie:
         self.orders = [order for _, order in by_ends.values()]
         self.best_order = flying_s.argmin(axis=0)
         own_s = rules.takeoff_landing_s + flying_s.min(axis=0) + problem.inspect_s[members].sum()
-        airborne_s = np.maximum(own_s, problem.drive_s[:spots, :spots])
         in_range = problem.in_range[members]
         allowed = (in_range[:, :, None] | in_range[:, None, :]).all(axis=0)
-        allowed &= (airborne_s <= rules.endurance_s) & (
-            np.eye(spots, dtype=bool) | (not rules.same_spot)
-        )
-        self.time_s: Times = np.where(allowed, rules.turnaround_s + airborne_s, np.inf)
+        allowed &= np.eye(spots, dtype=bool) | (not rules.same_spot)
+        self.own_s: Times = np.where(allowed & (own_s <= rules.endurance_s), own_s, np.inf)
+        self.stacked_s = problem.stacking.extra_s[members].sum()
+        self.most_uavs = min(rules.uavs, problem.stacking.most_uavs[members].min())
+
+
+def _partitions(towers: int, most: int) -> Iterator[tuple[int, ...]]:
+    """Every way to share a set out among so many aircraft at most, with the whole set first."""
+    yield (towers,)
+    for first in _subsets(towers) if most > 1 else ():
+        if first != towers and first & towers & -towers:
+            yield from ((first, *rest) for rest in _partitions(towers - first, most - 1))
+
+
+class _Wave:
+    """For one set of towers: the time and the best shares, from each spot to each spot."""
+
+    def __init__(self, problem: Problem, sorties: dict[int, _Sortie], towers: int) -> None:
+        rules, drive_s = problem.rules, problem.drive_s[:-2, :-2].astype(float)
+        self._sorties, self._shares = sorties, list(_partitions(towers, sorties[towers].most_uavs))
+        self.time_s: Times = np.full(drive_s.shape, np.inf)
+        self._best = np.zeros(drive_s.shape, int)
+        for number, shares in enumerate(self._shares):
+            alone_s = np.array([sorties[share].own_s for share in shares])
+            if not np.isfinite(alone_s).all(axis=0).any():
+                continue
+            starts_s, ends_s = np.zeros(1), np.maximum(alone_s, drive_s)
+            if len(shares) > 1:
+                stacked_s = np.reshape([sorties[share].stacked_s for share in shares], (-1, 1, 1))
+                starts_s, _, ends_s = pad_times_s(alone_s, stacked_s, drive_s)
+            time_s = rules.turnaround_s + ends_s.max(axis=0)
+            is_better = (time_s < self.time_s) & (ends_s - starts_s <= rules.endurance_s).all(
+                axis=0
+            )
+            self.time_s[is_better], self._best[is_better] = time_s[is_better], number
+
+    def flight(self, launch: int, land: int) -> Flight:
+        sorties = [self._sorties[share] for share in self._shares[self._best[launch, land]]]
+        return Flight.of(launch, [s.orders[s.best_order[launch, land]] for s in sorties], land)
 
 
 class _Day:
     """For each set of towers: the least time to have served it and be ready at each spot."""
 
-    def __init__(self, problem: Problem, sorties: dict[int, _Sortie], route: int) -> None:
+    def __init__(self, problem: Problem, waves: dict[int, _Wave], route: int) -> None:
         spots, drive_s = problem.spot_count, problem.drive_s.astype(float)
-        self.sorties, self.limit_s = sorties, problem.rules.limit_s(route)
+        self.waves, self.limit_s = waves, problem.rules.limit_s(route)
         self.carry_s = np.where(
             np.eye(spots) + problem.rules.carry, drive_s[:spots, :spots], np.inf
         )
@@ -94,13 +128,13 @@ class _Day:
         self.empty_s = drive_s[problem.start, problem.depot] if under_way else np.inf
         self.ready_s: dict[int, Times] = {0: drive_s[problem.origin(route), :spots]}
         self.landed_s: dict[int, Times] = {}
-        for towers in sorties:
+        for towers in waves:
             endings_s = [self._ending_s(towers, last).min(axis=0) for last in _subsets(towers)]
             self.landed_s[towers] = np.min(endings_s, axis=0)
             self.ready_s[towers] = (self.landed_s[towers][:, None] + self.carry_s).min(axis=0)
 
     def _ending_s(self, towers: int, last: int) -> Times:
-        return self.ready_s[towers - last][:, None] + self.sorties[last].time_s
+        return self.ready_s[towers - last][:, None] + self.waves[last].time_s
 
     def length_s(self, towers: int) -> float:
         length_s = (self.landed_s[towers] + self.home_s).min() if towers else self.empty_s
@@ -112,7 +146,7 @@ class _Day:
             land = int((self.landed_s[towers] + onward_s).argmin())
             options = {last: self._ending_s(towers, last)[:, land] for last in _subsets(towers)}
             last = min(options, key=lambda subset: options[subset].min())
-            launch, sortie = int(options[last].argmin()), self.sorties[last]
-            flights.append(Flight(launch, sortie.orders[sortie.best_order[launch, land]], land))
+            launch = int(options[last].argmin())
+            flights.append(self.waves[last].flight(launch, land))
             towers, onward_s = towers - last, self.carry_s[:, launch]
         return flights[::-1]

@@ -33,6 +33,7 @@ def missing_rules(problem: Problem) -> list[str]:
     used = {
         "drive times": problem.drive_s.any(),
         "shifts": rules.shift_s < np.inf or rules.resumed,
+        "several UAVs": rules.uavs > 1,
         "same spot": rules.same_spot,
         "max range": not problem.in_range.all(),
     }

@@ -1,6 +1,7 @@
 """The main loop: breed tower orders, park them, anneal them, keep the best."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import repeat
 
 from planner.common.errors import InputError
@@ -11,10 +12,13 @@ from planner.solvers.hybrid.breeder import Breeder, Individual
 from planner.solvers.hybrid.orders import to_routes
 from planner.solvers.hybrid.tables import FORBIDDEN_S, build_tables
 from planner.solvers.hybrid.tuning import TUNING, Tuning
+from planner.solvers.hybrid.waves import search as waves
 from planner.solvers.problem import Problem, Routes, Solution
 
 # Only sets the number of generations: measuring the real rate would spoil repeatability.
 _TYPICAL_MOVES_PER_S = 200_000
+_MOVES_PER_WAVE_MOVE = 5  # so that a count of iterations takes about as long for several aircraft
+_ALONE_SHARE = 0.15
 
 
 def default_seconds(tower_count: int) -> float:
@@ -29,6 +33,8 @@ def solve_hybrid(
     tuning: Tuning = TUNING,
 ) -> Solution:
     """Search from scratch, or on from `earlier` routes, which may lack towers or break rules."""
+    if problem.rules.uavs > 1:
+        return _solve_in_waves(problem, search, progress, earlier)
     may_end_early = not (search.seconds or search.iterations)
     seconds = default_seconds(problem.tower_count) if may_end_early else search.seconds
     budget = Budget(seconds, search.iterations, progress)
@@ -60,6 +66,35 @@ def solve_hybrid(
             "Allow carrying, or raise the endurance."
         )
     return Solution(to_routes(tables, population[0].visits), board.history)
+
+
+def _solve_in_waves(
+    problem: Problem, search: Search, progress: Progress, earlier: Routes | None
+) -> Solution:
+    """A plan for one aircraft finds the order of the districts. The waves grow out of that."""
+    seconds = search.seconds or (
+        None if search.iterations else default_seconds(problem.tower_count)
+    )
+    moves = search.iterations and max(search.iterations // _MOVES_PER_WAVE_MOVE, 1)
+    budget = Budget(seconds, moves, progress)
+    board, tables = Scoreboard(budget, float(problem.inspect_s.sum())), build_tables(problem)
+    walkers = [
+        waves.Walker(problem, tables, board, search.seed, n) for n in range(search.thread_count)
+    ]
+    start = walkers[0].mended(waves.from_routes(problem, tables, earlier)) if earlier else None
+    if start is None or (not problem.rules.carry and start.cost_s >= FORBIDDEN_S):
+        part = search.but(
+            seconds=seconds and seconds * _ALONE_SHARE,
+            iterations=search.iterations and max(round(search.iterations * _ALONE_SHARE), 1),
+        )
+        alone = solve_hybrid(
+            replace(problem, rules=replace(problem.rules, uavs=1)), part, progress.silent()
+        )
+        start = walkers[0].mended(waves.from_routes(problem, tables, alone.routes))
+    in_waves = any(flight.cuts for route in earlier or () for flight in route)
+    heat = waves.first_heat(budget, problem.tower_count, in_waves)
+    best = waves.improve(walkers, start, heat, min(budget.share_used(0), 0.99))
+    return Solution(waves.to_routes(best.visits), board.history)
 
 
 def _generations(budget: Budget, tuning: Tuning, tower_count: int) -> int:

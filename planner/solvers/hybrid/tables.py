@@ -99,7 +99,7 @@ def _near_towers(problem: Problem) -> NDArray[np.int32]:
 def _near_spots(problem: Problem) -> NDArray[np.int32]:
     """Each tower's spots. Those of a valid lone sortie lead, so that any order has a plan."""
     round_trip_s = problem.outbound_s + problem.inbound_s
-    for launch, (tower,), land in lone_flights(problem):
+    for launch, (tower,), land, _ in lone_flights(problem):
         round_trip_s[tower, [launch, land]] = -1
     return _smallest(round_trip_s, NEAR_SPOTS)
 

@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+from planner.model.plan import PILOTS_WARNING
+from planner.model.settings import MAX_UAVS
+
 
 class Field(NamedTuple):
     name: str
@@ -68,7 +71,9 @@ FOLDED = {
     ),
     "Crews and days": (
         Field("crews", "Crews", 1, 100, 1,
-              "Each has its own van and UAV."),
+              "Each has its own van."),
+        Field("uavs", "UAVs on each van", 1, MAX_UAVS, 1,
+              f"They fly at the same time. {PILOTS_WARNING}"),
         Field("shift_h", "Shift (h)", 0.25, 1000, 0.5,
               "From depot to depot. Empty for no limit.", may_be_empty=True),
         Field("day_price_min", "Price of a day (min)", 0, 10_000, 15,
@@ -108,4 +113,4 @@ OELGA = (
 STAND_OFF = Field("stand_off_m", "Ring radius (m)", 3, 50, 1,
                   "How far from the tower's axis the photos are taken.")
 # fmt: on
-WHOLE = {"crews", "chargers", "population", "iterations"}
+WHOLE = {"crews", "uavs", "chargers", "population", "iterations"}

@@ -33,6 +33,7 @@ def sortie_table(workspace: Workspace, plan: Plan, days: list[CrewDay], key: str
         {
             "Sortie": sortie.sortie,
             **({"Day": day.label.removeprefix("Day ")} if len(days) > 1 else {}),
+            **({"UAV": sortie.uav} if plan.settings.uavs > 1 else {}),
             "Time": f"{day.clock(sortie.start_s)}–{day.clock(sortie.end_s)}",
             "Battery left": f"{plan.battery_left_percent(sortie):.0f}%",
             "Spots": sortie.launch_spot + f" → {sortie.land_spot}" * sortie.lands_elsewhere,

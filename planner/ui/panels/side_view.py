@@ -27,10 +27,10 @@ def draw(plan: Plan, sortie: Sortie, terrain: Terrain | None) -> None:
         if sortie.profile is None:
             widgets.note("info", f"Sortie {sortie.sortie} has no heights. Plan again to see them.")
         elif plan.ground == "terrain" and terrain is None:
-            widgets.note("info", f"Sortie {sortie.sortie}. {sortie.profile.summary}")
+            widgets.note("info", f"{plan.label(sortie)}. {sortie.profile.summary}")
         else:
             sky = sky_of(plan, terrain)
-            widgets.quiet(f"Sortie {sortie.sortie}. {sortie.profile.summary}")
+            widgets.quiet(f"{plan.label(sortie)}. {sortie.profile.summary}")
             chart = _chart(side_view(plan, sortie, sky))
             st.container(key="side-chart").altair_chart(chart, width="stretch")
 

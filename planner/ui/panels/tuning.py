@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from planner.model.plan import PILOTS_WARNING
 from planner.model.search import SOLVER_LABELS, Search
 from planner.model.settings import AIRCRAFT, Settings
 from planner.projects.workspace import Workspace
@@ -50,6 +51,8 @@ def draw(workspace: Workspace) -> None:
             for name, (label, hint) in SWITCHES.get(title, {}).items():
                 values[name] = st.toggle(label, getattr(settings, name), f"{name}-{key}", hint)
             if title == "Crews and days":
+                if values["uavs"] > 1:
+                    st.caption(PILOTS_WARNING)
                 hint = "When the van leaves the depot."
                 values["start_time"] = st.time_input(
                     "Start of the day", settings.start_time, f"start-{key}", hint

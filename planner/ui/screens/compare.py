@@ -6,7 +6,8 @@ import numpy as np
 import streamlit as st
 
 from planner.common.wording import distance, duration
-from planner.experiments.own_site import what_if
+from planner.experiments.own_site import reinforced, what_if
+from planner.model.plan import PILOTS_WARNING
 from planner.projects.project import Result
 from planner.projects.workspace import Workspace
 from planner.ui import charts, widgets
@@ -20,7 +21,29 @@ def draw(workspace: Workspace) -> None:
     with left:
         _what_if(workspace)
     with right:
+        _uav_or_crew(workspace)
         _kept_plans(workspace)
+
+
+def _uav_or_crew(workspace: Workspace) -> None:
+    project = workspace.project
+    if not (project.site.job and project.site.area):
+        return
+    widgets.heading("Another UAV, or another crew?", PILOTS_WARNING)
+    key = f"reinforced {project.basis}"
+    if st.button("Compare the two"):
+        workspace.run(key, partial(reinforced, project.site, project.settings))
+        st.rerun()
+    if plans := workspace.findings.get(key):
+        rows = [
+            {
+                "Choice": name,
+                "Days": plan.summary.days,
+                "Total time (h)": round(plan.summary.mission_s / 3600, 1),
+            }
+            for name, plan in plans.items()
+        ]
+        st.altair_chart(charts.side_by_side(rows, "Choice", ["Days", "Total time (h)"]))
 
 
 def _what_if(workspace: Workspace) -> None:
@@ -115,5 +138,6 @@ def _facts(result: Result) -> dict[str, str]:
         "Flown": distance(summary.flown_m),
         **{slider.label: f"{getattr(settings, slider.name):g}" for slider in SLIDERS},
         "Crews": str(settings.crews),
+        "UAVs on each van": str(settings.uavs),
         "Lands": "at the same spot" if settings.same_spot else "at any spot",
     }

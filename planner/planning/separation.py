@@ -1,0 +1,72 @@
+"""Tell the solvers what keeping a wave's aircraft apart takes, as far as that is known."""
+
+import numpy as np
+
+from planner.flight.aircraft import Aircraft
+from planner.flight.corridor import ceilings_m, floors_m
+from planner.flight.legs import Path
+from planner.flight.sky import Sky
+from planner.flight.stacking import LAYER_M, fit_above
+from planner.model.geo import Points
+from planner.model.settings import Settings
+from planner.planning.pricing import Pricing
+from planner.solvers.evaluator import legs_s, own_s
+from planner.solvers.problem import Flight, Problem, Routes, Stacking
+
+_EXTRA_S_PER_TOWER = {True: 6.0, False: 14.0}  # by whether the ground is flat
+
+
+def first_guess(sky: Sky, towers_m: Points) -> Stacking:
+    room_m = ceilings_m(sky.air, towers_m) - floors_m(sky.air, towers_m)
+    return Stacking(
+        np.full(len(towers_m), _EXTRA_S_PER_TOWER[sky.ground.is_flat]),
+        1 + (room_m.clip(0) // LAYER_M).astype(np.int64),
+    )
+
+
+def stacked(
+    problem: Problem, pricing: Pricing, settings: Settings, sorties: list[Flight]
+) -> list[list[Path]]:
+    """The legs of a wave's sorties, in the order of take-off, for as many as have room."""
+    sky, aircraft = pricing.legs.sky, Aircraft.of(settings)
+    alone = [pricing.paths(sortie, problem.tower_count) for sortie in sorties]
+
+    def laid(leaves_room: bool) -> list[list[Path]]:
+        flown: list[list[Path]] = []
+        for paths in alone:
+            if (flown or leaves_room) and not any(path.fault for path in paths):
+                lines_m = [path.waypoints_m[:, :2] for path in paths]
+                earlier = [path for other in flown for path in other]
+                later = (len(alone) - 1 - len(flown)) * leaves_room
+                paths = fit_above(sky, aircraft, settings.sight_m, lines_m, earlier, later)
+            if any(path.fault for path in paths):
+                break
+            flown.append(paths)
+        return flown
+
+    # Across a valley the quickest path runs along the height limit, with no room above it.
+    quickest = laid(leaves_room=False)
+    return quickest if len(quickest) == len(alone) else max(quickest, laid(True), key=len)
+
+
+def learn_stacking(
+    problem: Problem, pricing: Pricing, settings: Settings, routes: Routes, only_tighten: bool
+) -> None:
+    """Work out these waves, and put what they really take into the problem."""
+    extra_s, most_uavs = problem.stacking
+    for wave in (wave for route in routes for wave in route if wave.cuts):
+        sorties = [Flight(wave.launch, towers, wave.land) for towers in wave.stretches]
+        sorties.sort(key=lambda sortie: -own_s(problem, sortie))
+        if not np.isfinite(own_s(problem, sorties[0])):
+            continue
+        flown = stacked(problem, pricing, settings, sorties)
+        if len(flown) < len(sorties):
+            crowded = list(sorties[len(flown)].towers)
+            most_uavs[crowded] = np.minimum(most_uavs[crowded], len(flown))
+        for sortie, paths in zip(sorties, flown, strict=False):
+            towers = list(sortie.towers)
+            needed_s = sum(path.time_s for path in paths) - sum(legs_s(problem, sortie))
+            if not only_tighten:
+                extra_s[towers] = max(needed_s, 0) / len(towers)
+            elif (short_s := needed_s - extra_s[towers].sum()) > 1e-6:
+                extra_s[towers] += short_s / len(towers) + 1

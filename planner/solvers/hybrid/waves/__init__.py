@@ -1,0 +1,1 @@
+"""The hybrid search for several aircraft: it goes on from a plan for one."""
