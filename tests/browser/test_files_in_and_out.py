@@ -129,7 +129,7 @@ def test_the_user_overrules_what_was_made_of_the_columns(tab, saved, tmp_path):
 def test_a_failed_or_cancelled_download_leaves_the_project_as_it_was(tab, saved, stand_in):
     site = street([(0, 300), (500, 600)])
     project = saved(site)
-    stand_in.script = [(200, "<html>"), HANG]
+    stand_in.script = [(200, '{"elements": ['), HANG]
     tab.open(project, "Area").press("Load the rectangle that the map shows")
     tab.sees("not JSON")
     tab.press("Load the rectangle that the map shows")

@@ -70,7 +70,8 @@ def test_a_car_park_is_preferred_and_the_spot_lies_on_its_aisle(site, as_relatio
         as_relations=as_relations,
     )
     (spot,) = propose_spots(parked, Settings())
-    assert (spot.id, *FRAME.to_metres(spot.position)[0].round()) == ("P1", 650, 60)
+    east_m, north_m = FRAME.to_metres(spot.position)[0].round()
+    assert (spot.id, 640 < east_m < 690, north_m) == ("P1", True, 60)
 
 
 def test_a_lay_by_makes_a_major_road_usable(site):

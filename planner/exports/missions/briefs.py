@@ -12,6 +12,7 @@ from planner.model.geo import Bounds
 from planner.model.mission_options import MissionOptions
 from planner.model.plan import LINK_LOSS_WARNING, CrewDay, Plan, unknown_heights
 from planner.model.terrain import Terrain
+from planner.sources.terrain.site import without_sea_floor
 
 _ROUNDING_S = 3
 _TERRAIN_MARGIN_M = 3000
@@ -75,7 +76,7 @@ def _with_heights(
         )
     if is_as_planned and (plan.ground == "terrain" or not options.terrain):
         notices += plan.notices
-        if plan.ground == "terrain" and options.flat_ground:
+        if plan.ground == "terrain" and (options.flat_ground or options.terrain):
             notices.append("The plan was made on terrain, so its own heights were written.")
         return plan, {}
     if plan.ground not in ("terrain", "flat"):
@@ -90,7 +91,8 @@ def _terrain(plan: Plan, path: Path, progress: Progress, notices: list[str]) -> 
     from planner.sources.terrain.reader import read_terrain  # rasterio is slow to import
 
     flown = Bounds.around([position for sortie in plan.sorties for position in sortie.line])
-    return read_terrain([(path.name, path)], flown.widened(_TERRAIN_MARGIN_M), progress, notices)
+    terrain = read_terrain([(path.name, path)], flown.widened(_TERRAIN_MARGIN_M), progress, notices)
+    return without_sea_floor(terrain, [spot.position for spot in plan.spots])
 
 
 def _shortfalls(mission: Mission, plan: Plan) -> list[str]:

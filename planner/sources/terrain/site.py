@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.common.errors import InputError, ServiceError
 from planner.common.progress import Progress
-from planner.model.geo import Bounds
+from planner.model.geo import Bounds, Position
 from planner.model.site import Area, Site, Tower
 from planner.model.terrain import Terrain
 
@@ -32,7 +32,8 @@ def terrain_from_files(
 ) -> Terrain:
     from planner.sources.terrain.reader import read_terrain  # rasterio is slow to import
 
-    return _without_sea_floor(read_terrain(files, needed_bounds(site), progress, notices), site)
+    terrain = read_terrain(files, needed_bounds(site), progress, notices)
+    return without_sea_floor(terrain, _on_roads(site))
 
 
 def downloaded_terrain(site: Site, progress: Progress, notices: list[str]) -> Terrain | None:
@@ -40,10 +41,11 @@ def downloaded_terrain(site: Site, progress: Progress, notices: list[str]) -> Te
     from planner.sources.terrain.download import download_terrain
 
     try:
-        return _without_sea_floor(download_terrain(needed_bounds(site), progress, notices), site)
+        terrain = download_terrain(needed_bounds(site), progress, notices)
     except ServiceError as error:
         notices.append(f"No terrain was loaded. {error} Try again later, or give a terrain file.")
         return None
+    return without_sea_floor(terrain, _on_roads(site))
 
 
 def with_terrain(
@@ -55,17 +57,21 @@ def with_terrain(
     return area, downloaded_terrain(site, progress, notices), notices
 
 
-def _without_sea_floor(terrain: Terrain, site: Site) -> Terrain:
+def _on_roads(site: Site) -> list[Position]:
+    assert site.area
+    return [road.line[0] for road in site.area.roads if road.may_stop] or [site.area.bounds.centre]
+
+
+def without_sea_floor(terrain: Terrain, on_land: Sequence[Position]) -> Terrain:
     """Some models give the bed of the sea, but the aircraft has to clear the water.
 
-    Land below sea level has roads on it, so the lowest road tells the two apart.
+    Some land lies below sea level too. The lowest place that is known to be land tells them apart.
     """
     heights_m = terrain.heights_m()
     if not (heights_m < 0).any():
         return terrain
-    assert site.area
     west, south, east, north = terrain.bounds
-    lons, lats = np.array([road.line[0] for road in site.area.roads if road.may_stop] or [(0, 0)]).T
+    lons, lats = np.array(on_land).T
     rows = np.round((north - lats) / (north - south) * (terrain.rows - 1)).astype(int)
     columns = np.round((lons - west) / (east - west) * (terrain.columns - 1)).astype(int)
     roads_m = heights_m[rows.clip(0, terrain.rows - 1), columns.clip(0, terrain.columns - 1)]
