@@ -153,9 +153,11 @@ def horizon_m(surface: Surface, spot_x: float, spot_y: float, x: float, y: float
         return 0.0
     eye_m = elevation_m(surface, spot_x, spot_y) + EYE_M
     away_m = math.sqrt((x - spot_x) ** 2 + (y - spot_y) ** 2)
-    steps, lowest_m = int(away_m / _RAY_STEP_M) + 1, -np.inf
-    for step in range(1, steps + 1):
-        share = step / steps
+    along_m, lowest_m = 0.0, -np.inf
+    while along_m < away_m:
+        # A bank a few steps away hides more than a hill further off.
+        along_m += min(max(along_m / 5, 1.5), _RAY_STEP_M)
+        share = min(along_m / away_m, 1.0)
         ground_m = elevation_m(
             surface, spot_x + share * (x - spot_x), spot_y + share * (y - spot_y)
         )

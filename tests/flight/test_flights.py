@@ -165,6 +165,12 @@ def test_a_tower_that_cannot_be_flown_to_is_skipped_with_the_real_cause(
         assert plan_quickly(site, **rules | {remedy: int(found[1])}).towers[0].status == "planned"
 
 
+def test_a_bank_at_the_pilots_feet_hides_a_tower():
+    bank = hills(lambda _, north_m: 100 + 9 * np.exp(-(((north_m - 7) / 3) ** 2)), 420, 2)
+    plan = plan_quickly(street([(0, 300)], [(0, 0)], terrain=bank), same_spot=True, max_range_m=400)
+    assert "hides it" in plan.towers[0].reason
+
+
 def test_a_small_void_is_filled_from_its_highest_rim_with_a_notice():
     def holed(east_m, north_m):
         return np.where(np.hypot(east_m, north_m - 500) < 100, np.nan, 100 + 0.2 * east_m)
