@@ -13,7 +13,7 @@ from planner.exports.geojson import write_geojson
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm.demo import demo_site
 from tests.support.services import StandIn
-from tests.support.sites import plan_quickly
+from tests.support.sites import plan_quickly, street
 
 settings.register_profile(
     "seeded",
@@ -28,7 +28,8 @@ settings.load_profile("seeded")
 def pytest_sessionstart(session):
     """Fill the kernel cache once, or every worker and server would compile at the same time."""
     if getattr(session.config.option, "numprocesses", None):
-        start_compiling(in_waves=True).result()
+        plan_quickly(street([(0, 100)]), iterations=1, uavs=2)
+        start_compiling().result()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -25,7 +25,7 @@ widened = cast("Callable[[int], int]", np.int64)
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It runs without the GIL and may not allocate."""
     users_folder = _numba.config.CACHE_DIR
-    _numba.config.CACHE_DIR = str(_cache_folder())
+    _numba.config.CACHE_DIR = str(cache_folder())
     try:
         return _compile(function, cache=True)
     finally:
@@ -51,7 +51,7 @@ def _compile(function: Function, **options: bool) -> Function:
 
 
 @cache
-def _cache_folder() -> Path:
+def cache_folder() -> Path:
     """Name the folder after all kernels' source: numba misses changes to a callee's file."""
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
     kernels = b"".join(source for source in sources if b"planner.common.compiled" in source)

@@ -11,12 +11,14 @@ from planner.planning.survey import Survey, survey
 from planner.planning.timetable import write_up
 from planner.solvers.evaluator import evaluate
 from planner.solvers.problem import Flight, Routes
+from planner.solvers.warmup import compile_ahead
 
 
 def plan_site(
     site: Site, settings: Settings, search: Search, progress: Progress, earlier: Plan | None = None
 ) -> Plan:
     """Find the quickest plan, going on from an earlier one if given. Stop keeps the best so far."""
+    compile_ahead(search.solver, settings.uavs > 1)
     found = survey(site, settings, progress)
     start = _as_routes(earlier, found) if earlier else None
     solution = settled_solution(found, settings.crews, search, progress, start)

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from planner.common.errors import InputError
@@ -18,7 +20,7 @@ from planner.flight.ground import ROUGHNESS_M
 from planner.flight.legs import remembered_legs
 from planner.flight.sky import Sky, sky_over
 from planner.flight.walls import Walls
-from planner.model.geo import Place, Points, as_positions
+from planner.model.geo import Frame, Place, Points, as_positions
 from planner.model.settings import Settings
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Site, Spot, Tower
 from planner.planning import reasons
@@ -68,39 +70,16 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
 
     to_do = [tower for tower in site.job if not tower.done]
     skipped = reasons.inside_zones(to_do, frame, walls, settings)
-    if sky:
-        skipped = reasons.closed_in_the_sky(to_do, sky, network) | skipped
-    towers = [tower for tower in to_do if tower.id not in skipped]
     spots = _usable_spots(site, settings, network, walls, notices)
     if sky:
+        skipped = reasons.closed_in_the_sky(to_do, sky, network) | skipped
         spots = _fit_for_takeoff(spots, sky, notices)
+    towers = [tower for tower in to_do if tower.id not in skipped]
     if towers and not spots:
         remedy = "No parking spot can be used. Add one by a road, or have spots proposed."
         raise InputError(" ".join([*notices, remedy]))
 
-    positions = [tuple(place.position for place in places) for places in (towers, spots)]
-    towers_m, spots_m = map(frame.to_metres, positions)
-    in_range = _in_range(towers_m, spots_m, settings.max_range_m)
-    flights: Pricing | Flights
-    if sky:
-        legs = remembered_legs(
-            sky, Aircraft.of(settings), positions[0], positions[1], settings.sight_m
-        )
-        flights = Pricing(legs, progress)
-        flight_s = flights.flight_s
-        in_range = flights.in_sight(len(towers)) if settings.sight_m else in_range
-    else:
-        flights = Flights(frame, walls, [*positions[0], *positions[1]], settings, progress)
-        flight_s = flights.matrix_s(progress)
-    problem = Problem(
-        inspect_s=np.array([settings.inspect_s(tower) for tower in towers], float),
-        flight_s=flight_s,
-        drive_s=np.zeros((len(spots) + 2, len(spots) + 2), np.float32),
-        in_range=in_range,
-        rules=_rules(settings),
-    )
-    if sky and settings.uavs > 1:
-        problem = replace(problem, stacking=first_guess(sky, towers_m))
+    problem, flights = _in_the_air(towers, spots, settings, frame, sky or walls, progress)
     depot = site.depot or _central_depot(site, network, problem, towers)
     stops = [*network.attach([spot.position for spot in spots]), _base(network, depot, "depot")]
     stops.append(_base(network, site.van, "van") if site.van else stops[-1])
@@ -108,36 +87,66 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
     problem = replace(problem, drive_s=drives.matrix_s(progress))
     if site.van:
         problem = _resumed(problem, site.van.shift_left_h, notices)
-
-    progress.step("Checking which towers can be served")
-    if isinstance(flights, Pricing):
-        flights.settle_reach(problem, progress)
-    blocked = obstacles(problem)
-    roads_m = (
-        nearest_m(roadside(site, settings, network, sky), towers_m[list(blocked)])
-        if blocked
-        else []
+    places = list(range(len(towers) + len(spots)))
+    whole = Survey(
+        site, settings, problem, towers, spots, depot, drives, flights, places, skipped, notices
     )
-    for (index, obstacle), road_m in zip(blocked.items(), roads_m, strict=True):
-        tower, away_m = towers[index], np.hypot(*(spots_m - towers_m[index]).T)
-        nearest = reasons.Nearest(float(away_m.min()), min(road_m, float(away_m.min())))
-        if isinstance(flights, Pricing):
-            nearest = nearest.with_leg(flights.legs, index, len(towers) + int(away_m.argmin()))
-        skipped[tower.id] = reasons.explain(obstacle, tower, settings, nearest)
-    served = [index for index in range(len(towers)) if index not in blocked]
-    keep = flights.keep_towers if isinstance(flights, Pricing) else Problem.with_towers
-    return Survey(
-        site=site,
-        settings=settings,
-        problem=keep(problem, served),
-        towers=[towers[index] for index in served],
-        spots=spots,
-        depot=depot,
-        drives=drives,
-        flights=flights,
-        flight_places=[*served, *range(len(towers), len(towers) + len(spots))],
+    return _without_unserved(whole, sky, progress)
+
+
+def _in_the_air(
+    towers: list[Tower],
+    spots: list[Spot],
+    settings: Settings,
+    frame: Frame,
+    air: Sky | Walls,
+    progress: Progress,
+) -> tuple[Problem, Pricing | Flights]:
+    """The problem, all but its drives. An empty sky has only its walls."""
+    at_towers, at_spots = (tuple(place.position for place in each) for each in (towers, spots))
+    towers_m = frame.to_metres(at_towers)
+    problem = partial(
+        Problem,
+        inspect_s=np.array([settings.inspect_s(tower) for tower in towers], float),
+        drive_s=np.zeros((len(spots) + 2, len(spots) + 2), np.float32),
+        in_range=_in_range(towers_m, frame.to_metres(at_spots), settings.max_range_m),
+        rules=_rules(settings),
+    )
+    if isinstance(air, Walls):
+        flights = Flights(frame, air, at_towers + at_spots, settings, progress)
+        return problem(flight_s=flights.matrix_s(progress)), flights
+    legs = remembered_legs(air, Aircraft.of(settings), at_towers, at_spots, settings.sight_m)
+    pricing = Pricing(legs, progress)
+    if settings.sight_m:
+        problem = partial(problem, in_range=pricing.in_sight(len(towers)))
+    if settings.uavs > 1:
+        problem = partial(problem, stacking=first_guess(air, towers_m))
+    return problem(flight_s=pricing.flight_s), pricing
+
+
+def _without_unserved(whole: Survey, sky: Sky | None, progress: Progress) -> Survey:
+    progress.step("Checking which towers can be served")
+    problem, settings, network = whole.problem, whole.settings, whole.drives.network
+    pricing = whole.flights if isinstance(whole.flights, Pricing) else None
+    if pricing:
+        pricing.settle_reach(problem, progress)
+    if not (blocked := obstacles(problem)):
+        return whole
+    skipped, count = dict(whole.skipped), problem.tower_count
+    towers_m = network.frame.to_metres([whole.towers[index].position for index in blocked])
+    spots_m = KDTree(network.frame.to_metres([spot.position for spot in whole.spots]))
+    roads_m = nearest_m(roadside(whole.site, settings, network, sky), towers_m)
+    for index, spot_m, spot, road_m in zip(blocked, *spots_m.query(towers_m), roads_m, strict=True):
+        tower, nearest = whole.towers[index], reasons.Nearest(spot_m, min(road_m, spot_m))
+        nearest = nearest.with_leg(pricing.legs, index, count + spot) if pricing else nearest
+        skipped[tower.id] = reasons.explain(blocked[index], tower, settings, nearest)
+    served = [index for index in range(count) if index not in blocked]
+    return replace(
+        whole,
+        problem=pricing.keep_towers(problem, served) if pricing else problem.with_towers(served),
+        towers=[whole.towers[index] for index in served],
+        flight_places=[*served, *whole.flight_places[count:]],
         skipped=skipped,
-        notices=notices,
     )
 
 

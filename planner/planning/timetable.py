@@ -1,38 +1,23 @@
 """Put names, shapes and times to a solver's routes."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import shapely
 
 from planner.common.progress import Progress
-from planner.flight.corridor import SEPARATION_M
-from planner.flight.profile import write_down
 from planner.flight.sky import Sky
-from planner.model.geo import Bounds, Position, project_lines
-from planner.model.plan import (
-    PILOTS_WARNING,
-    Drive,
-    Obstacle,
-    Plan,
-    PlanSettings,
-    PlanTower,
-    Profile,
-    Proof,
-    Sortie,
-)
+from planner.model.geo import Bounds, project_lines
+from planner.model.plan import Drive, Obstacle, Plan, PlanSettings, PlanTower, Proof, Sortie
 from planner.model.settings import Settings
 from planner.model.site import Hazard, Spot
 from planner.planning.cautions import cautions
 from planner.planning.pricing import Pricing
-from planner.planning.separation import stacked
+from planner.planning.sorties import notices_on_aircraft, sorties_of
 from planner.planning.survey import Survey
 from planner.roads.kerbs import kerbs_for
-from planner.solvers.evaluator import Evaluation, TimedFlight, TimedRoute, legs_s
-from planner.solvers.problem import Flight
-from planner.solvers.solve import one_aircraft_notice
+from planner.solvers.evaluator import Evaluation, TimedRoute
 
 _OBSTACLE_M = 400
 _ZONES_SHOWN_M = 3000
@@ -50,7 +35,7 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
         whose = {"route": number + 1, "crew": crew + 1, "day": day + 1}
         legs += _drives(survey, route, survey.problem.origin(number), whose)
         for flight in route.flights:
-            for sortie, at_towers in _wave(survey, flight, len(sorties) + 1, whose):
+            for sortie, at_towers in sorties_of(survey, flight, len(sorties) + 1, whose):
                 sorties.append(sortie)
                 visits.update(at_towers)
     lines = survey.drives.lines([pair for pair, _ in legs], progress)
@@ -94,7 +79,7 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
         notices=(
             *survey.notices,
             *([_GOES_HOME] if goes_home else []),
-            *_on_aircraft(settings, proof, sorties),
+            *notices_on_aircraft(settings, proof, sorties),
         ),
         proof=proof,
     )
@@ -114,84 +99,6 @@ def _drives(
         if time_s := float(survey.problem.drive_s[origin, goal]):
             times_s = {"start_s": round(start_s, 2), "end_s": round(start_s + time_s, 2)}
             yield (origin, goal), {**whose, **times_s, "carrying": carrying}
-
-
-def _wave(
-    survey: Survey, timed: TimedFlight, first_number: int, whose: dict[str, int]
-) -> Iterator[tuple[Sortie, dict[str, dict[str, Any]]]]:
-    """Each sortie, with the fields of its towers by their ids."""
-    problem, launch, land = survey.problem, timed.flight.launch, timed.flight.land
-    sorties = [Flight(launch, sortie.towers, land) for sortie in timed.sorties]
-    for uav, (times, drawn) in enumerate(zip(timed.sorties, _drawn(survey, sorties), strict=True)):
-        line, profile, at_towers, flying_s = drawn
-        clock_s, visits = times.start_s + problem.rules.takeoff_landing_s / 2, {}
-        for visit, (tower, leg_s, more) in enumerate(
-            zip(times.towers, flying_s, at_towers, strict=False), 1
-        ):
-            fields = {
-                "sortie": first_number + uav,
-                "visit": visit,
-                "arrive_s": round(clock_s + leg_s, 2),
-            }
-            visits[survey.towers[tower].id] = fields | more
-            clock_s += leg_s + float(problem.inspect_s[tower])
-        back_s = clock_s + flying_s[-1] + problem.rules.takeoff_landing_s / 2
-        sortie = Sortie(
-            **whose,
-            sortie=first_number + uav,
-            uav=uav + 1,
-            launch_spot=survey.spots[launch].id,
-            land_spot=survey.spots[land].id,
-            start_s=round(times.start_s, 2),
-            end_s=round(times.end_s, 2),
-            hover_s=round(max(times.end_s - back_s, 0), 2),
-            line=line,
-            profile=profile,
-        )
-        yield sortie, visits
-
-
-def _drawn(
-    survey: Survey, sorties: list[Flight]
-) -> Iterator[tuple[tuple[Position, ...], Profile | None, list[dict[str, Any]], list[float]]]:
-    """Each sortie's line, its heights, those at its towers, and the times of its legs."""
-    flights, first_spot = survey.flights, len(survey.towers)
-    stops = [*survey.towers, *survey.spots]
-    places = [[first_spot + s.launch, *s.towers, first_spot + s.land] for s in sorties]
-    ends = [[stops[place].position for place in each] for each in places]
-    if isinstance(flights, Pricing):
-        flown = stacked(survey.problem, flights, survey.settings, sorties)
-        assert len(flown) == len(sorties), "a plan has only waves that were worked out"
-        for paths, written in zip(flown, write_down(flights.legs.sky, ends, flown), strict=True):
-            yield *written, [path.time_s for path in paths]
-        return
-    for sortie, each, (start, *goals) in zip(sorties, places, ends, strict=True):
-        line: tuple[Position, ...] = (start,)
-        for (origin, goal), end in zip(pairwise(each), goals, strict=True):
-            line += (
-                *flights.between(survey.flight_places[origin], survey.flight_places[goal]),
-                end,
-            )
-        yield line, None, [{}] * len(sortie.towers), legs_s(survey.problem, sortie)
-
-
-def _on_aircraft(settings: Settings, proof: Proof, sorties: list[Sortie]) -> list[str]:
-    if settings.uavs == 1 or not sorties:
-        return []
-    if only_one := one_aircraft_notice(proof.solver, settings.uavs):
-        return only_one
-    notice = PILOTS_WARNING
-    if not settings.empty_sky:
-        notice += (
-            f" Where paths meet, each flies {SEPARATION_M:g} m above the one that took off before "
-            "it, over towers too."
-        )
-    if (used := max(sortie.uav for sortie in sorties)) < settings.uavs:
-        notice += (
-            f" The plan uses {used} of the {settings.uavs}: more would save no time, or find no "
-            "room under the height limit."
-        )
-    return [notice]
 
 
 def _with_cautions(survey: Survey, spots: list[Spot]) -> tuple[Spot, ...]:

@@ -1,0 +1,95 @@
+"""A solver's waves as the sorties of a plan, with their lines, heights and visits."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from planner.flight.corridor import SEPARATION_M
+from planner.flight.profile import write_down
+from planner.model.geo import Position
+from planner.model.plan import PILOTS_WARNING, Profile, Proof, Sortie
+from planner.model.settings import Settings
+from planner.planning.pricing import Pricing
+from planner.planning.separation import stacked
+from planner.planning.survey import Survey
+from planner.solvers.evaluator import TimedFlight, legs_s
+from planner.solvers.problem import Flight
+from planner.solvers.solve import one_aircraft_notice
+
+
+def sorties_of(
+    survey: Survey, timed: TimedFlight, first_number: int, whose: dict[str, int]
+) -> Iterator[tuple[Sortie, dict[str, dict[str, Any]]]]:
+    """Each sortie, with the fields of its towers by their ids."""
+    problem, launch, land = survey.problem, timed.flight.launch, timed.flight.land
+    sorties = [Flight(launch, sortie.towers, land) for sortie in timed.sorties]
+    for uav, (times, drawn) in enumerate(zip(timed.sorties, _drawn(survey, sorties), strict=True)):
+        line, profile, at_towers, flying_s = drawn
+        clock_s, visits = times.start_s + problem.rules.takeoff_landing_s / 2, {}
+        for visit, (tower, leg_s, more) in enumerate(
+            zip(times.towers, flying_s, at_towers, strict=False), 1
+        ):
+            fields = {
+                "sortie": first_number + uav,
+                "visit": visit,
+                "arrive_s": round(clock_s + leg_s, 2),
+            }
+            visits[survey.towers[tower].id] = fields | more
+            clock_s += leg_s + float(problem.inspect_s[tower])
+        back_s = clock_s + flying_s[-1] + problem.rules.takeoff_landing_s / 2
+        sortie = Sortie(
+            **whose,
+            sortie=first_number + uav,
+            uav=uav + 1,
+            launch_spot=survey.spots[launch].id,
+            land_spot=survey.spots[land].id,
+            start_s=round(times.start_s, 2),
+            end_s=round(times.end_s, 2),
+            hover_s=round(max(times.end_s - back_s, 0), 2),
+            line=line,
+            profile=profile,
+        )
+        yield sortie, visits
+
+
+def _drawn(
+    survey: Survey, sorties: list[Flight]
+) -> Iterator[tuple[tuple[Position, ...], Profile | None, list[dict[str, Any]], list[float]]]:
+    """Each sortie's line, its heights, those at its towers, and the times of its legs."""
+    flights, first_spot = survey.flights, len(survey.towers)
+    stops = [*survey.towers, *survey.spots]
+    places = [[first_spot + s.launch, *s.towers, first_spot + s.land] for s in sorties]
+    ends = [[stops[place].position for place in each] for each in places]
+    if isinstance(flights, Pricing):
+        flown = stacked(survey.problem, flights, survey.settings, sorties)
+        assert len(flown) == len(sorties), "a plan has only waves that were worked out"
+        for paths, written in zip(flown, write_down(flights.legs.sky, ends, flown), strict=True):
+            yield *written, [path.time_s for path in paths]
+        return
+    for sortie, each, (start, *goals) in zip(sorties, places, ends, strict=True):
+        line: tuple[Position, ...] = (start,)
+        for (origin, goal), end in zip(pairwise(each), goals, strict=True):
+            line += (
+                *flights.between(survey.flight_places[origin], survey.flight_places[goal]),
+                end,
+            )
+        yield line, None, [{}] * len(sortie.towers), legs_s(survey.problem, sortie)
+
+
+def notices_on_aircraft(settings: Settings, proof: Proof, sorties: list[Sortie]) -> list[str]:
+    if settings.uavs == 1 or not sorties:
+        return []
+    if only_one := one_aircraft_notice(proof.solver, settings.uavs):
+        return only_one
+    notice = PILOTS_WARNING
+    if not settings.empty_sky:
+        notice += (
+            f" Where paths meet, each flies {SEPARATION_M:g} m above the one that took off before "
+            "it, over towers too."
+        )
+    if (used := max(sortie.uav for sortie in sorties)) < settings.uavs:
+        notice += (
+            f" The plan uses {used} of the {settings.uavs}: more would save no time, or find no "
+            "room under the height limit."
+        )
+    return [notice]
