@@ -56,8 +56,8 @@ def learn_stacking(
     extra_s, most_uavs = problem.stacking
     for wave in (wave for route in routes for wave in route if wave.cuts):
         sorties = [Flight(wave.launch, towers, wave.land) for towers in wave.stretches]
-        sorties.sort(key=lambda sortie: -own_s(problem, sortie))
-        if not np.isfinite(own_s(problem, sorties[0])):
+        sorties.sort(key=lambda sortie: own_s(problem, sortie))
+        if not np.isfinite(own_s(problem, sorties[-1])):
             continue
         flown = stacked(problem, pricing, settings, sorties)
         if len(flown) < len(sorties):

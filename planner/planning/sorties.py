@@ -85,7 +85,8 @@ def notices_on_aircraft(settings: Settings, proof: Proof, sorties: list[Sortie])
     if not settings.empty_sky:
         notice += (
             f" Where paths meet, each flies {SEPARATION_M:g} m above the one that took off before "
-            "it, over towers too."
+            "it, over towers too. Give each its own pad, and land them in the order of take-off: "
+            "pause one that is back early, or it comes down through the height of another."
         )
     if (used := max(sortie.uav for sortie in sorties)) < settings.uavs:
         notice += (

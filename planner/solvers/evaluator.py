@@ -111,18 +111,17 @@ def time_flight(problem: Problem, flight: Flight, parked_s: float = 0.0) -> Time
 def pad_times_s(alone_s: Times, stacked_s: Times, drive_s: Times | float) -> tuple[Times, ...]:
     """Each take-off, own time and landing of a wave of several, with the aircraft on axis 0.
 
-    The longest sortie takes off first. They land as they come back, once the van is there.
+    The shortest sortie takes off first, and flies lowest. They land in that order, once the van is
+    there, so that none comes down through the height of another.
     """
-    order = np.argsort(-alone_s, axis=0, kind="stable")
-    starts_s = np.argsort(order, axis=0).astype(np.float64) * PAD_SPACING_S
-    whole_s = alone_s + stacked_s
+    order = np.argsort(alone_s, axis=0, kind="stable")
+    ranks = np.argsort(order, axis=0)
+    starts_s, whole_s = ranks.astype(np.float64) * PAD_SPACING_S, alone_s + stacked_s
     van_s = (len(alone_s) - 1) * PAD_SPACING_S + np.maximum(drive_s, PAD_SPACING_S)
-    ready_s = np.maximum(starts_s + whole_s, van_s)
-    queue = np.lexsort([starts_s, ready_s], axis=0)
-    landings_s = np.take_along_axis(ready_s, queue, 0)
+    landings_s = np.take_along_axis(np.maximum(starts_s + whole_s, van_s), order, 0)
     for place in range(1, len(landings_s)):
         landings_s[place] = np.maximum(landings_s[place], landings_s[place - 1] + PAD_SPACING_S)
-    return starts_s, whole_s, np.take_along_axis(landings_s, np.argsort(queue, axis=0), 0)
+    return starts_s, whole_s, np.take_along_axis(landings_s, ranks, 0)
 
 
 def own_s(problem: Problem, sortie: Flight) -> float:

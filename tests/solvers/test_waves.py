@@ -30,13 +30,15 @@ def times_s(problem, wave):
     return [(s.towers, s.start_s, s.end_s) for s in time_flight(problem, wave).sorties]
 
 
-def test_the_longest_takes_off_first_and_landings_keep_their_distance():
+def test_the_shortest_takes_off_first_and_lands_first():
     problem = on_a_line([50, -60, 200], [0], uavs=3, turnaround_s=240)
     assert times_s(problem, Flight(0, (0, 1, 2), 0, (1, 2))) == [
-        ((2,), 240, 740),
+        ((0,), 240, 440),
         ((1,), 270, 490),
-        ((0,), 300, 520),  # back at 500, ten seconds after the other
+        ((2,), 300, 800),
     ]
+    problem.stacking.extra_s[0] = 100
+    assert times_s(problem, Flight(0, (0, 1), 0, (1,))) == [((0,), 240, 540), ((1,), 270, 570)]
 
 
 def test_the_van_leaves_after_the_last_take_off_and_the_wait_uses_the_battery():
@@ -116,7 +118,7 @@ def test_a_case_takes_several_uavs_and_the_papers_solvers_say_that_they_do_not(t
     (route,) = json.loads(towerhop("solve", tmp_path / "case.json", "--iterations", 500).out)[
         "routes"
     ]
-    assert [(sortie["towers"], sortie["uav"]) for sortie in route] == [([1], 1), ([0], 2)]
+    assert [(sortie["towers"], sortie["uav"]) for sortie in route] == [([0], 1), ([1], 2)]
     assert (
         "plan for one aircraft" in towerhop("solve", tmp_path / "case.json", "--solver", "rbpp").err
     )

@@ -33,7 +33,8 @@ _WAVE = np.dtype(
 )
 _STEP = np.dtype([("wave", "i4"), ("opens_day", "?")], align=True)
 _DAY = np.dtype([("cost_s", "f8"), ("began", "i4")], align=True)
-_SORTIE = np.dtype([("own_s", "f8"), ("stacked_s", "f8"), ("ready_s", "f8"), ("start_s", "f8")])
+# `ranked_s` is the whole time of the sortie that takes off in this place.
+_SORTIE = np.dtype([("own_s", "f8"), ("stacked_s", "f8"), ("ranked_s", "f8")])
 _COUNTS = np.dtype([(name, "i8") for name in ("waves", "free", "touched", "old_waves", "old_free")])
 
 
@@ -82,7 +83,7 @@ def new_fleet(problem: Problem) -> Fleet:
         old_towers=np.zeros(shape, np.int32),
         old_row=np.zeros(size, _STEP),
         days=np.zeros(size + 1, _DAY),
-        sorties=np.zeros(2 * MAX_UAVS, _SORTIE),
+        sorties=np.zeros(MAX_UAVS, _SORTIE),
         held=np.zeros(towers, np.int32),
     )
 

@@ -58,26 +58,21 @@ def lay_out(tables: Tables, fleet: Fleet, wave: int, launch: int, land: int) -> 
 
 @subroutine
 def wave_s(tables: Tables, fleet: Fleet, uavs: int, drive_s: float) -> float:
-    """As in `evaluator.pad_times_s`: the longest takes off first, the first back lands first."""
-    sorties, queue = fleet.sorties, fleet.sorties[MAX_UAVS:]
+    """As in `evaluator.pad_times_s`: the shortest takes off first, and they land in that order."""
+    sorties = fleet.sorties
     van_s = (uavs - 1) * PAD_SPACING_S + max(drive_s, PAD_SPACING_S if uavs > 1 else 0.0)
     for uav in range(uavs):
         own_s, rank = sorties[uav].own_s, 0
         if not own_s <= tables.endurance_s + 1e-6:
             return np.inf
         for other in range(uavs):
-            rank += sorties[other].own_s > own_s or (sorties[other].own_s == own_s and other < uav)
-        start_s = rank * PAD_SPACING_S
-        ready_s = max(start_s + own_s + (sorties[uav].stacked_s if uavs > 1 else 0.0), van_s)
-        place = uav
-        while place and (queue[place - 1].ready_s, queue[place - 1].start_s) > (ready_s, start_s):
-            queue[place] = queue[place - 1]
-            place -= 1
-        queue[place].ready_s, queue[place].start_s = ready_s, start_s
+            rank += sorties[other].own_s < own_s or (sorties[other].own_s == own_s and other < uav)
+        sorties[rank].ranked_s = own_s + (sorties[uav].stacked_s if uavs > 1 else 0.0)
     landed_s = -np.inf
-    for place in range(uavs):
-        landed_s = max(queue[place].ready_s, landed_s + PAD_SPACING_S)
-        if landed_s - queue[place].start_s > tables.endurance_s + 1e-6:
+    for rank in range(uavs):
+        start_s = rank * PAD_SPACING_S
+        landed_s = max(start_s + sorties[rank].ranked_s, van_s, landed_s + PAD_SPACING_S)
+        if landed_s - start_s > tables.endurance_s + 1e-6:
             return np.inf
     return tables.turnaround_s + landed_s
 
