@@ -71,6 +71,26 @@ def test_hgt_tiles_join_without_a_seam_however_they_are_packed(tmp_path, pack):
     assert terrain.rows * terrain.columns < 200
 
 
+def test_zeros_amid_high_ground_are_voids_and_zeros_off_a_shore_are_the_sea(tmp_path):
+    def holed(east_m, north_m):
+        return np.where(np.hypot(east_m, north_m) < 100, 0, slope(east_m, north_m))
+
+    def coast(east_m, _):
+        return np.maximum(0.1 * east_m, 0)
+
+    for ground, height_m, count in ((holed, 600, 1), (coast, 0, 0)):
+        notices = []
+        terrain = read(tmp_path, {"m.tif": geotiff("EPSG:32632", 30, ground)}, notices)
+        assert under(terrain)[1] == pytest.approx(height_m, abs=30)
+        assert sum("taken as voids" in notice for notice in notices) == count
+
+
+def test_hill_shading_in_fractions_is_no_height_model(tmp_path):
+    shading = geotiff("EPSG:32632", 30, lambda east_m, _: 0.5 + 0.4 * np.sin(east_m / 300))
+    with pytest.raises(InputError, match="hill shading"):
+        read(tmp_path, {"m.tif": shading})
+
+
 @pytest.mark.parametrize(
     ("crs", "cell"),
     [("EPSG:4326", 0.0004), ("EPSG:32632", 25), ("EPSG:3857", 40), ("EPSG:31468", 20)],

@@ -13,6 +13,7 @@ import rasterio.warp
 from numpy.typing import NDArray
 from rasterio.enums import Resampling
 from rasterio.windows import Window
+from scipy import ndimage
 
 from planner.common.errors import InputError, about_file
 from planner.common.progress import Progress
@@ -25,6 +26,8 @@ _FINEST_M = 10.0
 _DEGREE_M = 111_320
 _LOWEST_LAND_M, _HIGHEST_LAND_M = -450, 8900
 _VOIDS = (-9999, 32_000)  # from these on, a value is a void even if the file does not say so
+_HIGHEST_SHORE_M = 30
+_SHADING_SPREAD = 0.3
 Heights = NDArray[np.float32]
 
 
@@ -144,9 +147,34 @@ def _window(raster: Any, grid: _Grid) -> tuple[Heights, rasterio.Affine]:
     return values, raster.transform @ cut
 
 
+def _refuse_shading(values: Heights) -> None:
+    known = values[~np.isnan(values)]
+    is_unit = len(known) and known.min() >= 0 and known.max() <= 1
+    # A shore lies between 0 and 1 too, but most of its cells are the sea.
+    if is_unit and np.ptp(known) > _SHADING_SPREAD and np.mean((known > 0) & (known < 1)) > 0.8:
+        raise InputError(
+            "Its values all lie between 0 and 1, like a picture of hill shading. Give the "
+            "elevation model that it was made from, or plan without one if the site is flat."
+        )
+
+
+def _unmarked_voids(values: Heights) -> NDArray[np.bool_]:
+    """Many tools write 0 for no data. The sea is 0 too, but somewhere it has a low shore."""
+    patches, count = ndimage.label(values == 0, np.ones((3, 3)))
+    if not count:
+        return patches > 0
+    land = np.where((patches > 0) | np.isnan(values), np.inf, values)
+    shores = ndimage.minimum(ndimage.minimum_filter(land, 3), patches, np.arange(1, count + 1))
+    return np.r_[False, np.isfinite(shores) & (shores > _HIGHEST_SHORE_M)][patches]
+
+
 def _heights_m(tile: Tile, grid: _Grid, notices: list[str]) -> Heights:
     raster, (west, north, across, down, columns, rows) = tile.raster, grid
     source, source_transform = _window(raster, grid)
+    _refuse_shading(source * raster.scales[0] + raster.offsets[0])
+    if (unmarked := _unmarked_voids(source)).any():
+        source[unmarked] = np.nan
+        notices.append(f"{tile.name}: Patches of height 0 amid high ground were taken as voids.")
     values = np.full((rows, columns), np.nan, np.float32)
     rasterio.warp.reproject(
         source,
