@@ -69,6 +69,11 @@ def reinforced(site: Site, settings: Settings, progress: Progress) -> dict[str, 
     return plans
 
 
+def busiest_crew_s(plan: Plan) -> float:
+    crews = range(1, plan.settings.crews + 1)
+    return max(sum(day.duration_s for day in plan.crew_days if day.crew == crew) for crew in crews)
+
+
 def what_if(
     site: Site,
     settings: Settings,

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from planner.common.wording import distance, duration
-from planner.experiments.own_site import reinforced, what_if
+from planner.experiments.own_site import busiest_crew_s, reinforced, what_if
 from planner.model.plan import PILOTS_WARNING
 from planner.projects.project import Result
 from planner.projects.workspace import Workspace
@@ -40,10 +40,12 @@ def _uav_or_crew(workspace: Workspace) -> None:
                 "Choice": name,
                 "Days": plan.summary.days,
                 "Total time (h)": round(plan.summary.mission_s / 3600, 1),
+                "Busiest crew (h)": round(busiest_crew_s(plan) / 3600, 1),
             }
             for name, plan in plans.items()
         ]
-        st.altair_chart(charts.side_by_side(rows, "Choice", ["Days", "Total time (h)"]))
+        st.altair_chart(charts.side_by_side(rows, "Choice", list(rows[0])[1:]))
+        widgets.quiet("Total time adds up all crews. The busiest one decides when the job ends.")
 
 
 def _what_if(workspace: Workspace) -> None:
