@@ -66,7 +66,25 @@ def test_zones_skip_towers_and_spots_unless_the_crew_has_a_permit():
     plan = plan_quickly(site)
     assert "Inside the no-fly zone “Prison”" in plan.towers[0].reason
     assert "no-fly zone or its margin: S1" in plan.notices[0]
-    assert plan_quickly(changed(site, "zone", [0], avoid=False)).summary.towers_planned == 2
+    permitted = plan_quickly(changed(site, "zone", [0], avoid=False))
+    assert permitted.summary.towers_planned == 2
+    assert "Flights enter “Prison” on your permit. Take it along." in permitted.notices
+
+
+def test_a_way_home_beyond_the_reserve_is_named():
+    site = street([(-2900, 100), (2900, 100)], [(-2900, 0), (2900, 0)])
+    for endurance_min, is_named in ((28, True), (60, False)):
+        plan = plan_quickly(site, endurance_min=endurance_min, turnaround_min=20)
+        assert [sortie.lands_elsewhere for sortie in plan.sorties] == [True]
+        assert any("may not reach the take-off" in n for n in plan.notices) == is_named
+
+
+def test_a_spot_under_a_presumed_wire_carries_a_caution():
+    cautions = [
+        plan_quickly(street([(0, -150), (0, 150)], [(east_m, 0)])).spots[0].caution or ""
+        for east_m in (5, 200)
+    ]
+    assert ["look up" in caution for caution in cautions] == [True, False]
 
 
 def test_a_spot_far_from_the_road_is_flagged():

@@ -229,7 +229,7 @@ class App {
   fit(bounds) {
     this.map.fitBounds(bounds, {
       paddingTopLeft: [30, 60],
-      paddingBottomRight: [50, 60],
+      paddingBottomRight: [50, 100],
       maxZoom: 17,
       animate: false,
     });

@@ -29,6 +29,14 @@ DOCUMENTS = {
 }
 MISSIONS = ("qgc", "dji")
 FORMATS = (*DOCUMENTS, *MISSIONS, "zip")
+_ONLY_FOR_MISSIONS = (
+    "Other terrain and heights count for mission files only, so this file has the plan's own. "
+    "Export --to zip for a briefing that matches them, or plan again."
+)
+_REFITTED = (
+    "The heights here are those of the mission files, which were fitted at export. The times and "
+    "batteries are the plan's own."
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,9 @@ class Export:
     files: dict[str, bytes]
     notices: list[str] = field(default_factory=list)
     missions: dict[str, Mission] = field(default_factory=dict)
+    advice: list[str] = field(default_factory=list)
+    """Those of the notices that say what to set on the aircraft."""
+    refitted: Plan | None = None
 
 
 def chosen_days(plan: Plan, day: int | None, crew: int | None) -> list[CrewDay]:
@@ -52,23 +63,23 @@ def render(
     if to in DOCUMENTS:
         name, write = DOCUMENTS[to]
         progress.step(f"Writing {name}")
-        return Export({name: write(plan, days)})
+        asks_for_heights = bool(options.terrain or options.other_rules)
+        return Export({name: write(plan, days)}, [_ONLY_FOR_MISSIONS] * asks_for_heights)
     notices = list[str]()
     if to == "qgc":
-        missions = missions_by_name(plan, days, options, ANY_SPEED_MS, progress, notices)
+        missions, refitted = missions_by_name(plan, days, options, ANY_SPEED_MS, progress, notices)
         fences = {name: fence_for(plan, mission.sortie) for name, mission in missions.items()}
         files = {
             f"{name}.plan": qgc.write_qgc(plan, mission, fences[name], options.autopilot)
             for name, mission in missions.items()
         }
-        notices += qgc.advice(plan, missions, fences, options.autopilot)
-        return Export(files, [*notices, NOT_FLOWN], missions)
+        advice = qgc.advice(plan, missions, fences, options.autopilot)
+        return Export(files, [*notices, *advice, NOT_FLOWN], missions, advice, refitted)
     if to == "dji":
-        missions = missions_by_name(plan, days, options, dji.SPEEDS_MS, progress, notices)
+        missions, refitted = missions_by_name(plan, days, options, dji.SPEEDS_MS, progress, notices)
         files = {f"{name}.kmz": dji.write_dji(m, options.aircraft) for name, m in missions.items()}
-        return Export(
-            files, [*notices, *dji.advice(missions, options.aircraft), NOT_FLOWN], missions
-        )
+        advice = dji.advice(missions, options.aircraft)
+        return Export(files, [*notices, *advice, NOT_FLOWN], missions, advice, refitted)
     if to == "zip":
         has_ground = not needs_ground(plan, options) and any(day.sorties for day in days)
         flown = {
@@ -107,6 +118,11 @@ def everything(
     for to, part in missions.items():
         files |= {f"{to}/{name}": content for name, content in part.files.items()}
     notices = list(dict.fromkeys(notice for part in missions.values() for notice in part.notices))
+    if refitted := next((part.refitted for part in missions.values()), None):
+        routes = {day.route for day in days}
+        flown = refitted.but(notices=tuple(dict.fromkeys([_REFITTED, *plan.notices, *notices])))
+        flown_days = [day for day in flown.crew_days if day.route in routes]
+        files |= render(flown, "briefing", flown_days, MissionOptions(), progress).files
     if missions:
         files["read-before-flight.txt"] = "\n\n".join(notices).encode()
     else:

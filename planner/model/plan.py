@@ -118,11 +118,18 @@ class Profile(Record):
         return max(self.line_m)
 
     @property
+    def return_above_both_m(self) -> int:
+        """The return height, from the lower of take-off and landing."""
+        return math.ceil(self.return_m - min(self.landing_m, 0))
+
+    @property
     def summary(self) -> str:
         crosses = listed(list(self.return_crosses))
+        lower = f" ({self.return_above_both_m:,} m above the landing)" * (self.landing_m <= -1)
         return (
             f"Highest point {math.ceil(self.highest_m):,} m above take-off, return height "
-            f"{self.return_m:,.0f} m." + (f" The way home may cross {crosses}." if crosses else "")
+            f"{self.return_m:,.0f} m{lower}."
+            + (f" The way home may cross {crosses}." if crosses else "")
         )
 
 

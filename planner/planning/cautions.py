@@ -6,8 +6,8 @@ import shapely
 from planner.common.wording import counted, listed
 from planner.flight.sky import Sky
 from planner.flight.spans import BESIDE_M, STEP_M
-from planner.model.geo import project_lines
-from planner.model.plan import Plan, unknown_heights
+from planner.model.geo import length_m, project_lines
+from planner.model.plan import Plan, Sortie, unknown_heights
 from planner.model.site import Site
 
 _COARSE_M = 120
@@ -26,7 +26,22 @@ AREA_WITHOUT_OBSTACLES = (
 
 
 def cautions(plan: Plan, site: Site, sky: Sky | None) -> list[str]:
-    return [*_about_unread_zones(site), *(_about_sky(plan, site, sky) if sky else [EMPTY_SKY])]
+    return [
+        *_about_unread_zones(site),
+        *_about_permits(plan),
+        *(_about_sky(plan, site, sky) if sky else [EMPTY_SKY]),
+    ]
+
+
+def _about_permits(plan: Plan) -> list[str]:
+    paths = shapely.STRtree([shapely.LineString(sortie.line) for sortie in plan.sorties])
+    entered = {
+        f"“{zone.name}”"
+        for zone in plan.zones
+        if not zone.avoid and len(paths.query(zone.shape, "intersects"))
+    }
+    caution = f"Flights enter {listed(sorted(entered), 10)} on your permit. Take it along."
+    return [caution] if entered else []
 
 
 def _about_unread_zones(site: Site) -> list[str]:
@@ -58,6 +73,13 @@ def _about_sky(plan: Plan, site: Site, sky: Sky) -> list[str]:
     return [*found, FLAT_GROUND] if sky.ground.is_flat else found
 
 
+def _outflies_way_home(plan: Plan, sortie: Sortie) -> bool:
+    """From the end of the sortie, which is the worst moment, and against the whole wind."""
+    speed_ms = plan.settings.uav_speed_ms - (plan.settings.wind_speed_ms or 0)
+    back_s = length_m([sortie.line[-1], sortie.line[0]]) / speed_ms
+    return plan.settings.battery_percent(sortie.duration_s + back_s) < 0
+
+
 def _about_flights(plan: Plan, sky: Sky) -> list[str]:
     found = []
     if unknown := sum(tower.height_m is None for tower in plan.with_status("planned")):
@@ -81,6 +103,12 @@ def _about_flights(plan: Plan, sky: Sky) -> list[str]:
         found.append(
             "If the link is lost, the straight way home may cross a zone, the height limit or "
             f"unknown ground in {counted(len(unsafe), 'sortie')} ({listed(unsafe)}). The briefing "
-            "says which."
+            "names it at each sortie."
+        )
+    if stranded := [str(s.sortie) for s in plan.sorties if _outflies_way_home(plan, s)]:
+        found.append(
+            f"Late in {counted(len(stranded), 'sortie')} ({listed(stranded)}), even the reserve "
+            "may not reach the take-off. If the link is lost, the aircraft must make for the "
+            "landing spot: check that it is the rally or home point."
         )
     return found

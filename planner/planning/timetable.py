@@ -8,6 +8,7 @@ import shapely
 
 from planner.common.progress import Progress
 from planner.flight.sky import Sky
+from planner.flight.spans import BESIDE_M
 from planner.model.geo import Bounds, project_lines
 from planner.model.plan import Drive, Obstacle, Plan, PlanSettings, PlanTower, Proof, Sortie
 from planner.model.settings import Settings
@@ -21,6 +22,7 @@ from planner.solvers.evaluator import Evaluation, TimedRoute
 
 _OBSTACLE_M = 400
 _ZONES_SHOWN_M = 3000
+_LOOK_UP = "A wire may hang overhead: look up before take-off and landing."
 _GOES_HOME = "The van that is under way gets no more sorties today, and drives back to the depot."
 
 
@@ -66,7 +68,7 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
         settings=_plan_settings(settings),
         depot=survey.depot,
         start=site.van,
-        spots=_with_cautions(survey, [spot for spot in survey.spots if spot.id in used]),
+        spots=_with_cautions(survey, sky, [spot for spot in survey.spots if spot.id in used]),
         towers=tuple(towers),
         sorties=tuple(sorties),
         drives=tuple(drives),
@@ -101,10 +103,16 @@ def _drives(
             yield (origin, goal), {**whose, **times_s, "carrying": carrying}
 
 
-def _with_cautions(survey: Survey, spots: list[Spot]) -> tuple[Spot, ...]:
+def _with_cautions(survey: Survey, sky: Sky | None, spots: list[Spot]) -> tuple[Spot, ...]:
     assert survey.site.area
     kerbs = kerbs_for(survey.site.area, survey.drives.network)
-    found = kerbs.cautions([spot.position for spot in spots])
+    found = kerbs.cautions(positions := [spot.position for spot in spots])
+    if sky and spots:  # the roads know only the map's wires, not the user's or the presumed
+        is_near = np.logical_or(*sky.spans.beside(sky.frame.to_metres(positions), BESIDE_M))
+        found = [
+            " ".join(filter(None, [caution, _LOOK_UP if near else None])) or None
+            for caution, near in zip(found, is_near, strict=True)
+        ]
     return tuple(spot.but(caution=caution) for spot, caution in zip(spots, found, strict=True))
 
 

@@ -129,6 +129,18 @@ def test_a_shortfall_is_named_and_no_inspection_pays_for_it(tmp_path):
         assert any(shortfall in notice for notice in export.notices)
 
 
+def test_the_briefing_in_a_zip_has_the_heights_and_shortfalls_of_its_missions(tmp_path):
+    steep = model(tmp_path / "m.tif", lambda north_m: 400 + 0.8 * abs(north_m))
+    plan = plan_quickly(street([(0, 900)], [(0, 0)]), endurance_min=12)
+    archive = zipfile.ZipFile(io.BytesIO(only(render(plan, "zip", terrain=steep))))
+    briefing = archive.read("briefing.html").decode()
+    assert int(re.search(r"Highest point (\d+) m", briefing)[1]) > 700
+    assert "more than the battery allows" in briefing
+    alone = render(plan, "briefing", terrain=steep)
+    assert "mission files only" in alone.notices[0]
+    assert "15 m over its top" in only(alone).decode()
+
+
 def test_other_margins_than_the_plans_are_fitted_or_refused(demo_plan):
     content = only(render(plan_quickly(street([(0, 900)], [(0, 0)])), clearance_m=25))
     assert max(point[2] for point in waypoints(content)) == 85

@@ -102,7 +102,7 @@ def test_a_permit_lifts_a_mapped_zone(extract, towerhop, check_plan):
 
     (reason,) = reasons()
     assert f"Inside the no-fly zone “{STRIP}”" in reason
-    assert reasons("--permit", STRIP) == []
+    assert reasons("--permit", STRIP) == reasons("--permit", STRIP.split(" (")[0]) == []
 
 
 @pytest.mark.filterwarnings("ignore")

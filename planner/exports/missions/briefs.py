@@ -33,7 +33,8 @@ def missions_by_name(
     speeds_ms: tuple[float, float],
     progress: Progress,
     notices: list[str],
-) -> dict[str, Mission]:
+) -> tuple[dict[str, Mission], Plan | None]:
+    """With the plan that they were written from, if its heights had to be fitted afresh."""
     if needs_ground(plan, options):
         raise InputError(
             "Heights count from the take-off point, so the ground matters. Give an elevation "
@@ -43,7 +44,8 @@ def missions_by_name(
         raise InputError("There are no sorties to fly. See the plan's skipped towers.")
     if (plan.settings.wind_speed_ms or 0) >= plan.settings.uav_speed_ms:
         raise InputError("The plan's wind is as fast as its UAV. Plan again.")
-    plan, faults = _with_heights(plan, days, options, progress, notices)
+    refitted, faults = _refitted(plan, days, options, progress, notices)
+    plan = refitted or plan
     routes, missions = {day.route for day in days}, {}
     digits = max(2, len(str(max(sortie.sortie for sortie in plan.sorties))))
     for day in (day for day in plan.crew_days if day.route in routes):
@@ -59,12 +61,12 @@ def missions_by_name(
             notices += [f"{name} {shortfall}." for shortfall in shortfalls]
             missions[name] = mission
     notices += _on_link_loss(missions)
-    return missions
+    return missions, refitted
 
 
-def _with_heights(
+def _refitted(
     plan: Plan, days: list[CrewDay], options: MissionOptions, progress: Progress, notices: list[str]
-) -> tuple[Plan, dict[int, list[str]]]:
+) -> tuple[Plan | None, dict[int, list[str]]]:
     """A plan is written out as it is, unless it has no heights or the export asks for others."""
     sorties = [sortie for day in days for sortie in day.sorties]
     settings = plan.settings.but(**options.other_rules)
@@ -78,7 +80,7 @@ def _with_heights(
         notices += plan.notices
         if plan.ground == "terrain" and (options.flat_ground or options.terrain):
             notices.append("The plan was made on terrain, so its own heights were written.")
-        return plan, {}
+        return None, {}
     if plan.ground not in ("terrain", "flat"):
         notices.append(_NO_WIRES)
     if unknown := [t for s in sorties for t in plan.towers_of(s) if t.height_m is None]:

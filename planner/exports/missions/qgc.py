@@ -99,7 +99,7 @@ def advice(
 def _return_parameter_m(mission: Mission, autopilot: str | None) -> int:
     """PX4 counts it from where it returns to, which may lie lower than the take-off."""
     profile = mission.profile
-    return math.ceil(profile.return_m - (min(profile.landing_m, 0) if autopilot == "px4" else 0))
+    return profile.return_above_both_m if autopilot == "px4" else math.ceil(profile.return_m)
 
 
 def _items(

@@ -192,6 +192,8 @@ def read_rows(
     sources = [*_sources(table, used), *(details.sources if details else ())]
     account = f"Read {counted(len(towers), 'point')}: {', '.join(sources)}."
     wires = _wires(table, locator, towers) if kind == "tower" else ()
+    if wires:
+        notices.append(f"Took {counted(len(wires), 'line')} through the towers as wires.")
     return Reading(
         towers,
         bad_rows,

@@ -28,7 +28,7 @@ def with_permits(site: Site, texts: Sequence[str]) -> Site:
     """Each text is a name or an id, or several with commas between."""
     own = identified(site.zones)
     zones = [*own, *(zone.but(id=f"map:{zone.name}") for zone in site.mapped_zones)]
-    known = {key for zone in zones for key in (zone.name, zone.id)}
+    known = {key for zone in zones for key in (*_names(zone), zone.id)}
     keys = [key.strip() for text in texts for key in ([text] if text in known else text.split(","))]
     if unknown := sorted(set(keys) - known):
         names = listed(sorted({zone.name for zone in zones})) or "none"
@@ -40,8 +40,13 @@ def with_permits(site: Site, texts: Sequence[str]) -> Site:
     )
 
 
+def _names(zone: Zone) -> set[str]:
+    """The map's zones end in their kind and number in brackets, which may be left out."""
+    return {zone.name, zone.name.rsplit(" (", 1)[0]} if zone.mapped_as else {zone.name}
+
+
 def _meant(key: str, zones: list[Zone]) -> list[Zone]:
-    named = [zone for zone in zones if zone.name == key]
+    named = [zone for zone in zones if key in _names(zone)]
     if named and _are_one_piece(named):
         return named
     if by_id := [zone for zone in zones if zone.id == key]:

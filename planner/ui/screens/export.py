@@ -11,7 +11,7 @@ import streamlit as st
 
 from planner.common.errors import about_file
 from planner.common.progress import Progress
-from planner.common.wording import duration
+from planner.common.wording import counted, duration
 from planner.exports import formats
 from planner.exports.geojson import read_geojson
 from planner.exports.markup import slug, zipped
@@ -164,9 +164,12 @@ def _prepare(
 
 def _offer(prepared: _Prepared, stem: str) -> Mission:
     made = prepared.missions
-    notices = [notice for notice in made.notices if notice != NOT_FLOWN]
-    with st.container(height=260 if len(notices) > 4 else "content", border=False, gap="xsmall"):
-        widgets.notes("warning", notices)
+    notices = [notice for notice in made.notices if notice not in (NOT_FLOWN, *made.advice)]
+    widgets.notes("info", made.advice)
+    if notices:
+        # What a refit finds is news. The plan's own notices have been seen on the map.
+        with st.expander(counted(len(notices), "caution"), expanded=bool(made.refitted)):
+            widgets.notes("warning", notices)
     with st.container(horizontal=True):
         widgets.download("All mission files", zipped(made.files), f"{stem}.zip", type="primary")
         widgets.download(
