@@ -228,8 +228,8 @@ class App {
 
   fit(bounds) {
     this.map.fitBounds(bounds, {
-      paddingTopLeft: [30, 60],
-      paddingBottomRight: [50, 100],
+      paddingTopLeft: [30, 110],
+      paddingBottomRight: [50, 60],
       maxZoom: 17,
       animate: false,
     });
