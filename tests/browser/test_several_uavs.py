@@ -7,7 +7,7 @@ def test_a_second_uav_from_its_control_to_playback_and_the_buyers_chart(tab, sav
     tab.type("UAVs on each van", "2")
     tab.sees("a pilot for each aircraft")
     tab.plan()
-    wave = stored(project).current_plan.crew_days[0].waves[1]
+    wave = max(stored(project).current_plan.crew_days[0].waves, key=len)  # some fly only one
     tab.ask(f"app.playback.seek({wave[-1].start_s + 200})")
     assert tab.ask("app.state.moving.map((each) => each.number ?? 0)") == [0, 1, 2]
     tab.shoot("two-uavs")
