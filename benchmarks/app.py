@@ -1,6 +1,7 @@
 """What a user waits for in the app, measured in Chromium, which shares the machine."""
 
 import os
+import re
 import tempfile
 import time
 from statistics import median
@@ -14,6 +15,21 @@ from planner.projects import store
 from planner.projects.project import Project
 from tests.support.app import Server, Tab, launch
 from tests.support.sites import scattered
+
+# In the page, from the moment that the mouse lets go: asking from outside would add its own delay.
+_WATCH = """(() => {
+  const total = () => document.querySelector(".figures:not(.stale) b")?.textContent;
+  const [before, shown, seen] = [total(), app.planShown, (window.seen = {})];
+  addEventListener("pointerup", () => {
+    const began = performance.now();
+    const timer = setInterval(() => {
+      const now = (performance.now() - began) / 1000, done = app.planShown !== shown;
+      if (done || (total() && total() !== before)) seen.totals ??= now;
+      if (done || app.state.hasDraft) seen.map ??= now;
+      if (done) (seen.plan = now), clearInterval(timer);
+    }, 10);
+  }, { once: true, capture: true });
+})()"""
 
 
 def opened(browser, server, towers, **fields):
@@ -33,11 +49,25 @@ def slider(tab):
     tab.plan()
     seconds = []
     for share in (0.2, 0.5, 0.3, 0.6, 0.4):
-        before = tab.ask("app.planShown")
+        tab.ask(_WATCH)
         tab.slide("Endurance (min)", share)
-        seconds.append(timed(tab.until, f"app.planShown !== '{before}'")[1])
+        tab.until("window.seen.plan")
+        seconds.append(tab.ask("[window.seen.totals, window.seen.map, window.seen.plan]"))
         tab.settle()
-    report("Slider to new plan, 100 towers", seconds)
+    for what, column in zip(
+        ("new totals", "new routes", "the finished plan"), zip(*seconds, strict=True), strict=True
+    ):
+        report(f"Slider to {what}, 100 towers", column)
+
+
+def first_draft(tab, towers):
+    tab.press("Plan")
+    tab.sees(re.compile("Checking which towers|Preparing the search|Searching"))
+    report(
+        f"End of the survey to first routes, {towers:,} towers",
+        [timed(tab.until, "app.state.hasDraft")[1]],
+    )
+    tab.planned()
 
 
 def clicks(tab, towers):
@@ -82,8 +112,7 @@ def main():
             slider(tab := opened(browser, server, 100))
             tab.context.close()
             for towers in (2000, 5000):
-                tab = opened(browser, server, towers, search=Search(seconds=1))
-                tab.plan()
+                first_draft(tab := opened(browser, server, towers), towers)
                 tab.shoot(f"{towers}-towers")
                 clicks(tab, towers)
                 tab.context.close()

@@ -11,6 +11,7 @@ from planner.solvers.evaluator import BrokenRuleError, time_flight
 from planner.solvers.problem import Flight
 
 TICKS = 100  # PyVRP counts in integers
+FINE_TICKS = 1000
 APART_S = 1e5
 
 
@@ -26,6 +27,18 @@ def solve_with_pyvrp(problem, seconds, seed):
     drive_s = problem.drive_s[np.ix_(*stops)]
     days = _vrp(drive_s, service_s, problem.rules.shift_s, 0, 0.3 * seconds, seed)
     return [[flights[index] for index in day] for day in days]
+
+
+def solve_by_load(problem, seconds, seed):
+    """A classic instance as it was published: inspection time is load, and the battery holds it."""
+    loads = problem.inspect_s.astype(np.int64)
+    unit = np.gcd.reduce(loads)
+    places = np.roll(np.arange(problem.tower_count + 1), 1)
+    ticks = np.rint(problem.flight_s[np.ix_(places, places)] * FINE_TICKS).astype(np.int64)
+    clients = [pyvrp.Client(n + 1, delivery=[load // unit]) for n, load in enumerate(loads)]
+    fleet = pyvrp.VehicleType(len(loads), capacity=[int(problem.rules.endurance_s // unit)])
+    orders = _solved(clients, fleet, ticks, seconds, seed)
+    return [[Flight(0, tuple(order), 0) for order in orders]]
 
 
 def _cut_sorties(problem, seconds, seed):
@@ -72,12 +85,16 @@ def _vrp(times_s, service_s, limit_s, fixed_s, seconds, seed):
         fleet = pyvrp.VehicleType(
             count, shift_duration=int(limit_s * TICKS), fixed_cost=int(fixed_s * TICKS)
         )
+    clients = [
+        pyvrp.Client(n + 1, service_duration=math.ceil(s * TICKS)) for n, s in enumerate(service_s)
+    ]
+    return _solved(clients, fleet, ticks, seconds, seed)
+
+
+def _solved(clients, fleet, ticks, seconds, seed):
     data = pyvrp.ProblemData(
-        locations=[pyvrp.Location(0, 0)] * (count + 1),
-        clients=[
-            pyvrp.Client(n + 1, service_duration=math.ceil(s * TICKS))
-            for n, s in enumerate(service_s)
-        ],
+        locations=[pyvrp.Location(0, 0)] * len(ticks),
+        clients=clients,
         depots=[pyvrp.Depot(0)],
         vehicle_types=[fleet],
         distance_matrices=[ticks],

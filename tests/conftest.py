@@ -29,7 +29,7 @@ def pytest_sessionstart(session):
     """Fill the kernel cache once, or every worker and server would compile at the same time."""
     if getattr(session.config.option, "numprocesses", None):
         plan_quickly(street([(0, 100)]), iterations=1, uavs=2)
-        start_compiling().result()
+        start_compiling(extra="round-trips").result()
 
 
 @pytest.fixture(scope="session", autouse=True)

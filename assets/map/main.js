@@ -17,6 +17,7 @@ class App {
     this.readTheme();
     this.layers = new Layers(map, tiles, this.state);
     this.markers = new Markers(map, this.layers, this.state);
+    this.draft = new DraftLayer(this);
     this.playback = new Playback(this);
     this.playback.reset();
     this.tip = Object.assign(element("div", "tip", map.getContainer()), { hidden: true });
@@ -103,6 +104,7 @@ class App {
       state.setPlan(plan);
       this.playback.reset();
     });
+    this.draft.follow(scene.draft ?? null);
     this.refresh();
   }
 
@@ -128,7 +130,7 @@ class App {
     if (!scene) return;
     if (state.plan && this.changed("asked", scene.focus, this.planShown))
       return this.focusOn(scene.focus ?? {}, Boolean(scene.focus));
-    const plan = [theme, this.planShown, scene.stale, state.focus];
+    const plan = [theme, this.planShown, scene.stale, state.focus, state.hasDraft];
     if (this.changed("area", theme, this.areaShown)) layers.drawArea();
     if (this.changed("relief", this.reliefShown)) layers.drawRelief();
     if (this.changed("wires", theme, this.areaShown, this.planShown, scene.wires))

@@ -8,6 +8,7 @@ class State {
   area = null;
   relief = null;
   plan = null;
+  hasDraft = false;
   focus = {};
   markers = [];
   moving = [];
@@ -46,6 +47,7 @@ class State {
   /** How strongly to draw a day's driving, or one of its sorties. */
   strength(day, sortie) {
     const { route, sortie: number } = this.focus;
+    if (this.hasDraft) return 0;
     if ((route && day.route !== route) || (number && sortie && sortie.number !== number))
       return DIMMED;
     return this.scene?.stale || (number && !sortie) ? 0.5 : 1;

@@ -1,5 +1,6 @@
 """The `towerhop` command. Each subcommand imports what it needs, so that --help is quick."""
 
+import gc
 import sys
 
 import typer
@@ -30,6 +31,8 @@ def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help")):
         arguments = ["app", *arguments]
+    # Reading a town and compiling both make millions of objects, and hardly any garbage.
+    gc.set_threshold(100_000)
     try:
         _commands(arguments, prog_name="towerhop")
     except InputError as error:

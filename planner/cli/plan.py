@@ -79,10 +79,13 @@ def plan(
 ) -> None:
     """Plan a site, and write the plan as GeoJSON."""
     values = dict(locals())
+    from planner.solvers.warmup import compile_ahead
+
+    if solver in (None, "hybrid"):  # before the other imports, which take seconds
+        compile_ahead("hybrid", uavs or 1)
     from planner.cli import overrides
     from planner.exports.geojson import write_geojson
     from planner.planning import plan_site
-    from planner.solvers.warmup import compile_ahead
     from planner.sources.loading import Sources, load
 
     console.check_writable(output)
@@ -101,7 +104,6 @@ def plan(
     )
     with console.watched() as progress:
         site = load(sources, progress, notices, saved.site if project else None, with_accounts=True)
-        compile_ahead(search.solver, settings.uavs > 1)
         site = overrides.with_progress(overrides.with_bases(site, values), settings, values)
         result = plan_site(site, settings, search, progress)
     console.deliver(write_geojson(result), output)

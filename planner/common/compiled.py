@@ -20,6 +20,8 @@ _numba: Any = numba  # its stubs know neither its configuration nor all the opti
 
 widened = cast("Callable[[int], int]", np.int64)
 """Give an index the one integer type, since each other type would compile its callee again."""
+unsigned = cast("Callable[[int], int]", np.uint32)
+"""Spare an index the test for counting from the end, where a loop is hot enough to feel it."""
 
 
 def kernel(function: Function) -> Function:

@@ -12,6 +12,8 @@ class Progress:
 
     message: str = "Starting"
     share: float = 0.0
+    so_far: object = None
+    """What the work has found, for a watcher that knows how to show it."""
     _stop: threading.Event = field(default_factory=threading.Event)
 
     @property

@@ -28,7 +28,7 @@ def race(site: Site, settings: Settings, search: Search, progress: Progress) -> 
     problem = survey(site, settings, progress).problem
     result = Race([], {})
     for number, (solver, label) in enumerate(SOLVER_LABELS.items()):
-        wait_until_compiled(solver, progress, settings.uavs > 1)
+        wait_until_compiled(solver, progress, "waves" if settings.uavs > 1 else "")
         progress.step(f"Running {label}", number / len(SOLVER_LABELS))
         began = time.perf_counter()
         try:

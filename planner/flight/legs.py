@@ -1,5 +1,7 @@
 """The legs between a job's towers and spots: near ones worked out, and the rest estimated."""
 
+import itertools
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import NamedTuple, Self
 
@@ -18,6 +20,7 @@ from planner.flight.sky import Sky
 from planner.flight.spans import STEP_M
 from planner.flight.wind import compiled_triangle_s, flying_s, wind_at
 from planner.model.geo import Points, Position
+from planner.model.search import Search
 
 Pairs = NDArray[np.int64]
 """Rows of a tower and a later place."""
@@ -104,12 +107,16 @@ class Legs:
         new = np.array([key not in self._known for key in keys.tolist()], bool)
         work = np.cumsum(self._straight_m(pairs[new]) / STEP_M + 10)
         batches = np.split(np.flatnonzero(new), np.flatnonzero(np.diff(work // _BATCH_SAMPLES)) + 1)
-        for number, batch in enumerate(batch for batch in batches if len(batch)):
+
+        def fly(number: int, batch: NDArray[np.int64]) -> None:
             progress.step("Working out flight paths", number / len(batches))
             legs, _ = self._flown(pairs[batch])
             legs.there_s[legs.fault > 0] = legs.back_s[legs.fault > 0] = np.inf
             found = legs[["there_s", "back_s", "fault"]].tolist()
             self._known.update(zip(keys[batch].tolist(), found, strict=True))
+
+        with ThreadPoolExecutor(Search().thread_count) as pool:
+            list(pool.map(fly, itertools.count(), filter(len, batches)))
         return np.array([self._known[key][:2] for key in keys.tolist()]).reshape(-1, 2)
 
     def within_s(self, tower: int, most_s: float) -> NDArray[np.bool_]:

@@ -109,17 +109,20 @@ def _at_tower(
     sky: Sky, position: Position, profile: Profile, others: Sequence[Path]
 ) -> dict[str, Any]:
     """The fields of a planned tower that a photo ring needs. `others` are up at the same time."""
-    around_m = sky.frame.to_metres(position) + _RING_OFFSETS_M
+    centre_m = sky.frame.to_metres(position)
+    around_m = centre_m + _RING_OFFSETS_M
     takeoff_m = profile.takeoff_elevation_m
     lowest_m = floors_m(sky.air, around_m)
+    surely_m = ceilings_m(sky.air, around_m, -np.inf).min()
     rings_m: list[float | None] = []
-    centre = shapely.Point(sky.frame.to_metres(position)[0])
+    centre = shapely.Point(centre_m[0]) if others else None
     room_m = min(
-        (centre.distance(shapely.LineString(p.waypoints_m[:, :2])) for p in others), default=np.inf
+        (shapely.distance(centre, shapely.LineString(p.waypoints_m[:, :2])) for p in others),
+        default=np.inf,
     )
     for radius_m, within in zip(RING_RADII_M, _WITHIN_RING, strict=True):
         ring_m = lowest_m[within].max()
-        fits = (ring_m <= ceilings_m(sky.air, around_m[within], ring_m)).all()
+        fits = ring_m <= surely_m or (ring_m <= ceilings_m(sky.air, around_m[within], ring_m)).all()
         fits &= room_m >= 2 * radius_m + BESIDE_M  # the other may be on a ring too
         rings_m.append(rounded_up(ring_m - takeoff_m) if fits else None)
     return {

@@ -6,6 +6,7 @@ from planner.model.plan import Plan, Proof
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site
+from planner.planning.drafts import Drafts
 from planner.planning.settling import settled_baseline, settled_solution
 from planner.planning.survey import Survey, survey
 from planner.planning.timetable import write_up
@@ -15,11 +16,18 @@ from planner.solvers.warmup import compile_ahead
 
 
 def plan_site(
-    site: Site, settings: Settings, search: Search, progress: Progress, earlier: Plan | None = None
+    site: Site,
+    settings: Settings,
+    search: Search,
+    progress: Progress,
+    earlier: Plan | None = None,
+    drafts: Drafts | None = None,
 ) -> Plan:
     """Find the quickest plan, going on from an earlier one if given. Stop keeps the best so far."""
-    compile_ahead(search.solver, settings.uavs > 1)
+    compile_ahead(search.solver, settings.uavs)
     found = survey(site, settings, progress)
+    if drafts:
+        drafts.survey = found
     start = _as_routes(earlier, found) if earlier else None
     solution = settled_solution(found, settings.crews, search, progress, start)
     timed = evaluate(found.problem, solution.routes)

@@ -15,14 +15,17 @@ from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import plan_site
+from planner.planning.drafts import Drafts
 from planner.planning.proposals import propose_spots
 from planner.projects import backup, recovery, store
 from planner.projects.database import DamagedError, StoreError
 from planner.projects.project import Project, Result
+from planner.solvers.hybrid.search import default_seconds
 
 Outcome = TypeVar("Outcome")
 RETRY_S = 3.0
 _UNDO_STEPS = 100
+_BRIEFER = 6
 
 
 class UnsavedError(InputError):
@@ -41,7 +44,7 @@ class Workspace:
         self.waiting: Callable[[], None] | None = None
         """The opening of another project, held up by an unsaved change."""
         self.job: Job[Any] | None = None
-        self.job_kind = ""
+        self.job_kind, self.drafts = "", Drafts()
         self.has_news_for_map = False
         self.epoch = time.monotonic_ns()
         """Goes up when the project changes behind its widgets, which then start anew."""
@@ -196,8 +199,9 @@ class Workspace:
                 self.propose_spots()
         project, search = self.project, self.project.search
         if briefly and search.solver == "hybrid":
+            seconds = default_seconds(len(project.site.job)) / _BRIEFER
             search = Search(
-                seconds=min(0.3 + len(project.site.job) / 300, 10), threads=search.threads
+                seconds=max(seconds, len(project.site.job) / 1000), threads=search.threads
             )
         earlier = project.result.plan if project.result else None
 
@@ -205,11 +209,13 @@ class Workspace:
             self.previous_plan, plan = earlier, plan.but(name=project.name)
             self.change(result=Result(plan=plan, settings=project.settings, basis=project.basis))
 
-        self.run(
-            "plan",
-            lambda progress: plan_site(project.site, project.settings, search, progress, earlier),
-            keep,
-        )
+        self.drafts = Drafts()
+        work = partial(plan_site, project.site, project.settings, search)
+        self.run("plan", partial(work, earlier=earlier, drafts=self.drafts), keep)
+
+    @property
+    def is_planning(self) -> bool:
+        return self.job is not None and self.job_kind == "plan"
 
     def propose_spots(self) -> int:
         site = self.project.site

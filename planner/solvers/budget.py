@@ -3,10 +3,14 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from statistics import fmean
+from typing import NamedTuple
 
 from planner.common.progress import Progress
 from planner.common.wording import duration
+from planner.solvers.problem import Routes
 
 
 @dataclass(frozen=True)
@@ -30,20 +34,46 @@ class Budget:
         return min(iterations / self.iterations, 1.0) if self.iterations else time_share
 
 
+class Best(NamedTuple):
+    mission_s: float
+    routes: Callable[[], Routes]
+    """Few of them are ever looked at, so they are made on demand."""
+
+
 @dataclass
 class Scoreboard:
-    """The best result so far, over all threads, for the progress line and convergence curves."""
+    """The best result so far, over all threads, for whoever watches the search."""
 
     budget: Budget
     inspection_s: float
     history: list[tuple[float, float]] = field(default_factory=list)
+    best: Best | None = None
+    survivors_s: list[float] = field(default_factory=list)
+    """The mission times of the last generation."""
+    _children_s: dict[int, float] = field(default_factory=dict)
     _best_cost_s: float = math.inf
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
-    def post(self, cost_s: float, mission_s: float, share: float) -> None:
+    def __post_init__(self) -> None:
+        self.budget.progress.so_far = self
+
+    @property
+    def mean_s(self) -> float:
+        """Of the survivors, and the child that each thread is at."""
         with self._lock:
+            return fmean([*self.survivors_s, *self._children_s.values()])
+
+    def post(
+        self,
+        cost_s: float,
+        mission_s: float,
+        share: float,
+        routes: Callable[[], Routes] | None = None,
+    ) -> None:
+        with self._lock:
+            self._children_s[threading.get_ident()] = mission_s
             if cost_s < self._best_cost_s - 1e-3:
-                self._best_cost_s = cost_s
+                self._best_cost_s, self.best = cost_s, routes and Best(mission_s, routes)
                 self.history.append((self.budget.elapsed_s, mission_s - self.inspection_s))
             best = ""
             if self.history:

@@ -10,7 +10,7 @@ from planner.solvers.hybrid.search import solve_hybrid
 from planner.solvers.oelga.search import solve_oelga
 from planner.solvers.problem import Problem, Routes, Solution
 from planner.solvers.rbpp import solve_rbpp
-from planner.solvers.warmup import wait_until_compiled
+from planner.solvers.warmup import extra_for, wait_until_compiled
 
 
 def one_aircraft_notice(solver: str, uavs: int) -> list[str]:
@@ -24,7 +24,7 @@ def solve(
     """Solve a problem whose towers can all be served (see `reach`), and check the result."""
     if not problem.tower_count:
         return Solution([[]] if problem.rules.resumed else [])
-    wait_until_compiled(search.solver, progress, problem.rules.uavs > 1)
+    wait_until_compiled(search.solver, progress, extra_for(problem))
     progress.step("Searching")
     match search.solver:
         case "hybrid":

@@ -8,26 +8,35 @@ import time
 from concurrent.futures import Future, wait
 from functools import cache
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from planner.common.compiled import cache_folder
 from planner.common.progress import Progress
 from planner.model.search import Search, SolverName
-from planner.solvers.hybrid.search import solve_hybrid
+from planner.solvers.hybrid.search import flies_long_round_trips, solve_hybrid
 from planner.solvers.oelga.search import solve_oelga
 from planner.solvers.problem import Problem, Rules
 
 _COMPILED = {"hybrid": solve_hybrid, "oelga": solve_oelga}
 _IMPORT_ROOT = Path(__file__).parents[2]
 _LOADING_S = 2
-_COMPILING = "Compiling the search: about half a minute, once after each install"
-_started: dict[tuple[str, bool], Future[None]] = {}
+_COMPILING = "Compiling the search: about a quarter of a minute, once after each install"
+Extra = Literal["", "waves", "round-trips"]
+"""Kernels of the hybrid search that most jobs do without."""
+_started: dict[tuple[str, Extra], Future[None]] = {}
 _lock = threading.Lock()
 
 
-def start_compiling(solver: SolverName = "hybrid", in_waves: bool = False) -> Future[None]:
-    key = solver, in_waves
+def extra_for(problem: Problem) -> Extra:
+    if problem.rules.uavs > 1:
+        return "waves"
+    return "round-trips" if flies_long_round_trips(problem) else ""
+
+
+def start_compiling(solver: SolverName = "hybrid", extra: Extra = "") -> Future[None]:
+    key = solver, extra
     with _lock:
         if key not in _started:
             _started[key] = Future()
@@ -38,24 +47,29 @@ def start_compiling(solver: SolverName = "hybrid", in_waves: bool = False) -> Fu
         return _started[key]
 
 
-def wait_until_compiled(solver: SolverName, progress: Progress, in_waves: bool = False) -> None:
-    compiling, began = start_compiling(solver, in_waves), time.monotonic()
+def wait_until_compiled(solver: SolverName, progress: Progress, extra: Extra = "") -> None:
+    compiling, began = start_compiling(solver, extra), time.monotonic()
     while not wait([compiling], timeout=0.2).done:
         is_cached = time.monotonic() - began < _LOADING_S
         progress.step("Preparing the search" if is_cached else _COMPILING)
     compiling.result()
 
 
-def _done_mark(solver: SolverName, in_waves: bool) -> Path:
-    return cache_folder() / f"{solver}{'-waves' * in_waves}.done"
+def _done_mark(solver: SolverName, extra: Extra) -> Path:
+    return cache_folder() / f"{solver}{extra}.done"
+
+
+def compile_ahead(solver: SolverName, uavs: int) -> None:
+    """Fill the cache from another process: this one has the flight kernels to compile meanwhile."""
+    _helper(solver, "waves" if uavs > 1 else "")
 
 
 @cache
-def compile_ahead(solver: SolverName, in_waves: bool) -> subprocess.Popen[bytes] | None:
-    """Fill the cache from another process: this one has the flight kernels to compile meanwhile."""
-    if solver not in _COMPILED or _done_mark(solver, in_waves).exists():
+def _helper(solver: SolverName, extra: Extra) -> subprocess.Popen[bytes] | None:
+    if solver not in _COMPILED or _done_mark(solver, extra).exists():
         return None
-    code = f"import {__name__} as warmup; warmup.solve_a_toy({solver!r}, {in_waves})"
+    # Collecting garbage would take a tenth of its short life.
+    code = f"import gc; gc.disable(); import {__name__} as w; w.solve_a_toy({solver!r}, {extra!r})"
     try:
         return subprocess.Popen(
             [sys.executable, "-c", code], cwd=_IMPORT_ROOT,
@@ -65,25 +79,26 @@ def compile_ahead(solver: SolverName, in_waves: bool) -> subprocess.Popen[bytes]
         return None
 
 
-def _prepare(solver: SolverName, in_waves: bool) -> None:
+def _prepare(solver: SolverName, extra: Extra) -> None:
     try:
-        if helper := compile_ahead(solver, in_waves):
+        if helper := _helper(solver, "" if extra == "round-trips" else extra):
             helper.wait()
-        solve_a_toy(solver, in_waves)
+        solve_a_toy(solver, extra)
     except Exception as error:
-        _started[solver, in_waves].set_exception(error)
+        _started[solver, extra].set_exception(error)
     else:
-        _started[solver, in_waves].set_result(None)
+        _started[solver, extra].set_result(None)
 
 
-def solve_a_toy(solver: SolverName, in_waves: bool) -> None:
+def solve_a_toy(solver: SolverName, extra: Extra) -> None:
     problem = Problem(
         inspect_s=np.ones(2),
-        flight_s=np.ones((4, 4), np.float32),
+        flight_s=1 - np.eye(4, dtype=np.float32),
         drive_s=np.zeros((4, 4), np.float32),
         in_range=np.ones((2, 2), bool),
-        rules=Rules(endurance_s=100, uavs=1 + in_waves),
+        rules=Rules(endurance_s=100, uavs=1 + (extra == "waves"), same_spot=extra == "round-trips"),
     )
-    _COMPILED[solver](problem, Search(iterations=1, threads=1, population=4), Progress())
+    search = Search(iterations=500 if extra == "round-trips" else 1, threads=1, population=4)
+    _COMPILED[solver](problem, search, Progress())
     with contextlib.suppress(OSError):
-        _done_mark(solver, in_waves).touch()
+        _done_mark(solver, extra).touch()

@@ -27,6 +27,7 @@ from planner.common.folders import ASSETS_FOLDER, write_file
 from planner.model.plan import Plan
 from planner.model.settings import Settings
 from planner.model.site import Site
+from planner.planning.drafts import Draft
 from planner.projects.edits import apply_edit
 from planner.projects.workspace import Workspace
 from planner.ui import scene
@@ -36,7 +37,7 @@ STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 SATELLITE_TILES = (
     "https://server.arcgisonline.com/ArcGIS/rest/services/World_Imagery/MapServer/tile/{z}/{y}/{x}"
 )
-_SCRIPTS = ("state", "layers", "markers", "playback", "selection", "editing", "main")
+_SCRIPTS = ("state", "layers", "markers", "draft", "playback", "selection", "editing", "main")
 _KEPT_LAYERS = 200
 _publishing = threading.Lock()
 
@@ -79,6 +80,7 @@ def editable_map(workspace: Workspace, focus: dict[str, int] | None) -> None:
         editing=editing,
         stale=project.current_plan is None,
         focus=focus,
+        draft=_address(_draft_path(workspace)) if workspace.is_planning else None,
     )
     if take_edits(answer):  # the callback was cut short by another rerun
         st.rerun()
@@ -166,4 +168,19 @@ def _published(fingerprint: str, layer: Callable[[], object]) -> str:
             for old in sorted(path.parent.iterdir(), key=os.path.getmtime)[:-_KEPT_LAYERS]:
                 old.unlink()
         path.touch()
+    return _address(path)
+
+
+def _address(path: Path) -> str:
     return f"{_served('layers', path.parent)}/{path.name}"
+
+
+def _draft_path(workspace: Workspace) -> Path:
+    return Path(_layers_folder().name, f"{workspace.drafts.id}.json")
+
+
+def publish_draft(workspace: Workspace, draft: Draft) -> None:
+    if draft is not st.session_state.get("draft_on_map"):
+        st.session_state.draft_on_map = draft
+        with _publishing:
+            write_file(_draft_path(workspace), json.dumps(scene.draft_layer(draft)).encode())

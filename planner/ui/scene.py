@@ -2,7 +2,7 @@
 
 import contextlib
 from collections import defaultdict
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,10 @@ from planner.common.errors import InputError
 from planner.common.wording import distance, duration
 from planner.model.events import visits
 from planner.model.geo import Bounds, Position
-from planner.model.plan import CrewDay, Plan, Sortie
+from planner.model.plan import SORTIE_COLOURS, CrewDay, Plan, Sortie
 from planner.model.settings import Settings
 from planner.model.site import Area, Hazard, Site, Spot, Tower
+from planner.planning.drafts import Draft
 from planner.planning.survey import off_road
 from planner.roads.kerbs import kerbs_for
 from planner.roads.network import network_for
@@ -58,6 +59,11 @@ def plan_layer(plan: Plan) -> dict[str, Any]:
         "depot": plan.depot and plan.depot.position,
         "skipped": [[tower.id, tower.reason] for tower in plan.with_status("skipped")],
     }
+
+
+def draft_layer(draft: Draft) -> list[dict[str, Any]]:
+    colours = cycle(SORTIE_COLOURS)
+    return [{"colour": next(colours), "lines": lines} for lines in draft.lines]
 
 
 def _day(plan: Plan, day: CrewDay) -> dict[str, Any]:

@@ -9,12 +9,17 @@ from hypothesis import strategies as st
 from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.model.search import Search
+from planner.solvers.cases import Case
 from planner.solvers.evaluator import BrokenRuleError, evaluate
 from planner.solvers.hybrid import orders
 from planner.solvers.hybrid.parking import new_parking, park_days
+from planner.solvers.hybrid.regrouping.annealing import regroup
+from planner.solvers.hybrid.regrouping.roster import new_roster
 from planner.solvers.hybrid.search import default_seconds, solve_hybrid
 from planner.solvers.hybrid.tables import build_tables
+from planner.solvers.hybrid.tuning import TUNING
 from planner.solvers.problem import Flight
+from planner.solvers.randomness import new_random
 from planner.solvers.solve import solve
 from tests.support.problems import on_a_line, random_problem
 
@@ -72,6 +77,50 @@ def test_every_plan_is_valid_and_priced_as_the_evaluator_prices_it(seed, towers,
     assert solution.history[-1][1] == pytest.approx(
         evaluate(problem, solution.routes).overhead_s, abs=0.05
     )
+
+
+@settings(max_examples=150)
+@given(seeds, st.integers(1, 45), st.integers(1, 12))
+def test_regrouping_keeps_every_rule_and_its_own_prices(seed, towers, spots):
+    problem = random_problem(seed, towers, spots, same_spot=True)
+    assume(problem.tower_count)
+    tables = build_tables(problem)
+    visits = orders.greedy_order(tables, np.random.default_rng(seed))
+    start_s = park_days(tables, new_parking(tables), visits, 12)
+    roster = new_roster(tables, visits, start_s, toll_s=10.0)
+    best_s, _ = regroup(tables, TUNING, roster, new_random(seed), visits, start_s, 2000, 20.0, 2.0)
+    routes = orders.to_routes(tables, visits)
+    emptied_days = len(roster.day_s) - len(routes)  # which only parking takes off the bill
+    price_s = emptied_days * problem.rules.day_price_s
+    assert cost_s(problem, routes) + price_s == pytest.approx(best_s, abs=0.05)
+    assert best_s <= start_s
+
+
+def test_full_round_trips_are_regrouped_better_than_the_parking_layer_manages():
+    random = np.random.default_rng(1)
+    towers = np.column_stack([random.uniform(-900, 900, (80, 2)), random.integers(1, 30, 80) * 1e3])
+    rules = {"uav_speed_ms": 10, "endurance_s": 100_900}
+    problem = Case(towers=towers.tolist(), spots=[(0, 0)], rules=rules).problem()
+    search = Search(iterations=100_000, threads=1)
+    regrouped, rerouted = (
+        cost_s(problem, solve_hybrid(problem, search, Progress(), tuning=tuning).routes)
+        for tuning in (None, TUNING)
+    )
+    assert regrouped < rerouted
+
+
+@given(seeds)
+def test_a_child_of_sorties_has_each_tower_once_and_a_whole_sortie_of_its_mother(seed):
+    problem, random = random_problem(seed, 30, 4, same_spot=True), np.random.default_rng(seed)
+    assume(problem.tower_count)
+    tables = build_tables(problem)
+    mother, father = (orders.greedy_order(tables, random) for _ in range(2))
+    for parent in (mother, father):
+        park_days(tables, new_parking(tables), parent, 12)
+    child = orders.sortie_crossover(tables, mother, father, random)["tower"].tolist()
+    assert sorted(child) == list(range(problem.tower_count))
+    sorties = [list(f.towers) for route in orders.to_routes(tables, mother) for f in route]
+    assert any(child[child.index(towers[0]) :][: len(towers)] == towers for towers in sorties)
 
 
 @settings(max_examples=60)

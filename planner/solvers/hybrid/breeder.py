@@ -1,6 +1,8 @@
 """One thread's work in a generation: make a child, and anneal it."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +11,8 @@ from planner.solvers.budget import Scoreboard
 from planner.solvers.hybrid import orders
 from planner.solvers.hybrid.annealing import anneal
 from planner.solvers.hybrid.parking import Records, new_parking, park_days
+from planner.solvers.hybrid.regrouping.annealing import regroup
+from planner.solvers.hybrid.regrouping.roster import new_roster
 from planner.solvers.hybrid.tables import FORBIDDEN_S, Tables
 from planner.solvers.hybrid.tour import new_tour
 from planner.solvers.hybrid.tuning import Tuning
@@ -36,7 +40,7 @@ class Breeder:
         self.random = np.random.default_rng([seed, thread])
         self.kernel_random = new_random(seed, thread)
         self.parking = new_parking(tables)
-        self.moves = 0
+        self.moves, self._overrun_weight = 0, 0.0
         self._slice_moves = min(20 * tables.tower_count + 100, _SLICE_MOVES)
 
     def repaired(self, routes: Routes) -> Individual:
@@ -45,16 +49,25 @@ class Breeder:
 
     def breed(self, parents: list[Individual], until: float) -> Individual:
         """Make a child, and improve it until this share of the budget is used."""
+        tables, tuning, budget = self.tables, self.tuning, self.board.budget
+        heat = tuning.child_heat if parents else tuning.founder_heat
         if len(parents) == 1:
-            return self._improve(parents[0], until, self.tuning.child_heat)
-        if parents:
-            mother, father = self.random.choice(len(parents), 2, replace=False)
-            order = orders.order_crossover(
-                parents[mother].visits, parents[father].visits, self.random
-            )
-            return self._improve(self._park(order), until, self.tuning.child_heat)
-        order = orders.greedy_order(self.tables, self.random)
-        return self._improve(self._park(order), until, self.tuning.founder_heat)
+            child = parents[0]
+        elif parents:
+            chosen = self.random.choice(len(parents), 2, replace=False)
+            mother, father = (parents[index].visits for index in chosen)
+            if tuning.regroup_share:
+                child = self._park(orders.sortie_crossover(tables, mother, father, self.random))
+            else:
+                child = self._park(orders.order_crossover(mother, father, self.random))
+        else:
+            child = self._park(orders.greedy_order(tables, self.random))
+        used = budget.share_used(self.moves)
+        self._post(child, used)
+        child = self._reroute(child, until - tuning.regroup_share * (until - used), heat)
+        if tuning.regroup_share and child.cost_s < math.inf:
+            child = self._regroup(child, until, heat * tuning.regroup_heat)
+        return child
 
     def _park(self, visits: Records) -> Individual:
         visits = visits.copy()
@@ -62,26 +75,29 @@ class Breeder:
             park_days(self.tables, self.parking, visits, self.tuning.polish_width), visits
         )
 
-    def _improve(self, start: Individual, until: float, heat: float) -> Individual:
-        tables, tuning, budget = self.tables, self.tuning, self.board.budget
-        best = Individual(start.cost_s, start.visits.copy())
-        current = start.visits.copy()
+    def _slices(self, until: float, heat: float) -> Iterator[tuple[int, float, float]]:
+        """The moves and heat of each slice of an annealing, and the share of the budget used."""
+        budget = self.board.budget
         began = budget.share_used(self.moves)
-        self._post(best, began)
-        days = 1 if tables.shift_s == math.inf else start.days + 1
-        tour = new_tour(tables, days)
-        scale_s = self._overhead_per_tower_s(start)
-        overtime_weight, slices = 1.0, 0
         while (used := budget.share_used(self.moves)) < until:
-            cooling = (tuning.final_heat / heat) ** ((used - began) / (until - began))
+            cooling = (self.tuning.final_heat / heat) ** ((used - began) / (until - began))
             moves = min(self._slice_moves, (budget.iterations or 2**62) - self.moves)
+            self.moves += moves
+            yield moves, heat * cooling, used
+
+    def _reroute(self, start: Individual, until: float, first_heat: float) -> Individual:
+        """Anneal the order, and park each change anew."""
+        tables, tuning = self.tables, self.tuning
+        best, current = Individual(start.cost_s, start.visits.copy()), start.visits.copy()
+        days = 1 if tables.shift_s == math.inf else start.days + 1
+        tour, scale_s = new_tour(tables, days), self._overhead_per_tower_s(start)
+        overtime_weight, slices = 1.0, 0
+        for slices, (moves, heat, used) in enumerate(self._slices(until, first_heat), 1):
             best_s, cost_s, overtime_s = anneal(
                 tables, tuning, tour, self.parking, self.kernel_random, current, best.visits,
-                best.cost_s, moves, scale_s * heat * cooling, scale_s, overtime_weight,
+                best.cost_s, moves, scale_s * heat, scale_s, overtime_weight,
             )  # fmt: skip
             best = best._replace(cost_s=best_s)
-            self.moves = self.moves + moves
-            slices = slices + 1
             # The walk should hug the shift limit: now inside it, now just outside.
             overtime_weight *= tuning.weight_step if overtime_s else 1 / tuning.weight_step
             overtime_weight = min(max(overtime_weight, 0.05), 1000.0)
@@ -91,23 +107,45 @@ class Breeder:
                     current = parked.visits.copy()
                 best = parked if parked.cost_s < best.cost_s else best
             self._post(best, used)
-        if slices and not budget.progress.stopped:
-            best = min(best, self._park(best.visits), key=lambda individual: individual.cost_s)
+        return self._polished(best) if slices else best
+
+    def _regroup(self, start: Individual, until: float, first_heat: float) -> Individual:
+        """Anneal which towers share a round trip."""
+        tables, tuning, inspect_s = self.tables, self.tuning, float(self.tables.inspect_s.mean())
+        best = Individual(start.cost_s, start.visits.copy())
+        roster = new_roster(tables, start.visits, start.cost_s, tuning.overrun_toll * inspect_s)
+        scale_s = self._overhead_per_tower_s(start)
+        weight = self._overrun_weight or scale_s / max(inspect_s, scale_s)
+        for moves, heat, used in self._slices(until, first_heat):
+            best_s, valid_share = regroup(
+                tables, tuning, roster, self.kernel_random, best.visits, best.cost_s, moves,
+                scale_s * heat, weight,
+            )  # fmt: skip
+            best = best._replace(cost_s=best_s)
+            weight *= tuning.overrun_step ** (1 if valid_share < tuning.valid_share else -1)
+            self._overrun_weight = weight = min(max(weight, 1e-9), 1000.0)
             self._post(best, used)
+        return self._polished(best)
+
+    def _polished(self, best: Individual) -> Individual:
+        if not self.board.budget.progress.stopped:
+            best = min(best, self._park(best.visits), key=lambda individual: individual.cost_s)
+            self._post(best, self.board.budget.share_used(self.moves))
         return best
 
-    def _mission_s(self, individual: Individual) -> float:
+    def mission_s(self, individual: Individual) -> float:
         worked = np.unique(individual.visits["day"])  # a day in between may have been emptied
         priced_days = int(np.count_nonzero(worked)) if self.tables.resumed else len(worked)
         return individual.cost_s - self.tables.day_price_s * priced_days
 
     def _overhead_per_tower_s(self, individual: Individual) -> float:
         """The scale of temperatures, so that one tuning suits all sizes and speeds."""
-        overhead_s = self._mission_s(individual) - self.board.inspection_s
+        overhead_s = self.mission_s(individual) - self.board.inspection_s
         if not self.tables.may_carry:
             overhead_s %= FORBIDDEN_S
         return max(overhead_s / self.tables.tower_count, 1e-3)
 
     def _post(self, best: Individual, share: float) -> None:
         if self.tables.may_carry or best.cost_s < FORBIDDEN_S:
-            self.board.post(best.cost_s, self._mission_s(best), share)
+            routes = partial(orders.to_routes, self.tables, best.visits.copy())
+            self.board.post(best.cost_s, self.mission_s(best), share, routes)

@@ -11,7 +11,7 @@ from planner.solvers.budget import Budget, Scoreboard
 from planner.solvers.hybrid.breeder import Breeder, Individual
 from planner.solvers.hybrid.orders import to_routes
 from planner.solvers.hybrid.tables import FORBIDDEN_S, build_tables
-from planner.solvers.hybrid.tuning import TUNING, Tuning
+from planner.solvers.hybrid.tuning import FOR_ROUND_TRIPS, TUNING, Tuning
 from planner.solvers.hybrid.waves import search as waves
 from planner.solvers.problem import Problem, Routes, Solution
 
@@ -22,7 +22,17 @@ _ALONE_SHARE = 0.15
 
 
 def default_seconds(tower_count: int) -> float:
-    return min(1 + tower_count / 40, 45)
+    """Beyond this, ten times the wait gains less than a hundredth of the overhead."""
+    return min(0.5 + tower_count / 100, 7)
+
+
+def flies_long_round_trips(problem: Problem) -> bool:
+    """Then which towers share a sortie matters more than the way of the van."""
+    rules = problem.rules
+    if not (rules.same_spot or problem.spot_count == 1):
+        return False
+    round_trips_s = problem.outbound_s.min(axis=1) + problem.inbound_s.min(axis=1)
+    return bool(round_trips_s.mean() > rules.turnaround_s + rules.takeoff_landing_s)
 
 
 def solve_hybrid(
@@ -30,11 +40,12 @@ def solve_hybrid(
     search: Search,
     progress: Progress,
     earlier: Routes | None = None,
-    tuning: Tuning = TUNING,
+    tuning: Tuning | None = None,
 ) -> Solution:
     """Search from scratch, or on from `earlier` routes, which may lack towers or break rules."""
     if problem.rules.uavs > 1:
         return _solve_in_waves(problem, search, progress, earlier)
+    tuning = tuning or (FOR_ROUND_TRIPS if flies_long_round_trips(problem) else TUNING)
     may_end_early = not (search.seconds or search.iterations)
     seconds = default_seconds(problem.tower_count) if may_end_early else search.seconds
     budget = Budget(seconds, search.iterations, progress)
@@ -48,13 +59,14 @@ def solve_hybrid(
     idle = 0
     with ThreadPoolExecutor(len(breeders)) as pool:
         for generation in range(1, generations + 1):
-            goes_on = generation == 1 or len(population) >= founders
-            parents = population if goes_on else []
+            born = (generation - 1) * len(breeders)
+            parents = population if generation == 1 or born >= founders else []
             until = generation / generations
             children = pool.map(Breeder.breed, breeders, repeat(parents), repeat(until))
             survivors = _fittest([*population, *children], tuning.population)
             improved = not population or survivors[0].cost_s < population[0].cost_s - 1
             population, idle = survivors, 0 if improved else idle + 1
+            board.survivors_s = [breeders[0].mission_s(each) for each in population]
             if budget.share_used(breeders[0].moves) >= 1:
                 break
             if may_end_early and idle >= tuning.patience:
@@ -87,9 +99,10 @@ def _solve_in_waves(
             seconds=seconds and seconds * _ALONE_SHARE,
             iterations=search.iterations and max(round(search.iterations * _ALONE_SHARE), 1),
         )
-        alone = solve_hybrid(
-            replace(problem, rules=replace(problem.rules, uavs=1)), part, progress.silent()
-        )
+        progress.so_far = quiet = progress.silent()
+        single = replace(problem, rules=replace(problem.rules, uavs=1))
+        alone = solve_hybrid(single, part, quiet, tuning=TUNING)
+        progress.so_far = board
         start = walkers[0].mended(waves.from_routes(problem, tables, alone.routes))
     in_waves = any(flight.cuts for route in earlier or () for flight in route)
     heat = waves.first_heat(budget, problem.tower_count, in_waves)
@@ -104,5 +117,5 @@ def _generations(budget: Budget, tuning: Tuning, tower_count: int) -> int:
 
 def _fittest(individuals: list[Individual], count: int) -> list[Individual]:
     """The best few, one of each cost, so that clones do not take over."""
-    distinct = {round(individual.cost_s, 1): individual for individual in reversed(individuals)}
+    distinct = {round(individual.cost_s, 2): individual for individual in reversed(individuals)}
     return sorted(distinct.values(), key=lambda individual: individual.cost_s)[:count]

@@ -1,6 +1,7 @@
 """A problem laid out for the kernels, with the look-ups that make moves cheap to price."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +45,17 @@ class Tables(NamedTuple):
     range_binds: bool
 
 
+_built: WeakKeyDictionary[Problem, Tables] = WeakKeyDictionary()
+
+
 def build_tables(problem: Problem) -> Tables:
+    """Once for each problem. Legs that are priced later show through: the matrix is shared."""
+    if problem not in _built:
+        _built[problem] = _new_tables(problem)
+    return _built[problem]
+
+
+def _new_tables(problem: Problem) -> Tables:
     rules, towers, spots = problem.rules, problem.tower_count, problem.spot_count
     carry_s = problem.drive_s
     if not rules.carry:

@@ -27,8 +27,23 @@ class Tuning(NamedTuple):
     tail_rate: float = 0.3  # the share of trades that take the rest of the day
     block_sorties: int = 3
 
+    regroup_share: float = 0.0  # of a child's moves, those left to `regrouping`
+    regroup_heat: float = 1.3  # times the child's heat
+    regroup_towers: float = 10.0  # taken out at once, on average
+    regroup_string: float = 10.0
+    regroup_neighbours: int = 5  # a tower may join the sorties of so many
+    spare_rate: float = 0.5  # the share of strings that leave a stretch in their middle
+    spot_rate: float = 0.1  # of moves that shift a sortie to another spot, and that offer a new one
+    overlook_one_in: int = 100
+    valid_share: float = 0.3  # of the walk, on which no sortie should overrun the battery
+    overrun_step: float = 1.06  # how fast the price of that adapts
+    overrun_toll: float = 0.1  # of a mean inspection
+
     move_width: int = 3  # near spots tried for each tower when a move is priced
     polish_width: int = 12  # and when a whole plan is parked
 
 
 TUNING = Tuning()
+FOR_ROUND_TRIPS = Tuning(
+    population=6, anneal_moves=10.0, child_heat=0.15, final_heat=0.02, regroup_share=0.85
+)

@@ -8,6 +8,7 @@ from planner.model.plan import PILOTS_WARNING
 from planner.model.search import SOLVER_LABELS, Search
 from planner.model.settings import AIRCRAFT, Settings
 from planner.projects.workspace import Workspace
+from planner.ui.panels import live
 from planner.ui.panels.fields import FOLDED, OELGA, SECONDS, SLIDERS, SWITCHES, WHOLE, Field
 from planner.ui.widgets import emptiable
 
@@ -72,6 +73,7 @@ def draw(workspace: Workspace) -> None:
         workspace.change(settings=tuned, style_chosen=answered)
         if workspace.project.result or workspace.job_kind == "plan":
             workspace.plan(briefly=True)
+            live.wait_for_a_draft(workspace)
     if aircraft:
         workspace.findings["aircraft"] = aircraft
         workspace.tell(

@@ -11,7 +11,7 @@ from planner.planning.cautions import AREA_WITHOUT_OBSTACLES, EMPTY_SKY, FLAT_GR
 from planner.projects.workspace import Workspace
 from planner.ui import frame, widgets
 from planner.ui.map import editable_map
-from planner.ui.panels import places, result, side_view, tuning
+from planner.ui.panels import live, places, result, side_view, tuning
 
 
 def draw(workspace: Workspace) -> None:
@@ -61,7 +61,9 @@ def _side_view(workspace: Workspace, in_table: Sortie | None) -> None:
 
 def _totals(workspace: Workspace) -> None:
     project, site = workspace.project, workspace.project.site
-    if project.result:
+    if workspace.is_planning:
+        live.totals(workspace)
+    elif project.result:
         widgets.figures(project.result.plan, workspace.previous_plan, project.current_plan is None)
     else:
         widgets.note("info", _next_step(site))

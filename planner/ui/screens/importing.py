@@ -1,8 +1,9 @@
 """Preview a file of towers, spots or zones. Nothing changes until it is accepted."""
 
 import hashlib
-from collections.abc import Sequence
-from functools import lru_cache, partial
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
 
 import streamlit as st
 
@@ -46,8 +47,24 @@ _ENCODINGS = {
     "cp932": "Japanese",
     "cp949": "Korean",
 }
-_tables = lru_cache(maxsize=4)(reader.candidate_tables)
-_zones = lru_cache(maxsize=2)(zone_files.read_zones)
+_REMEMBERED = 8
+Outcome = TypeVar("Outcome")
+
+
+def _once(question: tuple[object, ...], answer: Callable[[], Outcome]) -> Outcome:
+    """Every click reruns the page. A refusal is remembered too: it may take as long to reach."""
+    known = st.session_state.setdefault("import_answers", {})
+    if (key := repr(question)) not in known:
+        try:
+            known[key] = answer()
+        except InputError as error:
+            known[key] = error
+    known[key] = found = known.pop(key)
+    if len(known) > _REMEMBERED:
+        del known[next(iter(known))]
+    if isinstance(found, InputError):
+        raise found
+    return found
 
 
 def draw(workspace: Workspace) -> None:
@@ -93,7 +110,8 @@ def _offer_zones(workspace: Workspace, content: bytes) -> Site:
         raise InputError("Zones are clipped to the site, so load an area or towers first.")
     key, verdict = "zone" + hashlib.sha256(content).hexdigest()[:12], st.container()
     crs = _crs_field(key, None)
-    reading = _zones(content, site.bounds, crs)
+    bounds = site.bounds
+    reading = _once((key, bounds, crs), lambda: zone_files.read_zones(content, bounds, crs))
     merged, agreed = reading.added_to(site), not reading.faults
     with verdict:
         widgets.notes("info", reading.notices)
@@ -129,7 +147,7 @@ def _offer_points(workspace: Workspace, content: bytes, kind: str) -> Site:
     key = kind + hashlib.sha256(content).hexdigest()[:12]
     verdict = st.container()
     table = _choose_table(content, kind, key)
-    reading = table and _read(table, kind, f"{key}-{table.name}", verdict)
+    reading = table and _read(table, kind, f"{key}-{table.name}-{_encoding(key)}", verdict)
     if not reading:
         return site
     places = reading.towers if kind == "tower" else reading.spots
@@ -172,9 +190,15 @@ def _sample(towers: list[Tower]) -> None:
     widgets.table(rows, height=min(35 * len(rows) + 38, 215))
 
 
+def _encoding(key: str) -> str | None:
+    return st.session_state.get(f"encoding-{key}")
+
+
 def _choose_table(content: bytes, kind: str, key: str) -> Table | None:
-    encoding = st.session_state.get(f"encoding-{key}")
-    tables = _tables(content, encoding, kind)
+    encoding = _encoding(key)
+    tables = _once(
+        ("tables", key, encoding), lambda: reader.candidate_tables(content, encoding, kind)
+    )
     if encoding or any("(--encoding)" in notice for notice in tables[0].notices):
         st.selectbox(
             "Encoding",
@@ -200,7 +224,7 @@ def _choose_table(content: bytes, kind: str, key: str) -> Table | None:
 def _read(
     table: Table, kind: str, key: str, verdict: st.delta_generator.DeltaGenerator
 ) -> reader.Reading | None:
-    guess = guess_columns(table)
+    guess = _once(("columns", key), lambda: guess_columns(table))
     chosen = {}
     cells = st.columns(2)
     roles = list(_ROLES)[: 4 if kind == "spot" else None]
@@ -231,7 +255,10 @@ def _read(
 
     def read(named: dict[str, int | None]) -> reader.Reading:
         columns = guess.with_chosen(table, named)
-        return reader.read_rows(table, columns, crs, swap, kind, MAX_TOWERS)
+        return _once(
+            ("rows", key, table.header, columns, crs, swap),
+            lambda: reader.read_rows(table, columns, crs, swap, kind, MAX_TOWERS),
+        )
 
     with verdict:
         if None in (chosen["north"], chosen["east"]):

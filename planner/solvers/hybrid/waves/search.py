@@ -1,6 +1,7 @@
 """The main loop for several aircraft: anneal on each thread, and go on from the best of them."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import repeat
 from typing import NamedTuple
 
@@ -56,7 +57,8 @@ class Walker:
             self._moves += moves
             if tables.may_carry or cost_s < FORBIDDEN_S:
                 days = np.count_nonzero(best["opens"] == DAY) + (not tables.resumed)
-                self._board.post(cost_s, cost_s - tables.day_price_s * days, used)
+                routes = partial(to_routes, best.copy())
+                self._board.post(cost_s, cost_s - tables.day_price_s * days, used, routes)
         return Found(cost_s, best)
 
 

@@ -1,0 +1,63 @@
+"""A search's best routes as they stand, for someone to watch. No draft is fit to fly."""
+
+import math
+import time
+import uuid
+from typing import NamedTuple
+
+from planner.common.progress import Progress
+from planner.model.geo import Position
+from planner.planning.survey import Survey
+from planner.solvers.budget import Scoreboard
+
+
+class Draft(NamedTuple):
+    mission_s: float
+    days: int
+    sorties: int
+    towers_skipped: int
+    lines: list[list[list[Position]]]
+    """For each route, each sortie's straight line from spot to spot."""
+
+
+class Point(NamedTuple):
+    at_s: float
+    best_s: float
+    mean_s: float
+
+
+class Drafts:
+    """Planning hands over its survey. The watcher's own thread does the rest, when it asks."""
+
+    def __init__(self) -> None:
+        self.id = uuid.uuid4().hex
+        self.survey: Survey | None = None
+        self.curve: list[Point] = []
+        self._draft: Draft | None = None
+        self._made_from: object = None
+
+    def latest(self, progress: Progress) -> Draft | None:
+        """Each call also adds a point to the curve."""
+        board = progress.so_far
+        board = board.so_far if isinstance(board, Progress) else board
+        if not (self.survey and isinstance(board, Scoreboard) and (best := board.best)):
+            return self._draft
+        self.curve.append(Point(time.monotonic(), best.mission_s, board.mean_s))
+        if best is not self._made_from:
+            towers, spots, routes = self.survey.towers, self.survey.spots, best.routes()
+            lines = [
+                [
+                    [
+                        spots[wave.launch].position,
+                        *(towers[tower].position for tower in stretch),
+                        spots[wave.land].position,
+                    ]
+                    for wave in route
+                    for stretch in wave.stretches
+                ]
+                for route in routes
+            ]
+            days = math.ceil(len(routes) / self.survey.settings.crews)
+            counts = days, sum(map(len, lines)), len(self.survey.skipped)
+            self._draft, self._made_from = Draft(best.mission_s, *counts, lines), best
+        return self._draft
