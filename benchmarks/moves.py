@@ -10,13 +10,13 @@ from planner.common.progress import Progress
 from planner.model.search import Search
 from planner.solvers.cases import Case
 from planner.solvers.evaluator import evaluate
-from planner.solvers.hybrid.search import solve_hybrid
-from planner.solvers.hybrid.tuning import Tuning
+from planner.solvers.hybrid.search import flies_long_round_trips, solve_hybrid
+from planner.solvers.hybrid.tuning import FOR_ROUND_TRIPS, TUNING
 from planner.solvers.solve import solve
 from planner.solvers.warmup import start_compiling
 from tests.support.problems import random_problem
 
-CASES = ["carry-70-a", "field-bad-hersfeld-days", "field-honduras-days", "field-yuma-sight"]
+CASES = ["cvrp-cmt5", "cvrp-golden-13", "field-honduras-days", "field-yuma-sight"]
 TINY_CASES = 400
 SECONDS, SEEDS = 2, 8
 WITHOUT = {
@@ -25,8 +25,13 @@ WITHOUT = {
     "trades": {"rewire_rate": 0.0},
     "trades of whole tails": {"tail_rate": 0.0},
     "doubt of estimates": {"rewire_doubt": 0.0, "reinsert_doubt": 0.0},
+    "regrouping": {"regroup_share": 0.0},
     "crossover": {"anneal_moves": 1e9},
 }
+
+
+def tuned(problem, changes):
+    return (FOR_ROUND_TRIPS if flies_long_round_trips(problem) else TUNING)._replace(**changes)
 
 
 def gap(name, seed, changes):
@@ -34,7 +39,7 @@ def gap(name, seed, changes):
     problem = Case.model_validate(case).problem()
     search = Search(seconds=SECONDS, seed=seed, threads=1)
     start_compiling().result()
-    routes = solve_hybrid(problem, search, Progress(), tuning=Tuning(**changes)).routes
+    routes = solve_hybrid(problem, search, Progress(), tuning=tuned(problem, changes)).routes
     return evaluate(problem, routes).overhead_s / case["best_known_overhead_s"] - 1
 
 
@@ -45,7 +50,7 @@ def misses_the_optimum(seed, changes):
         return False
     best = solve(problem, Search(solver="exact"), Progress())
     found = solve_hybrid(
-        problem, Search(iterations=15_000, threads=1), Progress(), tuning=Tuning(**changes)
+        problem, Search(iterations=15_000, threads=1), Progress(), tuning=tuned(problem, changes)
     )
     best_s, found_s = (
         evaluate(problem, routes).overhead_s + problem.rules.day_price_s * len(routes)

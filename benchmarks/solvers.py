@@ -4,11 +4,15 @@ import argparse
 import json
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from statistics import mean
 
 from benchmarks.common import data_folder, row, table, tool
-from benchmarks.peer import solve_with_pyvrp
+from benchmarks.peer import solve_by_load, solve_with_pyvrp
 from planner.solvers.cases import Case
+
+TABLES = ("short", "long", "records", "peer")
 
 
 def ours(path, seconds, seed, *flags):
@@ -25,8 +29,13 @@ def ours(path, seconds, seed, *flags):
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
+def is_classic(case):
+    return case["name"].startswith("cvrp")
+
+
 def peers(case, seconds, seed):
-    routes = solve_with_pyvrp(Case.model_validate(case).problem(), seconds, seed)
+    solve = solve_by_load if is_classic(case) else solve_with_pyvrp
+    routes = solve(Case.model_validate(case).problem(), seconds, seed)
     return {"routes": [[flight._asdict() for flight in route] for route in routes]}
 
 
@@ -60,6 +69,20 @@ def gaps(cases, seeds, long):
         print(f"\nMean over the cases of up to 70 towers: {mean(small):+.2f}% (target 0.3%)")
 
 
+def records(cases, seeds):
+    """PyVRP has one thread, so it gets two: the better of two runs, side by side."""
+    table("Case", "Towers", "Mean gap", "Worst gap", "PyVRP, mean gap")
+    for path, case in cases.items():
+        own = [ours(path, 5, seed, "--threads=2") for seed in seeds]
+        with ProcessPoolExecutor(2) as pool:
+            pairs = [list(pool.map(partial(peers, case, 5), (seed, seed + 100))) for seed in seeds]
+        record_s = case["best_known_overhead_s"]
+        gap = [overhead / record_s - 1 for overhead in overheads(case, own)]
+        peer = mean(min(overheads(case, pair)) / record_s - 1 for pair in pairs)
+        cells = (f"{value:+.2%}" for value in (mean(gap), max(gap), peer))
+        row(case["name"], len(case["towers"]), *cells)
+
+
 def beside_the_peer(cases, seeds):
     table("Case", "Budget", "Towerhop (s)", "PyVRP (s)", "Difference")
     field = []
@@ -79,16 +102,18 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", default="*", help="a pattern, such as 'field-*'")
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--only", choices=["short", "long", "peer"], help="one of the three tables")
+    parser.add_argument("--only", choices=TABLES, help="one of the tables")
     options = parser.parse_args()
     paths = sorted((data_folder() / "cases").glob(f"{options.cases}.json"))
     cases = {path: json.loads(path.read_text()) for path in paths}
     seeds = range(1, options.seeds + 1)
-    for part in [options.only] if options.only else ["short", "long", "peer"]:
+    for part in [options.only] if options.only else TABLES:
         if part == "peer":
             beside_the_peer(cases, seeds)
+        elif part == "records":
+            records({path: case for path, case in cases.items() if is_classic(case)}, seeds)
         else:
-            gaps(cases, seeds, long=part == "long")
+            gaps({p: c for p, c in cases.items() if not is_classic(c)}, seeds, long=part == "long")
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ def settled_solution(
     found: Survey, crews: int, search: Search, progress: Progress, earlier: Routes | None
 ) -> Solution:
     problem = found.problem
-    moves = min(search.iterations or 100_000, _MENDING_MOVES_PER_TOWER * problem.tower_count + 1)
+    moves = min(search.iterations or 50_000, _MENDING_MOVES_PER_TOWER * problem.tower_count + 1)
 
     def mended(broken: Routes, attempt: int) -> Solution:
         # Each new wave may need mending in its turn, so later rounds change less and less.
@@ -62,7 +62,8 @@ def _settled(
             evaluate(problem, solution.routes)
             break
         except BrokenRuleError:
-            if attempt == _PATIENT_ROUNDS:
+            # With one aircraft only an estimate can break a plan, so then this round is the last.
+            if attempt == _PATIENT_ROUNDS or problem.rules.uavs == 1:
                 pricing.forbid_estimates()
             solution = mended(solution.routes, attempt)
     return Solution(solution.routes, history)  # a proof over estimates is none

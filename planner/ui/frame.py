@@ -132,7 +132,7 @@ def status(workspace: Workspace) -> None:
 @st.fragment(run_every=0.25)
 def _progress(workspace: Workspace) -> None:
     job = workspace.job
-    if job is None or job.wait(0.15):
+    if job is None or job.wait():
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
         message, share = escape(job.progress.message), job.progress.share
