@@ -20,11 +20,11 @@ from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Zone
 from planner.model.terrain import Terrain
+from planner.planning.diary import Diary
 from planner.planning.proposals import propose_spots
 from planner.planning.settling import settled_solution
 from planner.planning.survey import survey
 from planner.planning.timetable import write_up
-from planner.solvers.evaluator import evaluate
 from planner.solvers.solve import solve
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm.demo import demo_site
@@ -69,9 +69,9 @@ def stages(towers, is_hilly):
     spots, seconds["Roads and spots"] = timed(propose_spots, site, settings)
     found, seconds["Matrices"] = timed(survey, site.but(spots=spots), settings, progress)
     solution, seconds["Search, default budget"] = timed(
-        settled_solution, found, 1, Search(), progress, None
+        settled_solution, found, diary := Diary(found), Search(), progress, None
     )
-    routes = evaluate(found.problem, solution.routes)
+    routes = diary.timed(solution.routes)
     plan, seconds["Routes' shapes"] = timed(write_up, found, routes, Proof(), progress)
     content, seconds["Export"] = timed(write_geojson, plan)
     _, seconds["Layers for the map"] = timed(layers, found.site, plan)

@@ -4,17 +4,19 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from planner.common.errors import about_file
+from planner.common.errors import InputError, about_file
 from planner.common.folders import read_file
 from planner.common.progress import Progress
 from planner.exports import formats
 from planner.exports.geojson import read_geojson
+from planner.model.lines import with_job_on
 from planner.model.mission_options import MissionOptions
 from planner.model.plan import Plan
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import plan_site
+from planner.planning.kept import with_kept_days
 from planner.sources.files import MAX_UNPACKED_MB
 from planner.sources.loading import File, Sources, load
 from planner.sources.points.reader import Choices
@@ -39,6 +41,11 @@ def load_site(
     minutes_column: str | None = None,
     type_column: str | None = None,
     line_column: str | None = None,
+    due_column: str | None = None,
+    line: str | Sequence[str] = (),
+    min_voltage: float | None = None,
+    keep: File | Plan | None = None,
+    keep_days: Sequence[int] = (),
 ) -> Site:
     """Load roads, towers, spots, zones and terrain, as the flags of the same names do.
 
@@ -49,6 +56,7 @@ def load_site(
         "inspect": minutes_column,
         "type": type_column,
         "line": line_column,
+        "due": due_column,
     }
     columns = {role: str(name) for role, name in named.items() if name is not None}
     choices = Choices(crs=crs, columns=columns, skip_bad_rows=skip_bad_rows)
@@ -58,6 +66,11 @@ def load_site(
         osm, place, bbox, demo, towers, spots, zones, False, choices, files, flat_ground
     )
     site = load(sources, Progress(), notices)
+    site = with_job_on(site, [line] if isinstance(line, str) else line, min_voltage, notices)
+    if bool(keep) != bool(keep_days):
+        raise InputError("Give keep and keep_days together.")
+    if keep:
+        site = with_kept_days(site, keep if isinstance(keep, Plan) else load_plan(keep), keep_days)
     for notice in notices:
         warnings.warn(notice, stacklevel=2)
     return site

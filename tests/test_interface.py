@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[1]
 SEARCH = "solver seconds iterations seed threads population crossover-rate mutation-rate"
 FILES = (
     "crs skip-bad-rows swap-columns sheet encoding lat-column lon-column id-column height-column "
-    "minutes-column type-column line-column"
+    "minutes-column type-column line-column due-column"
 )
 FLAGS = {
     "app": "port host no-browser",
@@ -26,7 +26,8 @@ FLAGS = {
     "uavs "
     "day-price same-spot max-range no-carry tracks wind wind-rating zone-margin permit charge "
     "chargers done closed van-at shift-left terrain flat-ground clearance height-limit "
-    "unknown-height climb descent",
+    "unknown-height climb descent line min-voltage first-day workdays days-off daylight break "
+    "keep keep-days",
     "solve": f"{SEARCH} output",
     "points": f"{FILES} all-columns",
     "export": "to output day crew terrain flat-ground at-tower clearance unknown-height "
@@ -35,7 +36,8 @@ FLAGS = {
 }
 ARGUMENTS = {
     "load_site": "osm place bbox demo towers spots zones crs skip_bad_rows terrain flat_ground "
-    "height_column minutes_column type_column line_column",
+    "height_column minutes_column type_column line_column due_column line min_voltage keep "
+    "keep_days",
     "make_plan": "site settings search",
     "load_plan": "path",
     "export": "plan path to day crew terrain flat_ground aircraft autopilot",
@@ -44,7 +46,8 @@ ARGUMENTS = {
     "endurance_min reserve_percent uav_speed_ms van_speed_kph inspect_min "
     "suspension_min tension_min terminal_min takeoff_landing_s turnaround_min shift_h start_time "
     "crews day_price_min same_spot max_range_m carry use_tracks wind_speed_ms wind_from_deg "
-    "wind_rating_ms zone_margin_m charge_min chargers uavs empty_sky",
+    "wind_rating_ms zone_margin_m charge_min chargers uavs empty_sky first_day workdays days_off "
+    "daylight break_min break_after_h",
 }
 
 

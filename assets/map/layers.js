@@ -91,7 +91,12 @@ class Layers {
     map.attributionControl.addAttribution(
       '© <a href="https://www.openstreetmap.org/copyright" target="_blank">OpenStreetMap</a> contributors',
     );
-    L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
+  }
+
+  drawScale(imperial) {
+    this.scale?.remove();
+    this.scale = L.control.scale({ position: "bottomright", imperial, metric: !imperial });
+    this.scale.addTo(this.map);
   }
 
   isShown(name) {
@@ -220,8 +225,8 @@ class Layers {
       const style = {
         renderer: this.air,
         color: state.colours.van,
-        weight: 2.5,
-        opacity: 0.8 * state.strength(day),
+        weight: state.byDay ? 1.5 : 2.5,
+        opacity: (state.byDay ? 0.45 : 0.8) * state.strength(day),
         interactive: false,
       };
       L.polyline(
@@ -232,7 +237,7 @@ class Layers {
     for (const sortie of state.sorties) {
       const style = {
         renderer: this.air,
-        color: sortie.colour,
+        color: state.colourOf(sortie),
         weight: 3.5,
         opacity: state.strength(sortie.day, sortie),
         dashArray: state.scene.stale ? "2 7" : null,

@@ -55,13 +55,14 @@ class App {
     const entries = {
       tower: "Tower",
       skipped: "Skipped tower",
+      late: "Late tower",
       done: "Done",
       out: "Not in the job",
       spot: "Parking spot",
       proposed: "Unconfirmed spot",
       caution: "Spot with a caution",
       van: "Van route",
-      sortie: "Sortie, numbered",
+      sortie: "Sortie, by day or number",
       wire: "Power line",
       obstacle: "Obstacle or closed ground",
       zone: "No-fly zone",
@@ -131,6 +132,7 @@ class App {
     if (state.plan && this.changed("asked", scene.focus, this.planShown))
       return this.focusOn(scene.focus ?? {}, Boolean(scene.focus));
     const plan = [theme, this.planShown, scene.stale, state.focus, state.hasDraft];
+    if (this.changed("scale", scene.us_units)) layers.drawScale(scene.us_units);
     if (this.changed("area", theme, this.areaShown)) layers.drawArea();
     if (this.changed("relief", this.reliefShown)) layers.drawRelief();
     if (this.changed("wires", theme, this.areaShown, this.planShown, scene.wires))
@@ -191,6 +193,8 @@ class App {
     state.setFocus(focus);
     const shown = state.sorties.filter((sortie) => state.strength(sortie.day, sortie) > DIMMED);
     if (zoomsIn && shown.length) this.fit(L.latLngBounds(shown.flatMap((sortie) => sortie.points)));
+    const singled = state.scene.towers.filter((tower) => state.singledOut.has(tower.id));
+    if (zoomsIn && singled.length) this.fit(L.latLngBounds(toLine(singled.map(({ at }) => at))));
     this.playback.reset();
     this.refresh();
   }
@@ -216,8 +220,10 @@ class App {
       marker?.kind === "tower" &&
       marker.state === "todo" &&
       (state.skipped.get(marker.id) ?? state.sortieOf.get(marker.id)?.note);
+    const address = marker?.kind === "spot" && state.addresses.get(marker.id);
+    const late = planned && state.late.has(marker.id) && "Late";
     tip.textContent = marker
-      ? [marker.id, marker.note, planned].filter(Boolean).join("\n")
+      ? [marker.name ?? marker.id, address, marker.note, planned, late].filter(Boolean).join("\n")
       : (this.layers.pointed?.note ?? "");
     tip.hidden = !tip.textContent || Boolean(this.dragged);
     const room = this.map.getSize().subtract([tip.offsetWidth + 4, tip.offsetHeight + 4]);
@@ -257,7 +263,7 @@ class App {
     const sortie = sorties.find(({ number }) => number === focus.sortie);
     // Its side view has just taken part of the room.
     if (sortie) this.fit(sortie.bounds);
-    else if (scene && !this.sent && !focus.route) this.frameSite();
+    else if (scene && !this.sent && !focus.route && !focus.towers) this.frameSite();
   }
 
   noteView() {

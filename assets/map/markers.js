@@ -43,7 +43,7 @@ class Markers {
     this.hits = this.hits.filter((hit) => this.screen.contains(hit.point));
     const scale = this.hits.length > 1500 ? 0.45 : this.hits.length > 250 ? 0.68 : 1;
 
-    if (layers.isShown("Van route")) state.plan?.days.forEach((day) => this.arrows(day));
+    if (layers.isShown("Van route") && !state.byDay) state.plan?.days.forEach((day) => this.arrows(day));
     for (const { marker, point } of this.hits) {
       pen.globalAlpha = state.strengthOf(marker);
       this[marker.kind](marker, point, scale);
@@ -103,9 +103,10 @@ class Markers {
     if (marker.state === "out") return this.disc(point, 4 * scale, colours.paper, colours.faint);
     const fill =
       { "✓": colours.faint, "!": colours.alarm }[sign] ??
-      sortieOf.get(marker.id)?.colour ??
+      this.state.colourOf(sortieOf.get(marker.id)) ??
       colours.ink;
     this.disc(point, (sign ? 7.5 : 5.5) * scale, fill, colours.paper, 1.5 * scale);
+    if (this.state.late.has(marker.id)) this.disc(point, 5.5 * scale + 3, null, colours.alarm, 2);
     if (sign && scale > 0.5) this.write(sign, point.x, point.y + 0.5, colours.paper, 11 * scale);
   }
 
@@ -162,11 +163,15 @@ class Markers {
   }
 
   number(sortie) {
+    const { byDay } = this.state;
     const point = this.place(sortie.middle).add([0, -15]);
-    if (this.state.strength(sortie.day, sortie) < 0.4 || !this.claim("number", point, 38)) return;
-    const text = String(sortie.number);
-    const ink = ["#E69F00", "#56B4E9", "#CC79A7"].includes(sortie.colour) ? "#111827" : "#ffffff";
-    this.badge(point, 11 + 7 * text.length, 17, sortie.colour, this.state.colours.paper, text, ink);
+    if (this.state.strength(sortie.day, sortie) < 0.4) return;
+    if (byDay && !this.claim(`day ${sortie.day.day}`, point, 500)) return;
+    if (!this.claim("number", point, byDay ? 64 : 38)) return;
+    const text = byDay ? `Day ${sortie.day.day}` : String(sortie.number);
+    const colour = this.state.colourOf(sortie);
+    const ink = ["#E69F00", "#56B4E9", "#CC79A7"].includes(colour) ? "#111827" : "#ffffff";
+    this.badge(point, 11 + 7 * text.length, 17, colour, this.state.colours.paper, text, ink);
   }
 
   label({ marker, point }) {
@@ -183,8 +188,10 @@ class Markers {
       strokeStyle: state.colours.paper,
       lineWidth: 3,
     });
-    pen.strokeText(marker.id, point.x, point.y + 14);
-    this.write(marker.id, point.x, point.y + 14, state.colours.ink, 11);
+    // The line's name would bury the map, and the tip has it.
+    const text = marker.name?.split(/[ /]/).at(-1) ?? marker.id;
+    pen.strokeText(text, point.x, point.y + 14);
+    this.write(text, point.x, point.y + 14, state.colours.ink, 11);
   }
 
   arrows(day) {

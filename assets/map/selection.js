@@ -20,6 +20,7 @@ class Selection {
     this.bar.replaceChildren();
     const name = items.length > 1 ? `${items.length} ${kind}s` : (items[0].name ?? items[0].id);
     element("b", "", this.bar, title ? `${title}: ${name}` : name);
+    if (kind === "tower") this.offerDays();
     const removal = kind === "mapped zone" ? [] : [["Delete", { do: "delete" }]];
     for (const [label, edit] of [...this.actions(), ...removal]) {
       element("button", "", this.bar, label).onclick = () => this.apply(edit);
@@ -28,6 +29,22 @@ class Selection {
       ariaLabel: "Clear the selection",
       onclick: () => this.set(null),
     });
+  }
+
+  offerDays() {
+    const { plan, scene } = this.app.state;
+    if (!plan?.days.length || !this.items.every((item) => item.state === "todo")) return;
+    const days = [...new Set(plan.days.map(({ day }) => day))];
+    const list = element("select", "", this.bar);
+    list.ariaLabel = "Move to day";
+    list.append(new Option("Move to day…", ""));
+    for (const day of days.filter((number) => !scene.editing.kept_days.includes(number))) {
+      const { label } = plan.days.find((each) => each.day === day);
+      list.append(new Option(label.replace(/, crew \d+/, ""), day));
+    }
+    list.append(new Option(`Day ${days.at(-1) + 1}, a new one`, days.at(-1) + 1));
+    if (this.items.some((item) => item.day)) list.append(new Option("Whichever suits", 0));
+    list.onchange = () => this.apply({ do: "move to day", day: +list.value || null });
   }
 
   actions() {

@@ -34,12 +34,15 @@ class State {
     this.sortieOf = new Map(
       this.sorties.flatMap((sortie) => sortie.towers.map((id) => [id, sortie])),
     );
-    this.skipped = new Map(plan?.skipped);
+    this.skipped = new Map(plan?.skipped.map(({ id, note }) => [id, note]));
+    this.late = new Set(plan?.late);
+    this.addresses = new Map(plan?.addresses);
     this.setFocus({});
   }
 
   setFocus(focus) {
     this.focus = focus;
+    this.singledOut = new Set(focus.towers);
     const shown = this.sorties.filter((sortie) => this.strength(sortie.day, sortie) > DIMMED);
     this.usedSpots = new Set(shown.flatMap((sortie) => sortie.spots));
   }
@@ -48,12 +51,23 @@ class State {
   strength(day, sortie) {
     const { route, sortie: number } = this.focus;
     if (this.hasDraft) return 0;
+    if (this.singledOut.size) return DIMMED;
     if ((route && day.route !== route) || (number && sortie && sortie.number !== number))
       return DIMMED;
     return this.scene?.stale || (number && !sortie) ? 0.5 : 1;
   }
 
+  /** With all days in sight, colours and numbers are the days'. Within one, they are the sorties'. */
+  get byDay() {
+    return !this.focus.route && this.plan?.days.length > 1;
+  }
+
+  colourOf(sortie) {
+    return sortie && (this.byDay ? sortie.day.colour : sortie.colour);
+  }
+
   strengthOf(marker) {
+    if (this.singledOut.size) return marker.kind === "tower" && this.singledOut.has(marker.id) ? 1 : 0.25;
     if (!this.focus.route) return 1;
     const sortie = marker.kind === "tower" && this.sortieOf.get(marker.id);
     const isDimmed = sortie

@@ -11,7 +11,9 @@ from planner.common.wording import counted
 def export(
     plan_file: Path = typer.Argument(metavar="PLAN.geojson"),
     to: str = flag(
-        "FORMAT", "briefing, csv, xlsx, gpx, kml, geojson, qgc, dji, or zip for all.", default=...
+        "FORMAT",
+        "briefing, csv, xlsx, gpx, kml, ics, geojson, qgc, dji, or zip for all.",
+        default=...,
     ),
     output: Path = flag(
         "PATH", "A file; for qgc and dji a folder, or a .zip.", "-o", "--output", default=...

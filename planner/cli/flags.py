@@ -45,7 +45,7 @@ COLUMN = flag("COLUMN", "A header, or a number from 1.")
 OPTIONAL_COLUMN = flag("COLUMN", "A header, a number from 1, or “none”.")
 _COLUMN_FLAGS = {
     "north": "lat", "east": "lon", "id": "id", "height": "height", "inspect": "minutes",
-    "type": "type", "line": "line",
+    "type": "type", "line": "line", "due": "due",
 }  # fmt: skip
 
 

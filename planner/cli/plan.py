@@ -35,6 +35,9 @@ def plan(
     minutes_column: str | None = flags.OPTIONAL_COLUMN,
     type_column: str | None = flags.OPTIONAL_COLUMN,
     line_column: str | None = flags.OPTIONAL_COLUMN,
+    due_column: str | None = flags.OPTIONAL_COLUMN,
+    line: list[str] | None = flag("NAME", "Only this power line. May be repeated."),
+    min_voltage: float | None = flag("KV", "Only towers known to carry this much."),
     depot: str | None = flag("LAT,LON", "[default: the road nearest the towers' centre]"),
     paper: bool = switch("--paper", "Start from the paper's Table 1."),
     endurance: float | None = flag("MIN", "Of one battery. [default: 35]"),
@@ -51,6 +54,15 @@ def plan(
     turnaround: float | None = flag("MIN", "Before each take-off. [default: 4]"),
     shift: float | None = flag("HOURS", "0 for no limit. [default: 8]"),
     start: str | None = flag("HH:MM", "When each day begins. [default: 08:00]"),
+    first_day: str | None = flag("YYYY-MM-DD", "Gives each day its date."),
+    workdays: str | None = flag("mon,tue,…", "[default: mon to fri]"),
+    days_off: list[str] | None = flag("DATE,DATE", "Holidays."),
+    daylight: bool = switch("--daylight", "Fly only between sunrise and sunset."),
+    pause: str | None = flag(
+        "MIN,BY_HOUR", "A break, begun so many hours into the shift at the latest.", "--break"
+    ),
+    keep: Path | None = flag("PLAN", "An earlier plan, of which --keep-days stay as they are."),
+    keep_days: str | None = flag("1,2", "Its days to keep."),
     crews: int | None = flag("N", "[default: 1]"),
     uavs: int | None = flag("N", "On each van, up to 4. Each needs its pilot. [default: 1]"),
     day_price: float | None = flag("MIN", "Time that one more crew-day must save. [default: 60]"),
@@ -85,6 +97,7 @@ def plan(
         compile_ahead("hybrid", uavs or 1)
     from planner.cli import overrides
     from planner.exports.geojson import write_geojson
+    from planner.model.lines import with_job_on
     from planner.planning import plan_site
     from planner.sources.loading import Sources, load
 
@@ -104,7 +117,8 @@ def plan(
     )
     with console.watched() as progress:
         site = load(sources, progress, notices, saved.site if project else None, with_accounts=True)
-        site = overrides.with_progress(overrides.with_bases(site, values), settings, values)
+        site = with_job_on(overrides.with_bases(site, values), line or (), min_voltage, notices)
+        site = overrides.with_kept(overrides.with_progress(site, settings, values), values)
         result = plan_site(site, settings, search, progress)
     console.deliver(write_geojson(result), output)
     console.tell([*notices, *result.notices, *_report(result)])

@@ -7,7 +7,6 @@ import typer
 from planner.cli import console, flags
 
 _FIELDS = ("id", "lat", "lon", "inspect_min", "height_m")
-# The last three are not read from files, and stay empty.
 _MORE_FIELDS = ("type", "line", "order", "voltage_kv", "due")
 
 
@@ -25,6 +24,7 @@ def points(
     minutes_column: str | None = flags.OPTIONAL_COLUMN,
     type_column: str | None = flags.OPTIONAL_COLUMN,
     line_column: str | None = flags.OPTIONAL_COLUMN,
+    due_column: str | None = flags.OPTIONAL_COLUMN,
     all_columns: bool = flags.switch("--all-columns", "Add type, line, order, voltage_kv and due."),
 ) -> None:
     """Show how a tower or spot file is read, as id,lat,lon,inspect_min,height_m."""
@@ -37,7 +37,7 @@ def points(
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(fields)
     writer.writerows(
-        [as_text(getattr(tower, field, None)) for field in fields] for tower in reading.towers
+        [as_text(getattr(tower, field)) for field in fields] for tower in reading.towers
     )
     console.deliver(text.getvalue().encode(), None)
     console.tell([reading.account, *reading.notices])

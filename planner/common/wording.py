@@ -24,6 +24,10 @@ def listed(names: list[str], most: int = 5) -> str:
     return ", ".join(names[:most]) + rest
 
 
+def short_date(date: datetime.date) -> str:
+    return f"{date:%a} {date.day} {date:%b}"
+
+
 def moment(start: datetime.time, seconds: float) -> datetime.datetime:
     """The clock so long after a day's start, on a nominal date."""
     began = datetime.datetime.combine(datetime.date(2000, 1, 1), start)

@@ -9,6 +9,7 @@ from planner.common.progress import Progress
 from planner.exports.briefing import write_briefing
 from planner.exports.geojson import write_geojson
 from planner.exports.gpx import write_gpx
+from planner.exports.ics import write_ics
 from planner.exports.kml import write_kml
 from planner.exports.markup import zipped
 from planner.exports.missions import dji, qgc
@@ -26,6 +27,7 @@ DOCUMENTS = {
     "xlsx": ("timetable.xlsx", write_xlsx),
     "gpx": ("van.gpx", write_gpx),
     "kml": ("plan.kml", write_kml),
+    "ics": ("days.ics", write_ics),
 }
 MISSIONS = ("qgc", "dji")
 FORMATS = (*DOCUMENTS, *MISSIONS, "zip")
@@ -113,16 +115,17 @@ def everything(
 ) -> Export:
     """One zip of all the documents, and of these mission files."""
     files: dict[str, bytes] = {}
-    for to in DOCUMENTS:
-        files |= render(plan, to, days, MissionOptions(), progress).files
-    for to, part in missions.items():
-        files |= {f"{to}/{name}": content for name, content in part.files.items()}
     notices = list(dict.fromkeys(notice for part in missions.values() for notice in part.notices))
     if refitted := next((part.refitted for part in missions.values()), None):
         routes = {day.route for day in days}
         flown = refitted.but(notices=tuple(dict.fromkeys([_REFITTED, *plan.notices, *notices])))
         flown_days = [day for day in flown.crew_days if day.route in routes]
         files |= render(flown, "briefing", flown_days, MissionOptions(), progress).files
+    for to, (name, _) in DOCUMENTS.items():
+        if name not in files and (to != "ics" or plan.time_zone):
+            files |= render(plan, to, days, MissionOptions(), progress).files
+    for to, part in missions.items():
+        files |= {f"{to}/{name}": content for name, content in part.files.items()}
     if missions:
         files["read-before-flight.txt"] = "\n\n".join(notices).encode()
     else:
@@ -145,5 +148,6 @@ def _part(plan: Plan, days: list[CrewDay]) -> Plan:
             *(t.model_dump(include={"id", "lat", "lon", "height_m"}) for t in others),
         ),
         start=plan.start if days[0].route == 1 else None,
+        shifts=tuple(day.shift for day in days if day.shift in plan.shifts),
         proof={"solver": plan.proof.solver},
     )

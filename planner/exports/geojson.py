@@ -22,7 +22,7 @@ ZONE_COLOUR = "#C62828"
 _STATUS_COLOURS = {"skipped": ZONE_COLOUR, "done": "#9CA3AF"}
 _MEMBERS = {
     "name", "made_up", "settings", "start", "obstacles", "hazards", "ground",
-    "terrain_fingerprint", "terrain_credit", "notices", "proof",
+    "terrain_fingerprint", "terrain_credit", "notices", "proof", "shifts", "time_zone",
 }  # fmt: skip
 
 
@@ -38,6 +38,7 @@ def write_geojson(plan: Plan) -> bytes:
                 "day": d.day,
                 "duration_s": d.duration_s,
                 "batteries": d.batteries,
+                **({"date": d.date.isoformat()} if d.date else {}),
             }
             for d in plan.crew_days
         ],
@@ -55,7 +56,8 @@ def _compact(value: object) -> str:
 def _feature(
     kind: str, shape: str, coordinates: object, record: Record, more: dict[str, Any]
 ) -> dict[str, Any]:
-    own = record.model_dump(exclude={"lat", "lon", "line", "polygons", "closed"}, exclude_none=True)
+    drawn = {"lat", "lon", "closed"} if shape == "Point" else {"line", "polygons"}
+    own = record.model_dump(mode="json", exclude=drawn, exclude_none=True)
     geometry = {"type": shape, "coordinates": coordinates}
     return {"type": "Feature", "properties": {"kind": kind, **own, **more}, "geometry": geometry}
 

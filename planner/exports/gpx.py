@@ -20,7 +20,8 @@ def write_gpx(plan: Plan, days: list[CrewDay]) -> bytes:
         for number, stop in enumerate(stops(plan, day), 1):
             waypoint = _point(root, "wpt", stop.position)
             child(waypoint, "name", stop.place)
-            note = f"{day.label}, stop {number}, at {day.clock(stop.arrive_s)}"
+            note = f"{day.title}, stop {number}, at {day.clock(stop.arrive_s)}"
+            child(waypoint, "cmt", plan.place_name(stop.place))
             caution = plan.spot_cautions.get(stop.place)
             child(waypoint, "desc", f"{note}. Caution: {caution}" if caution else note)
     for day in days:

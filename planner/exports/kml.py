@@ -19,7 +19,7 @@ def write_kml(plan: Plan, days: list[CrewDay]) -> bytes:
     for colour in (*SORTIE_COLOURS, VAN_COLOUR, ZONE_COLOUR):
         _style(document, colour)
     for day in days:
-        _day(_folder(document, day.label), plan, day)
+        _day(_folder(document, day.title), plan, day)
     for status in ("skipped", "done"):
         if towers := plan.with_status(status):
             folder = _folder(document, f"{status.capitalize()} towers")
@@ -49,7 +49,7 @@ def write_kml(plan: Plan, days: list[CrewDay]) -> bytes:
 
 def _day(folder: Element, plan: Plan, day: CrewDay) -> None:
     for number, stop in enumerate(stops(plan, day), 1):
-        note = f"Stop {number}, at {day.clock(stop.arrive_s)}"
+        note = f"Stop {number}, at {day.clock(stop.arrive_s)}: {plan.place_name(stop.place)}"
         _shape(_mark(folder, stop.place, note, VAN_COLOUR), "Point", [stop.position])
     for drive in day.drives:
         note = f"{day.clock(drive.start_s)} to {day.clock(drive.end_s)}"
@@ -59,7 +59,7 @@ def _day(folder: Element, plan: Plan, day: CrewDay) -> None:
         note = f"{day.clock(sortie.start_s)} to {day.clock(sortie.end_s)}, {battery}"
         _shape(_mark(folder, plan.label(sortie), note, sortie.colour), "LineString", sortie.line)
         for tower, _, arrive_s in visits(plan, sortie):
-            note = f"Sortie {sortie.sortie}, at {day.clock(arrive_s)}"
+            note = f"Sortie {sortie.sortie}, at {day.clock(arrive_s)}: {tower.name}"
             _shape(_mark(folder, tower.id, note, sortie.colour), "Point", [tower.position])
 
 

@@ -14,7 +14,8 @@ _COLUMNS = (
     ("Day", 6, "0"), ("Crew", 6, "0"), ("Start", 10, "hh:mm:ss"), ("End", 10, "hh:mm:ss"),
     ("Minutes", 9, "0.0"), ("Who", 7, "@"), ("Activity", 12, "@"), ("Sortie", 7, "0"),
     ("Place", 24, "@"), ("Latitude", 12, "0.000000"), ("Longitude", 12, "0.000000"),
-    ("Distance (m)", 13, "#,##0"), ("Battery left (%)", 16, "0"),
+    ("Distance (m)", 13, "#,##0"), ("Battery left (%)", 16, "0"), ("Date", 12, "yyyy-mm-dd"),
+    ("Name", 40, "@"),
 )  # fmt: skip
 
 
@@ -37,6 +38,8 @@ def _rows(plan: Plan, days: list[CrewDay]) -> Iterator[list[Any]]:
                 *event.position[::-1],
                 event.length_m and round(event.length_m),
                 battery,
+                day.date,
+                event.name,
             ]
 
 
@@ -53,7 +56,7 @@ def write_xlsx(plan: Plan, days: list[CrewDay]) -> bytes:
     def add_sheet(title: str, columns: tuple[tuple[str, int, str], ...], rows: Any) -> None:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
-        for letter, (_, width, _) in zip("ABCDEFGHIJKLM", columns, strict=False):
+        for letter, (_, width, _) in zip("ABCDEFGHIJKLMNO", columns, strict=False):
             sheet.column_dimensions[letter].width = width
         sheet.append([cell(sheet, header, "@", bold=True) for header, _, _ in columns])
         for row in rows:

@@ -95,9 +95,6 @@ class Spans:
             np.bincount(points[of], minlength=len(points_m)) > 0 for of in (~presumed, presumed)
         )
 
-    def are_beside(self, points_m: Points, within_m: float, presumed: bool) -> NDArray[np.bool_]:
-        return self.beside(points_m, within_m)[presumed]
-
     def describe(self, span: int) -> str:
         kind, name = self.kinds[span], self.names[span]
         if kind == "tower":

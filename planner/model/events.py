@@ -10,7 +10,7 @@ from planner.common.errors import InputError
 from planner.model.geo import EARTH, Position, steps_m
 from planner.model.plan import CrewDay, Drive, Plan, PlanTower, Sortie
 
-Activity = Literal["Drive", "Turnaround", "Fly", "Inspect", "Hover"]
+Activity = Literal["Drive", "Turnaround", "Fly", "Inspect", "Hover", "Break"]
 _SAME_PLACE_M = 2.0
 
 
@@ -34,10 +34,12 @@ class Event(NamedTuple):
     position: Position
     sortie: Sortie | None = None
     length_m: float | None = None
+    name: str = ""
+    """That place as a crew knows it."""
 
     @property
     def is_flown(self) -> bool:
-        return self.activity not in ("Drive", "Turnaround")
+        return self.activity not in ("Drive", "Turnaround", "Break")
 
     def actor(self, plan: Plan) -> str:
         if not (self.is_flown and self.sortie):
@@ -74,10 +76,17 @@ def events(plan: Plan, day: CrewDay) -> list[Event]:
         )
         for sortie in (first, *others):
             found += _sortie_events(plan, sortie)
+    if (begins_s := day.shift.break_start_s) is not None:
+        halt = [halt for halt in stops(plan, day) if halt.arrive_s <= begins_s + 0.02][-1]
+        ends_s = begins_s + (plan.settings.break_s or 0)
+        found.append(Event(begins_s, ends_s, "Break", halt.place, halt.position))
     lasting = [
         event for event in found if event.end_s > event.start_s or event.activity == "Inspect"
     ]
-    return sorted(lasting, key=lambda event: event.start_s)
+    names = {(spot.id, spot.position): spot.label for spot in plan.spots}
+    names |= {(tower.id, tower.position): tower.label for tower in plan.towers_on(day)}
+    named = [e._replace(name=names.get((e.place, e.position)) or e.place) for e in lasting]
+    return sorted(named, key=lambda event: event.start_s)
 
 
 def _drive(drive: Drive, day: CrewDay) -> Event:

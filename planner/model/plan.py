@@ -3,18 +3,18 @@
 import datetime
 import heapq
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AwareDatetime, Field, model_validator
 
-from planner.common.wording import clock, counted, duration, listed, moment
+from planner.common.wording import clock, counted, duration, listed, moment, short_date
 from planner.model.geo import Line, Place, Position, length_m
 from planner.model.record import Record
 from planner.model.settings import FlightRules
-from planner.model.site import Hazard, Spot, Van, Zone
+from planner.model.site import Hazard, KeptDay, Spot, Van, Zone
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL 1.0 (openstreetmap.org/copyright)"
 LINK_LOSS_WARNING = (
@@ -28,6 +28,7 @@ PILOTS_WARNING = "Most rules want a pilot for each aircraft in the air."
 RING_RADII_M = (15, 30, 50)
 # The Okabe-Ito colours, less the yellow and black that vanish on light and dark maps.
 SORTIE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+DAY_COLOURS = (*SORTIE_COLOURS, "#8C6D31", "#7B61D9", "#7A9A01", "#B5179E")
 _LONGEST_S = 1e8
 
 
@@ -55,6 +56,8 @@ class PlanSettings(FlightRules):
     start_time: datetime.time = datetime.time(8)
     charge_s: float = 3600
     chargers: int = Field(0, ge=0, le=100)
+    break_s: float | None = Field(None, ge=0, le=_LONGEST_S)
+    break_after_s: float | None = Field(None, ge=0, le=_LONGEST_S)
 
     def battery_percent(self, airborne_s: float) -> float:
         return 100 - airborne_s / self.endurance_s * (100 - self.reserve_percent)
@@ -78,6 +81,20 @@ class PlanTower(Obstacle):
     """Above its sortie's take-off, as are the rings."""
     ring_heights_m: tuple[float | None, float | None, float | None] | None = None
     """How high a photo ring of each of RING_RADII_M must fly. None where no height would do."""
+    label: str | None = None
+    line: str | None = None
+    order: int | None = None
+    voltage_kv: float | None = None
+    type: str | None = None
+    due: datetime.date | None = None
+    late: bool | None = None
+    """Set where it has a due date, and the plan has dates."""
+    cause: str | None = None
+    """The reason in a few words, which other skipped towers share."""
+
+    @property
+    def name(self) -> str:
+        return self.label or self.id
 
 
 class Leg(Record):
@@ -140,6 +157,7 @@ class Sortie(Leg):
     hover_s: float = Field(0, ge=0)
     uav: int = Field(1, ge=1)
     profile: Profile | None = None
+    starts_at: AwareDatetime | None = None
 
     @model_validator(mode="after")
     def _heights_match(self) -> Self:
@@ -167,6 +185,16 @@ class Proof(Record):
     """No plan has a shorter mission time."""
 
 
+class Shift(Record):
+    """What the calendar says of a route."""
+
+    route: int = Field(ge=1)
+    starts_at: AwareDatetime | None = None
+    break_start_s: float | None = Field(None, ge=0, le=_LONGEST_S)
+    sunrise: AwareDatetime | None = None
+    sunset: AwareDatetime | None = None
+
+
 @dataclass(frozen=True)
 class CrewDay:
     route: int
@@ -177,6 +205,23 @@ class CrewDay:
     sorties: list[Sortie]
     drives: list[Drive]
     batteries_by_uav: list[int]
+    shift: Shift
+
+    @property
+    def date(self) -> datetime.date | None:
+        return self.shift.starts_at.date() if self.shift.starts_at else None
+
+    @property
+    def title(self) -> str:
+        return f"{self.label}, {short_date(self.date)}" if self.date else self.label
+
+    @property
+    def colour(self) -> str:
+        return DAY_COLOURS[(self.day - 1) % len(DAY_COLOURS)]
+
+    @property
+    def hours(self) -> str:
+        return f"{self.clock(0)}–{self.clock(self.duration_s)}"
 
     @property
     def batteries(self) -> int:
@@ -202,7 +247,7 @@ class CrewDay:
     @property
     def headline(self) -> str:
         return (
-            f"{self.label}: {self.clock(0)} to {self.clock(self.duration_s)}, "
+            f"{self.title}: {self.clock(0)} to {self.clock(self.duration_s)}, "
             f"{counted(len(self.sorties), 'sortie')}, "
             f"{counted(self.batteries, 'battery', 'batteries')}"
         )
@@ -244,6 +289,9 @@ class Plan(Record):
     terrain_credit: str = ""
     notices: tuple[str, ...] = ()
     proof: Proof = Proof()
+    shifts: tuple[Shift, ...] = ()
+    """Empty in a plan with neither dates nor breaks."""
+    time_zone: str | None = None
 
     @model_validator(mode="after")
     def _parts_match(self) -> Self:
@@ -281,6 +329,47 @@ class Plan(Record):
     def spot_cautions(self) -> dict[str, str]:
         return {spot.id: spot.caution for spot in self.spots if spot.caution}
 
+    @cached_property
+    def _spot_labels(self) -> dict[str, str]:
+        return {spot.id: spot.label for spot in self.spots if spot.label}
+
+    def place_name(self, spot_id: str) -> str:
+        label = self._spot_labels.get(spot_id)
+        return f"{label} ({spot_id})" if label else spot_id
+
+    def towers_on(self, day: CrewDay) -> list[PlanTower]:
+        return [tower for sortie in day.sorties for tower in self.towers_of(sortie)]
+
+    def days_of(self, tower_ids: set[str]) -> set[int]:
+        return {d.day for d in self.crew_days if any(t.id in tower_ids for t in self.towers_on(d))}
+
+    def holds(self, kept: KeptDay) -> bool:
+        """Whether it has those sorties on one day, but for the towers that are done."""
+        to_do = kept.tower_ids - {tower.id for tower in self.with_status("done")}
+        flown = {
+            (s.launch_spot, *(t.id for t in self.towers_of(s)), s.land_spot) for s in self.sorties
+        }
+        return len(self.days_of(to_do)) <= 1 and all(
+            (wave.launch.id, *left, wave.land.id) in flown
+            for wave in kept.waves
+            for sortie in wave.sorties
+            if (left := [tower for tower in sortie if tower in to_do])
+        )
+
+    def lines_on(self, day: CrewDay) -> list[str]:
+        """Those with the most towers first."""
+        counts = Counter(tower.line for tower in self.towers_on(day) if tower.line)
+        return [line for line, _ in counts.most_common()]
+
+    def cautions_on(self, day: CrewDay) -> list[str]:
+        spots = {spot for s in day.sorties for spot in (s.launch_spot, s.land_spot)}
+        counts = {
+            "late tower": sum(bool(tower.late) for tower in self.towers_on(day)),
+            "doubtful spot": len(spots & self.spot_cautions.keys()),
+            "unsafe return": sum(bool(s.profile and s.profile.return_crosses) for s in day.sorties),
+        }
+        return [counted(count, noun) for noun, count in counts.items() if count]
+
     def label(self, sortie: Sortie) -> str:
         return f"Sortie {sortie.sortie}" + (f", UAV {sortie.uav}" if self.settings.uavs > 1 else "")
 
@@ -298,14 +387,17 @@ class Plan(Record):
     def _crew_day(self, legs: list[Leg]) -> CrewDay:
         settings, route, crew = self.settings, legs[0].route, legs[0].crew
         day, start_time = legs[0].day or route, settings.start_time
-        if route == 1 and self.start and self.start.shift_left_h is not None and settings.shift_s:
+        shift = next((each for each in self.shifts if each.route == route), Shift(route=route))
+        if shift.starts_at:
+            start_time = shift.starts_at.time()
+        elif route == 1 and self.start and self.start.shift_left_h is not None and settings.shift_s:
             worked_s = max(settings.shift_s - self.start.shift_left_h * 3600, 0)
             start_time = moment(start_time, worked_s).time()
         label = f"Day {day}, crew {crew}" if settings.crews > 1 else f"Day {day}"
         sorties = [leg for leg in legs if isinstance(leg, Sortie)]
         drives = [leg for leg in legs if isinstance(leg, Drive)]
         batteries = batteries_by_uav(sorties, settings)
-        return CrewDay(route, crew, day, label, start_time, sorties, drives, batteries)
+        return CrewDay(route, crew, day, label, start_time, sorties, drives, batteries, shift)
 
     @property
     def verdict(self) -> str:

@@ -31,6 +31,7 @@ class Road(Record):
     is_rough: bool = False
     """A ford or the like, which is driven only where tracks are."""
     ends_at_barrier: bool = False
+    name: str = ""
 
     @property
     def is_major(self) -> bool:
@@ -43,3 +44,12 @@ class Patch(Record):
     kind: PatchKind
     rings: tuple[Annotated[tuple[Position, ...], Field(min_length=1)], ...] = Field(min_length=1)
     """The outline and its holes. Or one position, where the map has no more."""
+
+
+class Landmark(Record):
+    """Something with a name, by which a crew can find a spot."""
+
+    name: str
+    kind: Literal["car park", "place"]
+    outline: tuple[Position, ...] = Field(min_length=1)
+    """Or one position."""

@@ -1,6 +1,7 @@
 """What planners tune, in the units that they think in."""
 
 import datetime
+from typing import Literal, get_args
 
 from pydantic import Field
 
@@ -8,6 +9,9 @@ from planner.model.record import Record
 from planner.model.site import MAX_INSPECT_MIN, Tower
 
 MAX_CREWS, MAX_UAVS = 100, 4
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+FIRST_DATE, LAST_DATE = datetime.date(2000, 1, 1), datetime.date(2200, 1, 1)
 
 
 class FlightRules(Record):
@@ -52,6 +56,14 @@ class Settings(FlightRules):
     """On each van."""
     empty_sky: bool = False
     """As in the paper: no ground, wires or heights. The user's own zones still count."""
+    first_day: datetime.date | None = Field(None, ge=FIRST_DATE, le=LAST_DATE)
+    """Without it, days have no dates, and the next three do not count."""
+    workdays: tuple[Weekday, ...] = Field(WEEKDAYS[:5], min_length=1)
+    days_off: tuple[datetime.date, ...] = ()
+    daylight: bool = False
+    break_min: float = Field(0, ge=0, le=600)
+    break_after_h: float = Field(4, gt=0, le=1000)
+    """Hours into the shift by which the break has begun. A shorter day needs none."""
 
     @property
     def endurance_s(self) -> float:
@@ -85,6 +97,8 @@ class Settings(FlightRules):
             max_range_m=None,
             wind_speed_ms=0,
             empty_sky=True,
+            daylight=False,
+            break_min=0,
         )
 
 

@@ -1,5 +1,6 @@
 """What is to be inspected, and where."""
 
+import datetime
 import hashlib
 from collections import Counter
 from functools import cached_property
@@ -10,13 +11,14 @@ from pydantic import Field, model_validator
 
 from planner.model.geo import Bounds, Line, Place, Position, as_positions
 from planner.model.record import Record
-from planner.model.roads import Ban, Patch, Road
+from planner.model.roads import Ban, Landmark, Patch, Road
 from planner.model.terrain import Terrain
 
 MAX_TOWERS = 10_000
 MAX_SPOTS = 5_000
 MAX_INSPECT_MIN = 600
 MAX_HEIGHT_M = 500
+MAX_DAYS = 5000
 SAME_TOWER_M = 15
 """A utility's survey and OpenStreetMap differ by about this."""
 TowerType = Literal["suspension", "tension", "terminal"]
@@ -35,6 +37,26 @@ class Tower(Place):
     included: bool = True
     """Whether this job covers it."""
     done: bool = False
+    label: str | None = None
+    """Where the line's name and the id would not make a good one."""
+    other_lines: tuple[str, ...] = ()
+    order: int | None = Field(None, ge=0)
+    """Along its line."""
+    voltage_kv: float | None = Field(None, gt=0)
+    """The highest that it carries."""
+    due: datetime.date | None = None
+    day: int | None = Field(None, ge=1, le=MAX_DAYS)
+    """The day that a planner has moved it to."""
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        return (self.line, *self.other_lines) if self.line else ()
+
+    @property
+    def name(self) -> str:
+        if self.line and not self.id.startswith(self.line):
+            return self.label or f"{self.line} {self.id}"
+        return self.label or self.id
 
 
 class Spot(Place):
@@ -43,6 +65,32 @@ class Spot(Place):
     closed: bool = False
     caution: str | None = None
     """Why a van may not be able to stand there. A plan's spots have it; a site's do not."""
+    label: str | None = None
+    """Its street, or what else is near. Only a plan's spots have this too."""
+
+
+class KeptWave(Record):
+    launch: Spot
+    land: Spot
+    sorties: tuple[tuple[Id, ...], ...]
+    """The towers of each aircraft."""
+
+
+class KeptDay(Record):
+    """A day that planning leaves alone. Where both have dates, its date counts, not its number."""
+
+    day: int = Field(ge=1, le=MAX_DAYS)
+    date: datetime.date | None = None
+    depot: Place | None = None
+    crews: tuple[tuple[KeptWave, ...], ...]
+
+    @property
+    def waves(self) -> list[KeptWave]:
+        return [wave for waves in self.crews for wave in waves]
+
+    @property
+    def tower_ids(self) -> set[str]:
+        return {tower for wave in self.waves for sortie in wave.sorties for tower in sortie}
 
 
 class Van(Place):
@@ -131,6 +179,7 @@ class Area(Record):
     patches: tuple[Patch, ...] = ()
     closed_junctions: tuple[Position, ...] = ()
     """Where a street that the van may not drive joins the roads."""
+    landmarks: tuple[Landmark, ...] = ()
 
     @model_validator(mode="after")
     def _bans_name_roads(self) -> Self:
@@ -167,6 +216,7 @@ class Site(Record):
     """The names of the area's zones that are not avoided."""
     unread_zones: tuple[str, ...] = ()
     """What could not be read in a zone file, and the user chose to go on without."""
+    kept_days: tuple[KeptDay, ...] = ()
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:
@@ -179,6 +229,10 @@ class Site(Record):
     @property
     def job(self) -> list[Tower]:
         return [tower for tower in self.towers if tower.included]
+
+    @property
+    def kept_spots(self) -> dict[str, Spot]:
+        return {s.id: s for day in self.kept_days for w in day.waves for s in (w.launch, w.land)}
 
     @property
     def mapped_zones(self) -> tuple[Zone, ...]:

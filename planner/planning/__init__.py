@@ -6,6 +6,7 @@ from planner.model.plan import Plan, Proof
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site
+from planner.planning.diary import Diary
 from planner.planning.drafts import Drafts
 from planner.planning.settling import settled_baseline, settled_solution
 from planner.planning.survey import Survey, survey
@@ -29,16 +30,16 @@ def plan_site(
     if drafts:
         drafts.survey = found
     start = _as_routes(earlier, found) if earlier else None
-    solution = settled_solution(found, settings.crews, search, progress, start)
-    timed = evaluate(found.problem, solution.routes)
-    inspection_s = timed.mission_s - timed.overhead_s
+    diary = Diary(found)
+    solution = settled_solution(found, diary, search, progress, start)
+    inspection_s = float(found.problem.inspect_s.sum())
     proof = Proof(
         solver=search.solver,
         baseline_s=_baseline_s(found),
-        optimal=solution.optimal,
+        optimal=solution.optimal and not settings.break_min,
         bound_s=None if solution.bound_s is None else round(solution.bound_s + inspection_s, 2),
     )
-    return write_up(found, timed, proof, progress)
+    return write_up(found, diary.timed(solution.routes), proof, progress)
 
 
 def _as_routes(plan: Plan, found: Survey) -> Routes | None:
@@ -59,6 +60,9 @@ def _baseline_s(found: Survey) -> float | None:
     if not found.problem.tower_count:
         return None
     try:
-        return round(evaluate(found.problem, settled_baseline(found)).mission_s, 2)
+        routes = evaluate(found.problem, settled_baseline(found)).routes
+        return round(
+            sum(found.calendar.schedule(r, n)[0].duration_s for n, r in enumerate(routes)), 2
+        )
     except InputError:
         return None

@@ -28,9 +28,18 @@ AREA_WITHOUT_OBSTACLES = (
 def cautions(plan: Plan, site: Site, sky: Sky | None) -> list[str]:
     return [
         *_about_unread_zones(site),
+        *_about_due_dates(plan),
         *_about_permits(plan),
         *(_about_sky(plan, site, sky) if sky else [EMPTY_SKY]),
     ]
+
+
+def _about_due_dates(plan: Plan) -> list[str]:
+    dated = [tower for tower in plan.towers if tower.due and tower.status != "done"]
+    if dated and not plan.time_zone:
+        return [f"Due dates ({len(dated):,}) count only once the plan has a first day."]
+    late = [tower.name for tower in dated if tower.late]
+    return [f"Not planned by the due date: {listed(late)}."] if late else []
 
 
 def _about_permits(plan: Plan) -> list[str]:
@@ -86,7 +95,7 @@ def _about_flights(plan: Plan, sky: Sky) -> list[str]:
         found.append(unknown_heights(unknown, plan.settings.unknown_height_m))
     if any(hazard.kind == "presumed wire" for hazard in plan.hazards):
         spots_m = sky.frame.to_metres([spot.position for spot in plan.spots])
-        under = np.flatnonzero(sky.spans.are_beside(spots_m, BESIDE_M, presumed=True))
+        under = np.flatnonzero(sky.spans.beside(spots_m, BESIDE_M)[1])
         ids = listed([plan.spots[index].id for index in under])
         found.append(
             "No known line reaches some towers, so wires are presumed between neighbours."

@@ -13,7 +13,7 @@ from planner.solvers.solve import solve
 
 _BALANCING_ROUNDS = 7
 _BALANCING_SHARE = 0.4
-_EXTRA_ROUTE_PRICE_S = 1e5
+EXTRA_ROUTE_PRICE_S = 1e5
 
 
 def solve_for_crews(
@@ -88,7 +88,7 @@ def _evened(
 
 
 def _shortened(problem: Problem, shift_s: float, exempt: int) -> Problem:
-    rules = replace(problem.rules, shift_s=shift_s, day_price_s=_EXTRA_ROUTE_PRICE_S)
+    rules = replace(problem.rules, shift_s=shift_s, day_price_s=EXTRA_ROUTE_PRICE_S)
     if rules.shift_left_s is not None and not exempt:
         rules = replace(rules, shift_left_s=min(rules.shift_left_s, shift_s))
     return replace(problem, rules=rules)

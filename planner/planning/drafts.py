@@ -45,6 +45,8 @@ class Drafts:
         self.curve.append(Point(time.monotonic(), best.mission_s, board.mean_s))
         if best is not self._made_from:
             towers, spots, routes = self.survey.towers, self.survey.spots, best.routes()
+            if sum(len(wave.towers) for route in routes for wave in route) < len(towers):
+                return None  # a search of some days only, whose total would mislead
             lines = [
                 [
                     [

@@ -28,6 +28,12 @@ _VIEWS_TRIED = 12
 Times = NDArray[np.float64]
 
 
+def needs_proposals(site: Site) -> bool:
+    """The proposed spots that a kept day has brought along serve that day only."""
+    kept = site.kept_spots
+    return all(spot.closed or (spot.id in kept and not spot.confirmed) for spot in site.spots)
+
+
 def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
     """Return new, unconfirmed spots for the towers that the site's own spots serve poorly."""
     network = network_for(site, settings.use_tracks)

@@ -20,11 +20,23 @@ from planner.solvers.reach import Obstacle
 
 _ASTRAY_M = 50_000
 _BEYOND_THE_AREA_M = 7000
+IN_ZONE, IN_MARGIN, TOO_HIGH = "In a no-fly zone", "Beside a no-fly zone", "Over the height limit"
+OUT_OF_RANGE, TOO_FAR, LONG_DAY = "Out of range", "Too much for one battery", "Too much for one day"
+HIDDEN, CUT_OFF = "Out of sight", "No way to it"
+NO_TERRAIN, NO_ROADS = "Off the elevation model", "Far from all roads"
 _MORE_TERRAIN = "Load terrain that covers it."
 _NO_WAY = (
     "No-fly zones or spans too high to cross close every way to it. Get a permit, or add a spot "
     "on its side."
 )
+
+
+class Reason(NamedTuple):
+    cause: str
+    text: str
+    needs: float = math.inf
+    """The value of the cause's setting that would serve the tower."""
+    zone: str = ""
 
 
 class Nearest(NamedTuple):
@@ -45,7 +57,7 @@ class Nearest(NamedTuple):
 
 def inside_zones(
     places: Sequence[Tower | Spot], frame: Frame, walls: Walls, settings: Settings
-) -> dict[str, str]:
+) -> dict[str, Reason]:
     points_m = frame.to_metres([place.position for place in places])
     return {
         places[index].id: _zone_reason(*found, settings)
@@ -54,18 +66,21 @@ def inside_zones(
     }
 
 
-def _zone_reason(zone: Zone, away_m: float, settings: Settings) -> str:
+def _zone_reason(zone: Zone, away_m: float, settings: Settings) -> Reason:
     if zone.mapped_as == "keep-off":
-        return f"Too near “{zone.name}”. With a permit, switch off its avoidance."
+        text = f"Too near “{zone.name}”. With a permit, switch off its avoidance."
+        return Reason(IN_ZONE, text, zone=zone.name)
     if away_m:
-        return (
+        text = (
             f"{distance(away_m)} from the no-fly zone “{zone.name}”, too close for the margin of "
             f"{distance(settings.zone_margin_m)}. Lower the margin, or get a permit."
         )
-    return f"Inside the no-fly zone “{zone.name}”. With a permit, switch off its avoidance."
+        return Reason(IN_MARGIN, text, away_m, zone.name)
+    text = f"Inside the no-fly zone “{zone.name}”. With a permit, switch off its avoidance."
+    return Reason(IN_ZONE, text, zone=zone.name)
 
 
-def closed_in_the_sky(towers: Sequence[Tower], sky: Sky, network: Network) -> dict[str, str]:
+def closed_in_the_sky(towers: Sequence[Tower], sky: Sky, network: Network) -> dict[str, Reason]:
     """The towers above which there is no place to work, whatever the way there."""
     points_m = sky.frame.to_metres([tower.position for tower in towers])
     is_unknown, found = np.isnan(sky.ground.under(points_m)), {}
@@ -73,51 +88,66 @@ def closed_in_the_sky(towers: Sequence[Tower], sky: Sky, network: Network) -> di
         tower, span = towers[index], sky.barrier_at(points_m[index])
         road_m = network.attach([tower.position])[0].off_road_m
         if is_unknown[index] and road_m > _BEYOND_THE_AREA_M:
-            found[tower.id] = (
+            found[tower.id] = Reason(
+                NO_ROADS,
                 f"It is off the elevation model, and {distance(road_m)} from any road. Load roads "
-                "and terrain that cover it."
+                "and terrain that cover it.",
             )
         elif is_unknown[index]:
-            found[tower.id] = f"It is off the elevation model, or in a large void. {_MORE_TERRAIN}"
+            text = f"It is off the elevation model, or in a large void. {_MORE_TERRAIN}"
+            found[tower.id] = Reason(NO_TERRAIN, text)
         elif span is None:
-            found[tower.id] = _NO_WAY
+            found[tower.id] = Reason(CUT_OFF, _NO_WAY)
         elif sky.spans.chords.ends_m[span, 2] == UNKNOWN_M:
-            found[tower.id] = (
+            found[tower.id] = Reason(
+                NO_TERRAIN,
                 f"Beside it, {sky.spans.describe(span)} runs off the elevation model, so its "
-                f"height is not known. {_MORE_TERRAIN}"
+                f"height is not known. {_MORE_TERRAIN}",
             )
         else:
-            found[tower.id] = (
+            limit_m = sky.limit_needed_m(points_m[index])
+            found[tower.id] = Reason(
+                TOO_HIGH,
                 f"Clearing {sky.spans.describe(span)} would break the height limit of "
                 f"{sky.rules.height_limit_m:g} m. Give the towers their true heights, or with a "
-                f"permit raise the limit to {sky.limit_needed_m(points_m[index]):,} m."
+                f"permit raise the limit to {limit_m:,} m.",
+                limit_m,
             )
     return found
 
 
-def explain(obstacle: Obstacle, tower: Tower, settings: Settings, near: Nearest) -> str:
+def explain(obstacle: Obstacle, tower: Tower, settings: Settings, near: Nearest) -> Reason:
     spot_m, road_m = near.spot_m, near.road_m
     if road_m > _ASTRAY_M:
-        return f"It is {distance(road_m)} from any road. Check its coordinates, or load its roads."
+        text = f"It is {distance(road_m)} from any road. Check its coordinates, or load its roads."
+        return Reason(NO_ROADS, text)
     nearest = f"The nearest spot is {distance(spot_m)} away, the nearest road {distance(road_m)}."
     range_m = settings.max_range_m or math.inf
     match obstacle.rule:
         case "range" if spot_m > range_m:
             add = ", or add or propose a spot by that road" if road_m <= range_m else ""
-            return f"Out of range. {nearest} Raise the range to {math.ceil(spot_m):,} m{add}."
+            text = f"Out of range. {nearest} Raise the range to {math.ceil(spot_m):,} m{add}."
+            return Reason(OUT_OF_RANGE, text, spot_m)
         case "no way" | "range":
             return _cut_off(near.fault, obstacle.rule == "range")
         case "shift":
-            return (
-                f"A day for this tower alone takes {duration(obstacle.needed_s)}, more than the "
-                "shift. Lengthen the shift, or move the depot nearer."
+            needed_s = obstacle.needed_s + settings.break_min * 60 * (
+                obstacle.needed_s > settings.break_after_h * 3600
             )
+            if settings.daylight and needed_s <= (settings.shift_h or math.inf) * 3600:
+                limit = "daylight. Start earlier, choose a lighter season"
+            else:
+                limit = "shift. Lengthen the shift"
+            text = f"A day for this tower alone takes {duration(needed_s)}, more than the {limit}"
+            return Reason(LONG_DAY, f"{text}, or move the depot nearer.", needed_s / 3600)
     endurance_min = math.ceil(obstacle.needed_s / 60 / (1 - settings.reserve_percent / 100))
     fixed_s = settings.inspect_s(tower) + settings.takeoff_landing_s
     if fixed_s >= settings.endurance_s:
-        return (
+        return Reason(
+            TOO_FAR,
             f"Its inspection alone outlasts the battery's {duration(settings.endurance_s)}. "
-            f"Shorten it, or raise the endurance to {endurance_min:,} min."
+            f"Shorten it, or raise the endurance to {endurance_min:,} min.",
+            endurance_min,
         )
     remedy = "add a nearer spot" if road_m < 0.8 * spot_m else "load roads that come nearer"
     cause, would_fit_level = (
@@ -132,28 +162,34 @@ def explain(obstacle: Obstacle, tower: Tower, settings: Settings, near: Nearest)
         remedy = "add a spot nearer its height"
     elif would_fit_level:
         cause = "With its climbs and detours, the way is too long for one battery."
-    return f"{cause} {nearest} Raise the endurance to {endurance_min:,} min, or {remedy}."
+    text = f"{cause} {nearest} Raise the endurance to {endurance_min:,} min, or {remedy}."
+    return Reason(TOO_FAR, text, endurance_min)
 
 
-def _cut_off(fault: Fault, has_range: bool) -> str:
+def _cut_off(fault: Fault, has_range: bool) -> Reason:
     match fault:
         case Fault.HIDDEN:
-            return (
+            return Reason(
+                HIDDEN,
                 "A ridge hides it, or the way to it, from the spots in range. Add a spot with a "
-                "view of it, or fly it without line of sight."
+                "view of it, or fly it without line of sight.",
             )
         case Fault.OUT_OF_RANGE:
-            return (
+            return Reason(
+                OUT_OF_RANGE,
                 "The way round zones or high spans leads out of range. Raise the range, or add a "
-                "spot on its side."
+                "spot on its side.",
             )
         case Fault.UNKNOWN_GROUND:
-            return f"The way to it leaves the elevation model, or crosses a void. {_MORE_TERRAIN}"
+            text = f"The way to it leaves the elevation model, or crosses a void. {_MORE_TERRAIN}"
+            return Reason(NO_TERRAIN, text)
         case Fault.TOO_HIGH:
-            return (
+            return Reason(
+                TOO_HIGH,
                 "The way to it has no room between the obstacles and the height limit. With a "
-                "permit raise the limit, or add a spot on another side."
+                "permit raise the limit, or add a spot on another side.",
             )
     if has_range:
-        return "No-fly zones cut it off from the spots in range. Add a spot on its side."
-    return _NO_WAY
+        text = "No-fly zones cut it off from the spots in range. Add a spot on its side."
+        return Reason(CUT_OFF, text)
+    return Reason(CUT_OFF, _NO_WAY)

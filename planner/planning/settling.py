@@ -2,11 +2,12 @@
 
 import itertools
 from collections.abc import Callable
+from functools import partial
 
 from planner.common.errors import CancelledError
 from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.planning.crews import solve_for_crews
+from planner.planning.diary import Diary
 from planner.planning.pricing import Pricing
 from planner.planning.separation import learn_stacking
 from planner.planning.survey import Survey
@@ -21,10 +22,12 @@ _SHRINK = 0.6
 
 
 def settled_solution(
-    found: Survey, crews: int, search: Search, progress: Progress, earlier: Routes | None
+    found: Survey, diary: Diary, search: Search, progress: Progress, earlier: Routes | None
 ) -> Solution:
     problem = found.problem
     moves = min(search.iterations or 50_000, _MENDING_MOVES_PER_TOWER * problem.tower_count + 1)
+    _work_out(found, [route for _, routes in diary.kept.values() for route in routes], False)
+    diary.check_kept_days()
 
     def mended(broken: Routes, attempt: int) -> Solution:
         # Each new wave may need mending in its turn, so later rounds change less and less.
@@ -33,19 +36,29 @@ def settled_solution(
         )
         try:
             again = brief if search.solver == "hybrid" else search
-            return solve_for_crews(problem, crews, again, progress, broken)
+            return diary.solve(again, progress, broken)
         except CancelledError:  # Stop keeps the best so far, and that must be one that can be flown
-            return solve_for_crews(problem, crews, brief.but(iterations=1), Progress(), broken)
+            return diary.solve(brief.but(iterations=1), Progress(), broken)
 
-    return _settled(found, solve_for_crews(problem, crews, search, progress, earlier), mended)
+    return _settled(found, diary.solve(search, progress, earlier), diary.timed, mended)
 
 
 def settled_baseline(found: Survey) -> Routes:
-    return _settled(found, solve_rbpp(found.problem), lambda *_: solve_rbpp(found.problem)).routes
+    problem, check = found.problem, partial(evaluate, found.problem)
+    return _settled(found, solve_rbpp(problem), check, lambda *_: solve_rbpp(problem)).routes
+
+
+def _work_out(found: Survey, routes: Routes, only_tighten: bool) -> None:
+    if isinstance(found.flights, Pricing):
+        found.flights.price_routes(routes, found.problem.tower_count)
+        learn_stacking(found.problem, found.flights, found.settings, routes, only_tighten)
 
 
 def _settled(
-    found: Survey, solution: Solution, mended: Callable[[Routes, int], Solution]
+    found: Survey,
+    solution: Solution,
+    check: Callable[[Routes], object],
+    mended: Callable[[Routes, int], Solution],
 ) -> Solution:
     pricing, problem = found.flights, found.problem
     if not isinstance(pricing, Pricing) or (
@@ -54,12 +67,9 @@ def _settled(
         return solution
     history = solution.history
     for attempt in itertools.count():
-        pricing.price_routes(solution.routes, problem.tower_count)
-        learn_stacking(
-            problem, pricing, found.settings, solution.routes, attempt >= _PATIENT_ROUNDS
-        )
+        _work_out(found, solution.routes, attempt >= _PATIENT_ROUNDS)
         try:
-            evaluate(problem, solution.routes)
+            check(solution.routes)
             break
         except BrokenRuleError:
             # With one aircraft only an estimate can break a plan, so then this round is the last.

@@ -24,8 +24,9 @@ from planner.model.geo import Frame, Place, Points, as_positions
 from planner.model.settings import Settings
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Site, Spot, Tower
 from planner.planning import reasons
+from planner.planning.calendar import NO_LIMIT_S, Calendar
 from planner.planning.pricing import Pricing
-from planner.planning.proposals import propose_spots
+from planner.planning.proposals import needs_proposals, propose_spots
 from planner.planning.roadside import nearest_m, roadside, walls_for
 from planner.planning.separation import first_guess
 from planner.roads.drives import Drives, drives_between
@@ -33,8 +34,6 @@ from planner.roads.kerbs import Grade, kerbs_for
 from planner.roads.network import MAX_OFF_ROAD_M, Network, Stop, network_for
 from planner.solvers.problem import Problem, Rules
 from planner.solvers.reach import obstacles
-
-_NO_LIMIT_S = 1e9
 
 
 @dataclass(frozen=True)
@@ -52,15 +51,16 @@ class Survey:
     """The second is for an empty sky."""
     flight_places: list[int]
     """For each row of the problem's flight matrix, its place in `flights`."""
-    skipped: dict[str, str]
+    skipped: dict[str, reasons.Reason]
     notices: list[str]
+    calendar: Calendar
 
 
 def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
     progress.step("Preparing the roads")
     network = network_for(site, settings.use_tracks)
-    notices = _check(site, settings)
-    if all(spot.closed for spot in site.spots):
+    notices, calendar = _check(site, settings), Calendar(site, settings)
+    if needs_proposals(site):
         progress.step("Proposing parking spots")
         site = site.but(spots=site.spots + propose_spots(site, settings))
     frame = network.frame
@@ -79,17 +79,30 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
         remedy = "No parking spot can be used. Add one by a road, or have spots proposed."
         raise InputError(" ".join([*notices, remedy]))
 
-    problem, flights = _in_the_air(towers, spots, settings, frame, sky or walls, progress)
-    depot = site.depot or _central_depot(site, network, problem, towers)
+    rules = _rules(site, settings, calendar)
+    problem, flights = _in_the_air(towers, spots, settings, rules, frame, sky or walls, progress)
+    depot = site.depot or next((kept.depot for kept in site.kept_days), None)
+    depot = depot or _central_depot(site, network, problem, towers)
     stops = [*network.attach([spot.position for spot in spots]), _base(network, depot, "depot")]
     stops.append(_base(network, site.van, "van") if site.van else stops[-1])
     drives = drives_between(network, tuple(stops), settings.van_speed_kph, len(spots))
     problem = replace(problem, drive_s=drives.matrix_s(progress))
     if site.van:
-        problem = _resumed(problem, site.van.shift_left_h, notices)
+        problem = _resumed(problem, calendar.limit_s(1, calendar.worked_s(0)), notices)
     places = list(range(len(towers) + len(spots)))
     whole = Survey(
-        site, settings, problem, towers, spots, depot, drives, flights, places, skipped, notices
+        site,
+        settings,
+        problem,
+        towers,
+        spots,
+        depot,
+        drives,
+        flights,
+        places,
+        skipped,
+        notices,
+        calendar,
     )
     return _without_unserved(whole, sky, progress)
 
@@ -98,6 +111,7 @@ def _in_the_air(
     towers: list[Tower],
     spots: list[Spot],
     settings: Settings,
+    rules: Rules,
     frame: Frame,
     air: Sky | Walls,
     progress: Progress,
@@ -110,7 +124,7 @@ def _in_the_air(
         inspect_s=np.array([settings.inspect_s(tower) for tower in towers], float),
         drive_s=np.zeros((len(spots) + 2, len(spots) + 2), np.float32),
         in_range=_in_range(towers_m, frame.to_metres(at_spots), settings.max_range_m),
-        rules=_rules(settings),
+        rules=rules,
     )
     if isinstance(air, Walls):
         flights = Flights(frame, air, at_towers + at_spots, settings, progress)
@@ -222,14 +236,14 @@ def _in_range(towers_m: Points, spots_m: Points, range_m: float | None) -> NDArr
     return cdist(towers_m, spots_m) <= range_m
 
 
-def _rules(settings: Settings) -> Rules:
-    # No shift means one route, but several crews need several.
-    unlimited_s = _NO_LIMIT_S if settings.crews > 1 else math.inf
+def _rules(site: Site, settings: Settings, calendar: Calendar) -> Rules:
+    # No shift means one route, but several crews need several, and so do days that are set.
+    several = settings.crews > 1 or site.kept_days or any(tower.day for tower in site.job)
     return Rules(
         endurance_s=settings.endurance_s,
         takeoff_landing_s=settings.takeoff_landing_s,
         turnaround_s=settings.turnaround_min * 60,
-        shift_s=settings.shift_h * 3600 if settings.shift_h else unlimited_s,
+        shift_s=min(calendar.longest_limit_s, NO_LIMIT_S if several else math.inf),
         same_spot=settings.same_spot,
         carry=settings.carry,
         uavs=settings.uavs,
@@ -265,11 +279,9 @@ def _base(network: Network, place: Place, noun: str) -> Stop:
     return stop
 
 
-def _resumed(problem: Problem, shift_left_h: float | None, notices: list[str]) -> Problem:
-    left_s = problem.rules.shift_s
+def _resumed(problem: Problem, left_s: float, notices: list[str]) -> Problem:
+    left_s = min(left_s, problem.rules.shift_s)
     home_s = float(problem.drive_s[problem.start, problem.depot])
-    if shift_left_h is not None and left_s < math.inf:
-        left_s = min(shift_left_h * 3600, left_s)
     if home_s > left_s:
         notices.append(f"The drive home takes {duration(home_s)}, more than is left of the shift.")
     return replace(problem, rules=replace(problem.rules, shift_left_s=max(left_s, home_s)))

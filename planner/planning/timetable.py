@@ -12,13 +12,14 @@ from planner.flight.spans import BESIDE_M
 from planner.model.geo import Bounds, project_lines
 from planner.model.plan import Drive, Obstacle, Plan, PlanSettings, PlanTower, Proof, Sortie
 from planner.model.settings import Settings
-from planner.model.site import Hazard, Spot
+from planner.model.site import Hazard, Spot, Tower
 from planner.planning.cautions import cautions
 from planner.planning.pricing import Pricing
 from planner.planning.sorties import notices_on_aircraft, sorties_of
 from planner.planning.survey import Survey
+from planner.roads.addresses import addresses_in
 from planner.roads.kerbs import kerbs_for
-from planner.solvers.evaluator import Evaluation, TimedRoute
+from planner.solvers.evaluator import TimedRoute
 
 _OBSTACLE_M = 400
 _ZONES_SHOWN_M = 3000
@@ -26,33 +27,28 @@ _LOOK_UP = "A wire may hang overhead: look up before take-off and landing."
 _GOES_HOME = "The van that is under way gets no more sorties today, and drives back to the depot."
 
 
-def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress) -> Plan:
+def write_up(survey: Survey, routes: list[TimedRoute], proof: Proof, progress: Progress) -> Plan:
     site, settings = survey.site, survey.settings
     sorties: list[Sortie] = []
     legs: list[tuple[tuple[int, int], dict[str, Any]]] = []
     visits: dict[str, dict[str, Any]] = {}
-    for number, route in enumerate(timed.routes):
-        progress.report("Drawing the routes", number / len(timed.routes))
+    shifts, calendar = [], survey.calendar
+    for number, unbroken in enumerate(routes):
+        progress.report("Drawing the routes", number / len(routes))
+        route, shift = calendar.schedule(unbroken, number)
+        shifts += [shift] if route.duration_s and (shift.starts_at or shift.break_start_s) else []
         day, crew = divmod(number, settings.crews)
         whose = {"route": number + 1, "crew": crew + 1, "day": day + 1}
         legs += _drives(survey, route, survey.problem.origin(number), whose)
         for flight in route.flights:
             for sortie, at_towers in sorties_of(survey, flight, len(sorties) + 1, whose):
-                sorties.append(sortie)
+                starts_at = shift.starts_at and calendar.local(shift.starts_at, sortie.start_s)
+                sorties.append(sortie.but(starts_at=starts_at) if starts_at else sortie)
                 visits.update(at_towers)
     lines = survey.drives.lines([pair for pair, _ in legs], progress)
     drives = [Drive(**fields, line=line) for (_, fields), line in zip(legs, lines, strict=True)]
 
-    towers = [
-        PlanTower(
-            **tower.model_dump(include={"id", "lat", "lon", "height_m"}),
-            inspect_s=settings.inspect_s(tower),
-            status="done" if tower.done else "planned" if tower.id in visits else "skipped",
-            reason=survey.skipped.get(tower.id),
-            **visits.get(tower.id, {}),
-        )
-        for tower in site.job
-    ]
+    towers = [_tower(survey, tower, visits.get(tower.id, {}), sorties) for tower in site.job]
     used = {spot for sortie in sorties for spot in (sortie.launch_spot, sortie.land_spot)}
     everything = [*(t.position for t in towers), *(p for sortie in sorties for p in sortie.line)]
     shown = shapely.box(*Bounds.around(everything).widened(_ZONES_SHOWN_M))
@@ -84,8 +80,28 @@ def write_up(survey: Survey, timed: Evaluation, proof: Proof, progress: Progress
             *notices_on_aircraft(settings, proof, sorties),
         ),
         proof=proof,
+        shifts=tuple(shifts),
+        time_zone=calendar.zone.key if calendar.zone else None,
     )
     return plan.but(notices=(*plan.notices, *cautions(plan, site, sky)))
+
+
+def _tower(survey: Survey, tower: Tower, visit: dict[str, Any], sorties: list[Sortie]) -> PlanTower:
+    reason, late = survey.skipped.get(tower.id), None
+    if tower.due and survey.settings.first_day and not tower.done:
+        date = survey.calendar.date(sorties[visit["sortie"] - 1].day or 1) if visit else None
+        late = date is None or date > tower.due
+    fields = {"id", "lat", "lon", "height_m", "line", "order", "voltage_kv", "type", "due"}
+    return PlanTower(
+        **tower.model_dump(include=fields),
+        label=tower.name,
+        inspect_s=survey.settings.inspect_s(tower),
+        status="done" if tower.done else "planned" if visit else "skipped",
+        reason=reason.text if reason else None,
+        cause=reason.cause if reason else None,
+        late=late,
+        **visit,
+    )
 
 
 def _drives(
@@ -97,6 +113,7 @@ def _drives(
         launch, _, land, _ = timed.flight
         legs += [(van, launch, clock_s, True), (launch, land, timed.sorties[-1].start_s, False)]
         van, clock_s = land, timed.end_s
+        clock_s += survey.settings.break_min * 60 * (clock_s == route.break_start_s)
     for origin, goal, start_s, carrying in [*legs, (van, survey.problem.depot, clock_s, True)]:
         if time_s := float(survey.problem.drive_s[origin, goal]):
             times_s = {"start_s": round(start_s, 2), "end_s": round(start_s + time_s, 2)}
@@ -113,7 +130,11 @@ def _with_cautions(survey: Survey, sky: Sky | None, spots: list[Spot]) -> tuple[
             " ".join(filter(None, [caution, _LOOK_UP if near else None])) or None
             for caution, near in zip(found, is_near, strict=True)
         ]
-    return tuple(spot.but(caution=caution) for spot, caution in zip(spots, found, strict=True))
+    addresses = addresses_in(survey.site.area)
+    return tuple(
+        spot.but(caution=caution, label=addresses.of(spot.position))
+        for spot, caution in zip(spots, found, strict=True)
+    )
 
 
 def _hazards(sky: Sky, paths: shapely.STRtree) -> tuple[Hazard, ...]:
@@ -144,6 +165,8 @@ def _plan_settings(settings: Settings) -> PlanSettings:
         endurance_s=settings.endurance_s,
         turnaround_s=settings.turnaround_min * 60,
         shift_s=settings.shift_h and settings.shift_h * 3600,
+        break_s=settings.break_min * 60 or None,
+        break_after_s=settings.break_after_h * 3600 if settings.break_min else None,
         charge_s=settings.charge_min * 60,
         wind_speed_ms=settings.wind_speed_ms if windy else None,
         wind_from_deg=settings.wind_from_deg if windy else None,

@@ -100,6 +100,20 @@ def belongs_to(site: Site, area: Area) -> bool:
     return not places or any(near.holds(place.position) for place in places)
 
 
+def with_lines_of(site: Site, area: Area) -> Site:
+    """Towers taken from an earlier load of the map learn their lines from this one."""
+    mapped = {(t.id, t.position): t for t in (*area.towers, *area.poles)}
+    fields = {"line", "other_lines", "order", "voltage_kv", "label"}
+    return site.but(
+        towers=[
+            tower.but(**known.model_dump(include=fields))
+            if not tower.line and (known := mapped.get((tower.id, tower.position)))
+            else tower
+            for tower in site.towers
+        ]
+    )
+
+
 def terrain_for(site: Site, area: Area) -> Terrain | None:
     """The site's terrain, unless these roads lie somewhere else."""
     return site.terrain if site.terrain and site.terrain.bounds.holds(area.bounds.centre) else None

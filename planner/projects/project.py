@@ -40,14 +40,19 @@ class Project(Record):
     """Whether the user has said how the crew flies."""
     result: Result | None = None
     kept: tuple[Result, ...] = ()
+    us_units: bool = False
+    """For display only."""
 
     @cached_property
     def basis(self) -> str:
         """A digest of all that a plan depends on.
 
         Defaults are left out, so that a release which adds a field keeps stored plans current.
+        So are kept days: to keep a day of a plan does not outdate it.
         """
-        site = self.site.model_dump_json(exclude={"area", "terrain"}, exclude_defaults=True)
+        site = self.site.model_dump_json(
+            exclude={"area", "terrain", "kept_days"}, exclude_defaults=True
+        )
         settings = self.settings.model_dump_json(exclude_defaults=True)
         area = self.site.area and self.site.area.fingerprint
         terrain = self.site.terrain.fingerprint if self.site.terrain else ""
@@ -56,7 +61,16 @@ class Project(Record):
     @property
     def current_plan(self) -> Plan | None:
         """The plan, unless the site or settings have changed since it was made."""
-        return self.result.plan if self.result and self.result.basis == self.basis else None
+        if not self.result or self.result.basis != self.basis:
+            return None
+        return self.result.plan if all(map(self.result.plan.holds, self.site.kept_days)) else None
+
+    @property
+    def kept_day_numbers(self) -> set[int]:
+        """As the last plan counts them."""
+        ids = {tower for kept in self.site.kept_days for tower in kept.tower_ids}
+        plan = self.result.plan if self.result and ids else None
+        return plan.days_of(ids) if plan else set()
 
 
 def write_project(project: Project) -> bytes:

@@ -16,8 +16,9 @@ from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import plan_site
 from planner.planning.drafts import Drafts
-from planner.planning.proposals import propose_spots
-from planner.projects import backup, recovery, store
+from planner.planning.proposals import needs_proposals, propose_spots
+from planner.planning.remedies import Remedy, remedies
+from planner.projects import backup, overruling, recovery, store
 from planner.projects.database import DamagedError, StoreError
 from planner.projects.project import Project, Result
 from planner.solvers.hybrid.search import default_seconds
@@ -25,6 +26,7 @@ from planner.solvers.hybrid.search import default_seconds
 Outcome = TypeVar("Outcome")
 RETRY_S = 3.0
 _UNDO_STEPS = 100
+_PLANS_FOR_UNDO = 10
 _BRIEFER = 6
 
 
@@ -45,6 +47,7 @@ class Workspace:
         """The opening of another project, held up by an unsaved change."""
         self.job: Job[Any] | None = None
         self.job_kind, self.drafts = "", Drafts()
+        self._advice: tuple[str, Job[list[Remedy]]] | None = None
         self.has_news_for_map = False
         self.epoch = time.monotonic_ns()
         """Goes up when the project changes behind its widgets, which then start anew."""
@@ -66,6 +69,7 @@ class Workspace:
         self.history: deque[tuple[Site, Settings]] = deque(maxlen=_UNDO_STEPS)
         self.messages: list[tuple[str, str]] = []
         self.previous_plan: Plan | None = None
+        self._results: deque[Result] = deque(maxlen=_PLANS_FOR_UNDO)
         self.findings: dict[str, Any] = {}
         """Results that pages show but the project does not keep."""
 
@@ -125,7 +129,21 @@ class Workspace:
             other.append((self.project.site, self.project.settings))
             site, settings = source.pop()
             self.epoch += 1
-            self._save(self.project.but(site=site, settings=settings))
+            if self.is_planning:
+                self.drop_job()
+            project = self.project.but(site=site, settings=settings)
+            fitting = (project.but(result=r) for r in (project.result, *self._results))
+            back = next((each for each in fitting if each.current_plan), project)
+            if back.result is not project.result:
+                self._remember_result()
+            self.messages.clear()
+            self._save(back)
+
+    def _remember_result(self) -> None:
+        """So that undo brings back the plan too."""
+        if result := self.project.result:
+            self._results.appendleft(result)
+            self.previous_plan = result.plan
 
     def _save(self, project: Project) -> None:
         """Whatever goes wrong, the change stays in this tab, marked as unsaved."""
@@ -170,7 +188,23 @@ class Workspace:
     def drop_job(self) -> None:
         if self.job:
             self.job.progress.stop()
+        if self._advice and not self._advice[1].wait():
+            self._advice[1].progress.stop()
+            self._advice = None
         self.job = None
+
+    def advice(self) -> Job[list[Remedy]]:
+        """Remedies for the skipped towers. They are worked out beside any other job."""
+        project = self.project
+        key = f"{project.basis} {project.site.kept_days}"
+        if not self._advice or self._advice[0] != key:
+            if self._advice:
+                self._advice[1].progress.stop()
+            self._advice = (
+                key,
+                Job(partial(remedies, project.site, project.settings), self._is_open),
+            )
+        return self._advice[1]
 
     def collect(self) -> None:
         """Take in the outcome of a job that has ended."""
@@ -191,8 +225,8 @@ class Workspace:
             except StoreError as error:
                 self.tell(str(error), "error")
 
-    def plan(self, briefly: bool = False) -> None:
-        """Plan in the background, going on from the last plan."""
+    def plan(self, briefly: bool = False, cost_of: str = "") -> None:
+        """Plan in the background, going on from the last plan. `cost_of` names what has changed."""
         self._pin_depot()
         if self._needs_spots():
             with contextlib.suppress(InputError):  # planning meets the same fault, and reports it
@@ -206,8 +240,11 @@ class Workspace:
         earlier = project.result.plan if project.result else None
 
         def keep(plan: Plan) -> None:
-            self.previous_plan, plan = earlier, plan.but(name=project.name)
+            plan = plan.but(name=project.name)
+            self._remember_result()
             self.change(result=Result(plan=plan, settings=project.settings, basis=project.basis))
+            if cost_of and earlier:
+                self.tell(f"{cost_of} {overruling.cost(earlier, plan)}")
 
         self.drafts = Drafts()
         work = partial(plan_site, project.site, project.settings, search)
@@ -232,7 +269,7 @@ class Workspace:
     def _needs_spots(self) -> bool:
         """Proposals follow new towers and ranges, unless the user has only spots of their own."""
         site, last = self.project.site, self.project.result
-        if all(spot.closed for spot in site.spots):
+        if needs_proposals(site):
             return True
         if all(spot.confirmed for spot in site.spots):
             return False

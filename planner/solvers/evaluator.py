@@ -16,6 +16,10 @@ Times = NDArray[np.float64]
 class BrokenRuleError(Exception):
     """The routes break a rule of the model."""
 
+    def __init__(self, rule: str) -> None:
+        super().__init__(f"Broken rule: {rule}")
+        self.rule = rule
+
 
 class TimedSortie(NamedTuple):
     """Times are seconds from the start of the route."""
@@ -47,6 +51,8 @@ class TimedFlight:
 class TimedRoute:
     flights: list[TimedFlight]
     duration_s: float
+    break_start_s: float | None = None
+    """Solvers know no breaks: they get a shorter shift, and planning puts the break in."""
 
 
 @dataclass(frozen=True)
@@ -138,4 +144,4 @@ def legs_s(problem: Problem, sortie: Flight) -> list[float]:
 
 def _require(holds: bool, rule: str) -> None:
     if not holds:
-        raise BrokenRuleError(f"Broken rule: {rule}")
+        raise BrokenRuleError(rule)

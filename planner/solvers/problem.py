@@ -154,3 +154,16 @@ def renumbered(routes: Routes, towers: Sequence[int] | Mapping[int, int]) -> Rou
         [flight._replace(towers=tuple(towers[t] for t in flight.towers)) for flight in route]
         for route in routes
     ]
+
+
+def restricted(routes: Routes, towers: Sequence[int]) -> Routes:
+    """What is left of the routes after `Problem.with_towers`."""
+    numbers = {tower: number for number, tower in enumerate(towers)}
+    left: Routes = []
+    for route in routes:
+        left.append([])
+        for wave in route:
+            stretches = [[numbers[t] for t in each if t in numbers] for each in wave.stretches]
+            if any(stretches):
+                left[-1].append(Flight.of(wave.launch, [*filter(None, stretches)], wave.land))
+    return list(filter(None, left))

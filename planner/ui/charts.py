@@ -12,9 +12,16 @@ from planner.model.events import events
 from planner.model.plan import SORTIE_COLOURS, CrewDay, Plan
 from planner.model.settings import MAX_UAVS
 
-BLUE, VERMILION, _, _, ORANGE, SKY = SORTIE_COLOURS
+BLUE, VERMILION, GREEN, _, ORANGE, SKY = SORTIE_COLOURS
 GREY = "#8b95a1"
-_ACTIVITIES = {"Drive": GREY, "Turnaround": ORANGE, "Fly": SKY, "Inspect": BLUE, "Hover": VERMILION}
+_ACTIVITIES = {
+    "Drive": GREY,
+    "Turnaround": ORANGE,
+    "Fly": SKY,
+    "Inspect": BLUE,
+    "Hover": VERMILION,
+    "Break": GREEN,
+}
 LEGEND = alt.Legend(orient="top", title=None)
 
 
@@ -33,7 +40,7 @@ def timeline(plan: Plan, day: CrewDay) -> Any:
         {
             "Who": event.actor(plan),
             "Activity": event.activity,
-            "Place": event.place,
+            "Place": event.name,
             "Time": f"{day.clock(event.start_s)}, for {duration(event.end_s - event.start_s)}",
             "begin": _instant(day, event.start_s),
             "end": _instant(day, event.end_s),

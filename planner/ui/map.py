@@ -24,13 +24,15 @@ from streamlit_folium import st_folium
 
 from planner.common.errors import InputError
 from planner.common.folders import ASSETS_FOLDER, write_file
+from planner.common.wording import counted
 from planner.model.plan import Plan
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning.drafts import Draft
+from planner.projects import overruling
 from planner.projects.edits import apply_edit
 from planner.projects.workspace import Workspace
-from planner.ui import scene
+from planner.ui import scene, units
 from planner.ui.relief import relief_layer
 
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -52,7 +54,7 @@ class _Call(MacroElement):
         self._template = Template("{% macro script(this, kwargs) %}" + call + "{% endmacro %}")
 
 
-def editable_map(workspace: Workspace, focus: dict[str, int] | None) -> None:
+def editable_map(workspace: Workspace, focus: dict[str, Any] | None) -> None:
     def take_edits(message: dict[str, Any] | None) -> bool:
         edits = [
             e for e in (message or {}).get("edits", ()) if e["number"] > taken.get(e["sender"], 0)
@@ -69,6 +71,7 @@ def editable_map(workspace: Workspace, focus: dict[str, int] | None) -> None:
         "taken": taken,
         "can_undo": bool(workspace.history),
         "can_redo": bool(workspace.undone),
+        "kept_days": sorted(project.kept_day_numbers),
     }
     answer = show_map(
         "editor",
@@ -96,7 +99,13 @@ def _apply(workspace: Workspace, edit: dict[str, Any]) -> None:
         st.session_state.picked_on_map = result and (result.fingerprint, edit["sortie"])
     else:
         try:
-            workspace.change(site=apply_edit(workspace.project.site, edit))
+            if edit["do"] == "move to day":
+                ids, day = edit["ids"], edit["day"]
+                workspace.change(site=overruling.moved(workspace.project, ids, day))
+                where = f"to day {day}" if day else "to any day"
+                workspace.plan(briefly=True, cost_of=f"Moving {counted(len(ids), 'tower')} {where}")
+            else:
+                workspace.change(site=apply_edit(workspace.project.site, edit))
         except InputError as error:
             workspace.tell(str(error), "error")
 
@@ -112,15 +121,18 @@ def show_map(
     **more: Any,
 ) -> dict[str, Any]:
     """Draw a site, and a plan with its fingerprint. A new `view` or area frames the map afresh."""
-    area, terrain = site.area, site.terrain
+    area, terrain, us = site.area, site.terrain, "-us" * units.are_us()
     data = {
-        **scene.site_layer(site, settings),
-        "area": area and _published(area.fingerprint, lambda: scene.area_layer(area)),
+        **units.in_notes(scene.site_layer(site, settings)),
+        "area": area
+        and _published(area.fingerprint + us, lambda: units.in_notes(scene.area_layer(area))),
         "relief": terrain and _published(terrain.fingerprint, lambda: relief_layer(terrain)),
-        "plan": plan and _published(plan[1], lambda: scene.plan_layer(plan[0])),
+        "plan": plan
+        and _published(plan[1] + us, lambda: units.in_notes(scene.plan_layer(plan[0]))),
         "made_up": area.made_up if area else bool(plan and plan[0].made_up),
         "view": f"{key} {view} {area and area.fingerprint}",
         "bounds": scene.framing(site),
+        "us_units": units.are_us(),
         **more,
     }
     group = folium.FeatureGroup(control=False)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from planner.common.errors import InputError
-from planner.common.wording import distance, duration
+from planner.common.wording import distance, duration, short_date
 from planner.model.events import visits
 from planner.model.geo import Bounds, Position
-from planner.model.plan import SORTIE_COLOURS, CrewDay, Plan, Sortie
+from planner.model.plan import DAY_COLOURS, CrewDay, Plan, Sortie
 from planner.model.settings import Settings
 from planner.model.site import Area, Hazard, Site, Spot, Tower
 from planner.planning.drafts import Draft
@@ -57,19 +57,23 @@ def plan_layer(plan: Plan) -> dict[str, Any]:
         "presumed": [_short(h.line) for h in plan.hazards if h.kind == "presumed wire"],
         "uavs": plan.settings.uavs,
         "depot": plan.depot and plan.depot.position,
-        "skipped": [[tower.id, tower.reason] for tower in plan.with_status("skipped")],
+        "skipped": [{"id": t.id, "note": t.reason} for t in plan.with_status("skipped")],
+        "late": [tower.id for tower in plan.with_status("planned") if tower.late],
+        "addresses": [[spot.id, spot.label] for spot in plan.spots if spot.label],
     }
 
 
 def draft_layer(draft: Draft) -> list[dict[str, Any]]:
-    colours = cycle(SORTIE_COLOURS)
+    colours = cycle(DAY_COLOURS)
     return [{"colour": next(colours), "lines": lines} for lines in draft.lines]
 
 
 def _day(plan: Plan, day: CrewDay) -> dict[str, Any]:
     return {
         "route": day.route,
-        "label": day.label,
+        "day": day.day,
+        "label": day.title,
+        "colour": day.colour,
         "clock_s": day.start_time.hour * 3600 + day.start_time.minute * 60,
         "duration_s": day.duration_s,
         "drives": [
@@ -96,7 +100,7 @@ def _sortie(plan: Plan, day: CrewDay, sortie: Sortie) -> dict[str, Any]:
         "end_s": sortie.end_s,
         "towers": [visit.tower.id for visit in stops],
         "spots": [sortie.launch_spot, sortie.land_spot],
-        "note": f"{plan.label(sortie)}, {day.label.lower()}, {day.clock(sortie.start_s)} to "
+        "note": f"{plan.label(sortie)}, {day.title}, {day.clock(sortie.start_s)} to "
         f"{day.clock(sortie.end_s)}. Lands with {plan.battery_left_percent(sortie):.0f}%.",
         "legs": [
             {"start_s": leave_s, "end_s": arrive_s, "line": sortie.line[begin : end + 1]}
@@ -131,6 +135,7 @@ def site_of(plan: Plan) -> Site:
     towers = [
         Tower(
             id=t.id,
+            label=t.label,
             lat=t.lat,
             lon=t.lon,
             inspect_min=min(t.inspect_s / 60, 600),
@@ -148,7 +153,14 @@ def _tower(tower: Tower, settings: Settings) -> dict[str, Any]:
     height = f", {tower.height_m:g} m tall" if tower.height_m else ""
     notes = {"out": "Not in this job", "done": "Done"}
     note = notes.get(state, duration(settings.inspect_s(tower)) + height)
-    return {"id": tower.id, "at": tower.position, "state": state, "note": note}
+    note += f", {tower.voltage_kv:g} kV" if tower.voltage_kv else ""
+    note += f"\nDue {short_date(tower.due)}" if tower.due else ""
+    note += f"\nMoved to day {tower.day}" if tower.day else ""
+    marker = {"id": tower.id, "at": tower.position, "state": state, "note": note}
+    # Thousands of these travel with every scene, so what is usual is left out.
+    return marker | {
+        k: v for k, v in (("name", tower.name), ("day", tower.day)) if v and v != tower.id
+    }
 
 
 def _spot(spot: Spot, off_road_m: float | None, caution: str | None) -> dict[str, Any]:

@@ -12,9 +12,10 @@ import pandas as pd
 import streamlit as st
 from streamlit import runtime
 
-from planner.common.wording import distance, duration
+from planner.common.wording import duration
 from planner.model.plan import Plan
 from planner.projects.workspace import Workspace
+from planner.ui import units
 
 PAGES = {
     "Map": ("app.py", "map"),
@@ -49,7 +50,9 @@ def without_flags(message: str) -> str:
 def note(kind: str, text: str) -> None:
     """A message that may quote users' text, which Streamlit's own would read as Markdown."""
     role = "alert" if kind == "error" else "status"
-    st.html(f'<div class="note {kind}" role="{role}">{escape(without_flags(text))}</div>')
+    st.html(
+        f'<div class="note {kind}" role="{role}">{escape(units.text(without_flags(text)))}</div>'
+    )
 
 
 def notes(kind: str, texts: Iterable[str]) -> None:
@@ -62,10 +65,10 @@ def heading(text: str, detail: str = "") -> None:
 
 
 def quiet(text: str) -> None:
-    st.html(f'<p class="quiet">{escape(text)}</p>')
+    st.html(f'<p class="quiet">{escape(units.text(text))}</p>')
 
 
-def emptiable(key: str, value: float | None) -> None:
+def emptiable(key: str, value: object) -> None:
     """Fill a number field by its key: only one with an empty default can be emptied.
 
     Done on every run, since a browser that misses one would show it empty, and report that.
@@ -75,6 +78,20 @@ def emptiable(key: str, value: float | None) -> None:
 
 def table(rows: list[dict[str, Any]], **options: Any) -> Any:
     return st.dataframe(pd.DataFrame(rows), hide_index=True, placeholder="", **options)
+
+
+def clickable_table(
+    rows: list[dict[str, Any]], key: str, most_px: int, **options: Any
+) -> int | None:
+    """Return the row that was clicked."""
+    options |= {"on_select": "rerun", "key": key, "height": min(35 * len(rows) + 38, most_px)}
+    cells = table(rows, selection_mode="single-cell", **options).selection.cells
+    return cells[0][0] if cells and cells[0][0] < len(rows) else None
+
+
+def plain(text: str) -> str:
+    """For a label, which Streamlit reads as Markdown."""
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
 def download(label: str, data: bytes | Callable[[], bytes], name: str, **options: Any) -> None:
@@ -101,8 +118,8 @@ def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None
         ("Total time", "mission_s", duration),
         ("Days", "days", str),
         ("Sorties", "sorties", str),
-        ("Driven", "driven_m", distance),
-        ("Flown", "flown_m", distance),
+        ("Driven", "driven_m", units.distance),
+        ("Flown", "flown_m", units.distance),
         ("Lowest battery", "lowest_battery_percent", "{:.0f}%".format),
         ("Skipped", "towers_skipped", str),
     ]

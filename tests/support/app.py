@@ -1,5 +1,6 @@
 """Start the real app, and drive it in the system's Chromium with the outside world blocked."""
 
+import json
 import os
 import re
 import shutil
@@ -123,12 +124,37 @@ class Tab:
         field.press("Enter")
         self.settle()
 
+    def type_date(self, label, date):
+        field = self.page.get_by_test_id("stDateInput").filter(has_text=label)
+        field.get_by_role("spinbutton").first.click()
+        self.page.keyboard.type(date.replace("-", ""))
+        self.page.keyboard.press("Escape")
+        self.page.locator(".brand").click()
+        self.settle()
+
     def slide(self, label, share):
         slider = self.page.get_by_test_id("stSlider").filter(has_text=label).bounding_box()
         thumb = self.page.get_by_role("slider", name=label).bounding_box()
         self.page.mouse.click(
             slider["x"] + share * slider["width"], thumb["y"] + thumb["height"] / 2
         )
+
+    def unfold(self, group):
+        self.page.get_by_test_id("stExpander").locator("summary", has_text=group).click()
+        self.settle()
+
+    def click_row(self, table, row):
+        """Tables are drawn on a canvas."""
+        grid = self.page.locator(f"[class*=st-key-{table}-]").first
+        grid.scroll_into_view_if_needed()
+        self.settle()
+        box = grid.bounding_box()
+        self.page.mouse.click(box["x"] + 25, box["y"] + 35 * row + 53, delay=50)
+        self.settle()
+
+    def select_tower(self, tower):
+        found = f"app.editing.selection.ofKind('tower', ({{ id }}) => id === {json.dumps(tower)})"
+        self.ask(f"app.editing.selection.set('tower', {found})")
 
     def upload(self, path):
         self.page.locator("input[type=file]").first.set_input_files(path)

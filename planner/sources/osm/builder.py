@@ -10,16 +10,27 @@ import shapely
 
 from planner.common.errors import InputError
 from planner.model.geo import Position, as_positions
-from planner.model.roads import Road
+from planner.model.roads import Landmark, Road
 from planner.model.site import Area, Tower
 from planner.sources.osm import obstacles, patches
 from planner.sources.osm import tags as meaning
+from planner.sources.osm.lines import PowerLines
 from planner.sources.osm.restrictions import Member, Restrictions, Stretch, rule_for_a_van
 from planner.sources.osm.tags import Tags
 
 MAX_NODES = 3_000_000
 ROAD_MARGIN_M = 5000
 """Roads are kept this far beyond a box or outline, since the way to a tower may leave it."""
+PLACES = (
+    "city",
+    "town",
+    "village",
+    "hamlet",
+    "suburb",
+    "neighbourhood",
+    "isolated_dwelling",
+    "farm",
+)
 Item = TypeVar("Item")
 
 
@@ -55,6 +66,7 @@ class AreaBuilder:
         self._restrictions: list[tuple[str, Sequence[Member]]] = []
         self._supports: list[tuple[Tags, Node]] = []
         self._rivers: list[tuple[Position, ...]] = []
+        self._lines, self._landmarks = PowerLines(), list[Landmark]()
         self._node_count = 0
 
     def add_node(self, tags: Tags, node: Node) -> None:
@@ -69,6 +81,7 @@ class AreaBuilder:
             self._fords.add(node.id)
         if patches.kind_of(tags):
             self._patches.add(tags, shapely.Point(node.position))
+        self._add_landmark(tags, [node.position])
         self.obstacles.add_node(tags, *node)
 
     def add_way(self, tags: Tags, nodes: Sequence[Node | None], osm_id: int) -> None:
@@ -80,11 +93,22 @@ class AreaBuilder:
             return
         lines = [tuple(node.position for node in piece) for piece in pieces]
         self.obstacles.add_way(tags, osm_id, lines, all(nodes))
+        if tags.get("power") in ("line", "minor_line"):
+            self._lines.add(osm_id, tags, [[node.id for node in piece] for piece in pieces])
         if tags.get("waterway") == "river":
             self._rivers += [line for line in lines if len(line) > 1]
         elif kind and len(corners := [position for line in lines for position in line]) > 3:
             shape = shapely.Polygon(corners)
             self._patches.add(tags, shape if shape.is_valid else shape.buffer(0))
+            self._add_landmark(tags, corners)
+
+    def _add_landmark(self, tags: Tags, outline: list[Position]) -> None:
+        if not (name := tags.get("name", "").strip()):
+            return
+        if patches.kind_of(tags) in ("car park", "lay-by", "customers' car park"):
+            self._landmarks.append(Landmark(name=name, kind="car park", outline=tuple(outline)))
+        elif tags.get("place") in PLACES and len(outline) == 1:
+            self._landmarks.append(Landmark(name=name, kind="place", outline=tuple(outline)))
 
     def _add_road(self, tags: Tags, pieces: list[list[Node]], osm_id: int) -> None:
         is_drivable = meaning.is_drivable(tags)
@@ -148,6 +172,7 @@ class AreaBuilder:
             car_parks=tuple(self._patches.car_parks),
             towers=towers["tower"],
             poles=towers["pole"],
+            landmarks=tuple(self._landmarks),
             **self.obstacles.area_fields(),
         )
 
@@ -190,6 +215,7 @@ class AreaBuilder:
                     is_fast=is_fast,
                     is_rough=is_rough or not self._fords.isdisjoint(ids),
                     ends_at_barrier=not self._barriers.isdisjoint(ids),
+                    name=(tags.get("name") or tags.get("ref", "").replace(";", "/")).strip(),
                 )
                 yield road, Stretch(way, ids[0], ids[-1])
 
@@ -215,10 +241,14 @@ class AreaBuilder:
         supports = {node.id: (tags, node) for tags, node in self._supports}
         refs = Counter(tags.get("ref", "").strip() for tags, _ in supports.values())
         refs.update(map(str, supports))
+        on_lines = self._lines.fields(
+            {n: t.get("ref", "").strip() for n, (t, _) in supports.items()}
+        )
         towers: dict[str, list[Tower]] = {"tower": [], "pole": []}
         for tags, (osm_id, (lon, lat)) in supports.values():
             ref = tags.get("ref", "").strip()
             name = str(osm_id) if not ref else ref if refs[ref] == 1 else f"{ref} ({osm_id})"
-            tower = Tower(id=name, lat=lat, lon=lon, height_m=meaning.height_m(tags))
+            known = {"height_m": meaning.height_m(tags), **on_lines.get(osm_id, {})}
+            tower = Tower(id=name, lat=lat, lon=lon, **known)
             towers[tags["power"]].append(tower)
         return towers

@@ -17,9 +17,9 @@ from planner.sources.osm.extract import read_extract
 NAME = "Demo town (made up)"
 _FRAME = Frame((-30.0, 45.0))  # in the open Atlantic, so that nobody takes it for a real place
 _POWER_LINES = {
-    "N": ("North line 220 kV", 42, [(-3300, 1500), (-1100, 1750), (900, 1560), (2350, 800)]),
-    "S": ("South line 110 kV", 31, [(2420, 640), (2050, -1050), (300, -1700), (-1500, -1600)]),
-    "W": ("West spur 110 kV", 26, [(-2950, 1150), (-2450, -350), (-1750, -1400)]),
+    "N": ("North line", 220, 42, [(-3300, 1500), (-1100, 1750), (900, 1560), (2350, 800)]),
+    "S": ("South line", 110, 31, [(2420, 640), (2050, -1050), (300, -1700), (-1500, -1600)]),
+    "W": ("West spur", 110, 26, [(-2950, 1150), (-2450, -350), (-1750, -1400)]),
 }
 _CAR_PARKS = [(-1190, 1040), (1830, 520), (110, -1430), (-2150, 560), (330, 480), (1500, -1020)]
 _TURBINE = (-300, 1750)
@@ -64,7 +64,10 @@ def _streets() -> list[Street]:
         np.column_stack([1750 * np.cos(angles), 1250 * np.sin(angles)]) * radius[:, None]
     )
     streets: list[Street] = [
-        (shapely.LineString(town.exterior), {"highway": "primary", "maxspeed": "70"})
+        (
+            shapely.LineString(town.exterior),
+            {"highway": "primary", "maxspeed": "70", "name": "Ring Road"},
+        )
     ]
     for turned in (False, True):
         for number in range(-9, 10):
@@ -77,20 +80,31 @@ def _streets() -> list[Street]:
             line = shapely.LineString(
                 np.column_stack([across, along] if turned else [along, across])
             )
+            name = f"Avenue {number + 10}" if turned else f"{chr(ord('J') + number)} Street"
             if number in ((-4, 3) if turned else (-4, 2)):
-                streets.append((line, {"highway": "secondary", "maxspeed": "50"}))
+                streets.append((line, {"highway": "secondary", "maxspeed": "50", "name": name}))
                 continue
-            tags = {"highway": "residential"}
+            tags = {"highway": "residential", "name": name}
             if turned and abs(number) < 3:
                 tags["oneway"] = "yes" if number % 2 else "-1"
             parts = shapely.get_parts(line.intersection(town.buffer(1)))
             streets += [(part, tags) for part in parts if part.length > 300]
-    lanes = [
-        [(-2700, 100), (-2620, 900), (-2100, 1380), (-1300, 1900), (-500, 2000)],
-        [(700, 1900), (1500, 1620), (2200, 1250), (2600, 700), (2650, 600)],
-        [(-2300, -950), (-1900, -1650), (-1000, -1900), (400, -1950), (1700, -1450), (2200, -500)],
+    lanes = {
+        "Hill Lane": [(-2700, 100), (-2620, 900), (-2100, 1380), (-1300, 1900), (-500, 2000)],
+        "East Lane": [(700, 1900), (1500, 1620), (2200, 1250), (2600, 700), (2650, 600)],
+        "Low Lane": [
+            (-2300, -950),
+            (-1900, -1650),
+            (-1000, -1900),
+            (400, -1950),
+            (1700, -1450),
+            (2200, -500),
+        ],
+    }
+    return streets + [
+        (shapely.LineString(lane), {"highway": "unclassified", "name": name})
+        for name, lane in lanes.items()
     ]
-    return streets + [(shapely.LineString(lane), {"highway": "unclassified"}) for lane in lanes]
 
 
 def _roads() -> list[Street]:
@@ -128,11 +142,11 @@ def _town() -> Element:
         return ids[point]
 
     ways = [*_roads(), (_river(), {"waterway": "river"})]
-    for letter, (name, height_m, corners) in _POWER_LINES.items():
+    for letter, (name, kv, height_m, corners) in _POWER_LINES.items():
         line = shapely.segmentize(shapely.LineString(corners), 400)
         for number, point in enumerate(line.coords, 1):
             node(point, power="tower", ref=f"{letter}{number}", height=str(height_m + number % 4))
-        ways.append((line, {"power": "line", "name": name}))
+        ways.append((line, {"power": "line", "name": name, "voltage": f"{kv}000"}))
     for point in _CAR_PARKS:
         node(point, amenity="parking")
     node(_TURBINE, power="generator", name="Mill Hill", **{"generator:source": "wind"})

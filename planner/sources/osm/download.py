@@ -13,7 +13,7 @@ from planner.common.progress import Progress
 from planner.model.geo import EARTH, Bounds, Frame, Position
 from planner.model.site import Area
 from planner.sources.osm import obstacles, tags
-from planner.sources.osm.builder import ROAD_MARGIN_M, AreaBuilder, Node, matters
+from planner.sources.osm.builder import PLACES, ROAD_MARGIN_M, AreaBuilder, Node, matters
 from planner.sources.osm.places import look_up
 from planner.sources.osm.restrictions import Member
 from planner.sources.osm.services import query_map
@@ -46,6 +46,7 @@ _FEATURES = [
     'nwr["natural"="wood"]',
     'way["building"~"^(roof|carport|parking|garages)$"]',
     'way["waterway"="river"]',
+    "node" + _one_of("place", PLACES),
 ]
 
 

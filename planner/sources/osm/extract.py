@@ -74,11 +74,11 @@ def _gather(file: Any, bounds: Bounds | None, progress: Progress) -> AreaBuilder
         locations = osmium.NodeLocationsForWays(osmium.index.create_map(store))
         locations.ignore_errors()
         # Nodes and ways are read apart, because not every file lists its nodes first.
-        tagged = osmium.filter.KeyFilter("barrier", "ford", *_KEYS)
+        tagged = osmium.filter.KeyFilter("barrier", "ford", "place", *_KEYS)
         for node in _watched(file, osmium.osm.NODE, [locations, tagged], progress, "towers", 0.1):
             if node.location.valid() and kept.holds(position := (node.lon, node.lat)):
                 tags = dict(node.tags)
-                if matters(tags) or not {"barrier", "ford", "power"}.isdisjoint(tags):
+                if matters(tags) or not {"barrier", "ford", "power", "place"}.isdisjoint(tags):
                     builder.add_node(tags, Node(node.id, position))
         relations = [
             (

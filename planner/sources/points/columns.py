@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from planner.sources.points import evidence
+from planner.sources.points import evidence, utility
 from planner.sources.points.headers import meanings, other_words, strangeness, terms, vocabulary
 from planner.sources.points.table import Row, Table
 from planner.sources.points.values import CellError, is_blank, parse_angle, split_pair
@@ -32,10 +32,13 @@ class Columns:
     """The roles that the user chose."""
     doubts: tuple[tuple[str, str], ...] = ()
     """For a role with no column, why one that might do was not taken."""
+    order: int | None = None
+    voltage: int | None = None
+    due: int | None = None
 
     def with_chosen(self, table: Table, chosen: dict[str, int | None]) -> "Columns":
         columns = replace(self, **chosen, named=frozenset(chosen))  # type: ignore[arg-type]
-        taken = {chosen.get(role) for role in ("line", "inspect", "height", "type")} - {None}
+        taken = {chosen.get(role) for role in ("line", "inspect", "height", "type", "due")} - {None}
         if "id" not in chosen and self.id in taken:
             free = [c for c in range(len(table.header)) if c not in {*taken, self.north, self.east}]
             columns = replace(columns, id=_id_columns(table, free)[0])
@@ -61,7 +64,9 @@ def guess_columns(table: Table) -> Columns:
     own, prefix = _id_columns(table, free)
     line = evidence.find_line(table, free) if prefix is None else prefix
     doubts = tuple((role, finding.doubt) for role, finding in found.items() if finding.doubt)
-    return Columns(north, east, own, line, inspect, height, kind, prefix is not None, doubts=doubts)
+    columns = Columns(north, east, own, line, inspect, height, kind, prefix is not None)
+    order, voltage, due = utility.find_columns(table, free)
+    return replace(columns, doubts=doubts, order=order, voltage=voltage, due=due)
 
 
 def _fitting(table: Table, columns: list[int], meaning: str, but_not: str = "") -> list[int]:

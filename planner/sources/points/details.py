@@ -1,11 +1,15 @@
-"""Read a tower's inspection time, height, type and line, and say how they were understood."""
+"""Read all of a tower but its id and position, and say how it was understood."""
+
+from collections.abc import Callable
+from functools import partial
 
 from planner.common.wording import listed
+from planner.sources.points import utility
 from planner.sources.points.columns import Columns
 from planner.sources.points.evidence import LOWEST_M, TALLEST_M
 from planner.sources.points.measures import HEIGHT, INSPECTION, Measure, Unit, tower_type
 from planner.sources.points.table import Row, Table
-from planner.sources.points.values import CellError
+from planner.sources.points.values import CellError, is_blank
 
 
 class Details:
@@ -18,9 +22,11 @@ class Details:
         self._low, self._tall = list[str](), list[str]()
         self._time_unit = self._unit(INSPECTION, columns.inspect)
         self._height_unit = self._unit(HEIGHT, columns.height)
-        for noun, column in (("type", columns.type), ("line", columns.line)):
-            if column is not None:
-                self.sources.append(f"{noun} from “{table.title(column)}”")
+        self._unread: list[str] = []
+        self._day_first = utility.is_day_first([row.cell(columns.due) for row in table.rows])
+        for role in ("type", "line", "order", "voltage", "due"):
+            if (column := getattr(columns, role)) is not None:
+                self.sources.append(f"{role} from “{table.title(column)}”")
 
     @property
     def notices(self) -> list[str]:
@@ -34,6 +40,7 @@ class Details:
             f"Heights under {LOWEST_M} m are unlikely for a tower: {{}}. {low}": self._low,
             f"Heights over {TALLEST_M} m are rare: {{}}. Check that they are neither feet nor "
             "above sea level.": self._tall,
+            "Left empty, since they cannot be read: {}.": self._unread,
         }
         return self._doubts + [form.format(listed(names)) for form, names in lists.items() if names]
 
@@ -47,7 +54,20 @@ class Details:
             "height_m": self._height_m(row),
             "type": kind,
             "line": row.cell(columns.line) or None,
+            "order": self._extra(row, "order", utility.order),
+            "voltage_kv": self._extra(row, "voltage", utility.voltage_kv),
+            "due": self._extra(row, "due", partial(utility.date, day_first=self._day_first)),
         }
+
+    def _extra(self, row: Row, role: str, parse: Callable[[str], object]) -> object:
+        """Only a column that the user named can hold up a plan."""
+        cell = row.cell(getattr(self._columns, role))
+        try:
+            return None if is_blank(cell) else parse(cell)
+        except CellError as fault:
+            faults = self.bad_values if role in self._columns.named else self._unread
+            faults.append(f"{self._table.row_noun} {row.number}: {fault}")
+            return None
 
     def _value(self, row: Row, measure: Measure, column: int | None, unit: Unit) -> float | None:
         try:

@@ -8,31 +8,40 @@ from streamlit import column_config as column
 
 from planner.common.errors import InputError
 from planner.common.wording import counted
-from planner.model.site import MAX_HEIGHT_M, MAX_INSPECT_MIN, TowerType
+from planner.model.site import MAX_DAYS, MAX_HEIGHT_M, MAX_INSPECT_MIN, TowerType
 from planner.projects import edits
 from planner.projects.workspace import Workspace
+from planner.ui import units
+from planner.ui.panels import lines
 from planner.ui.widgets import emptiable, link, note
 
 
 def towers(workspace: Workspace) -> None:
     site = workspace.project.site
     if site.towers:
+        lines.draw(workspace)
         st.caption(
             f"{len(site.job):,} of {counted(len(site.towers), 'tower')} in this job. An empty "
             "time takes the type's."
         )
         id_width = min(max(30 + 7 * max(len(tower.id) for tower in site.towers), 70), 240)
+        unit, has_lines = units.of("Height (m)"), any(tower.line for tower in site.towers)
         columns = {
+            **({"name": column.TextColumn("Tower", disabled=True)} if has_lines else {}),
             "id": column.TextColumn("Id", required=True, width=id_width),
             "inspect_min": column.NumberColumn(
                 "Minutes", min_value=0, max_value=MAX_INSPECT_MIN, width=78
             ),
             "height_m": column.NumberColumn(
-                "Height (m)", min_value=1, max_value=MAX_HEIGHT_M, width=92
+                unit.label, min_value=1, max_value=MAX_HEIGHT_M * unit.factor, width=92
             ),
             "type": column.SelectboxColumn("Type", options=get_args(TowerType), width=88),
             "included": column.CheckboxColumn("In job", width=66),
             "done": column.CheckboxColumn("Done", width=62),
+            "due": column.DateColumn(
+                "Due", format="YYYY-MM-DD", help="It counts once the plan has a first day."
+            ),
+            "day": column.NumberColumn("Moved to day", min_value=1, max_value=MAX_DAYS, step=1),
         }
         _editor(workspace, "towers", columns)
     else:
@@ -59,7 +68,8 @@ def spots(workspace: Workspace) -> None:
             )
             workspace.tell(message if count else "The towers have all the spots that they need.")
             st.rerun()
-        confirmed = [spot for spot in site.spots if spot.confirmed or spot.closed]
+        kept = site.kept_spots
+        confirmed = [s for s in site.spots if s.confirmed or s.closed or s.id in kept]
         if len(confirmed) < len(site.spots) and st.button("Remove unconfirmed"):
             workspace.change(site=site.but(spots=confirmed))
             st.rerun()
@@ -145,13 +155,18 @@ def _permits(workspace: Workspace) -> None:
 
 def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
     """The table keeps its scroll position for as long as it alone changes the records."""
-    records = getattr(workspace.project.site, field)
+    records, metres = getattr(workspace.project.site, field), units.of("(m)")
     state = st.session_state.setdefault(f"{field}-editor", {"records": None, "version": 0})
     if state["records"] != records or f"{field}-{state['version']}" not in st.session_state:
         base = pd.DataFrame(
             [{name: getattr(record, name) for name in columns} for record in records]
         )
-        base = base.astype({name: float for name in columns if name.endswith(("_m", "_min"))})
+        base = base.astype(
+            {name: float for name in columns if name.endswith(("_m", "_min", "day"))}
+        )
+        if "height_m" in base:
+            base["height_m"] = base["height_m"].map(metres.shown)
+            base["due"] = pd.to_datetime(base["due"])
         state.update(records=records, base=base, shown=base, version=state["version"] + 1)
     key = f"{field}-{state['version']}"
     edited = st.data_editor(
@@ -168,6 +183,10 @@ def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
     try:
         for row in rows:
             values = edited.astype(object).where(edited.notna(), None).loc[row].to_dict()
+            before = state["shown"].astype(object).where(state["shown"].notna(), None).loc[row]
+            values = {name: value for name, value in values.items() if value != before[name]}
+            if values.get("height_m"):
+                values["height_m"] = metres.stored(values["height_m"])
             texts = ("restriction", "heights", "times")
             values |= {name: "" for name in texts if values.get(name, "") is None}
             updated[row] = records[row].but(**values)

@@ -10,7 +10,7 @@ from planner.flight.side_view import SideView, side_view
 from planner.flight.sky import sky_of
 from planner.model.plan import Plan, Sortie
 from planner.model.terrain import Terrain
-from planner.ui import widgets
+from planner.ui import units, widgets
 from planner.ui.charts import BLUE, GREY, VERMILION
 
 _LEGEND = alt.Legend(orient="top", title=None, offset=2, symbolOpacity=1)
@@ -36,20 +36,21 @@ def draw(plan: Plan, sortie: Sortie, terrain: Terrain | None) -> None:
 
 
 def _chart(view: SideView) -> Any:
+    unit = units.of("Above take-off (m)")
     across = alt.X(
         "along:Q",
         title=None,
-        axis=alt.Axis(labelExpr="datum.label + ' m'", tickCount=8),
-        scale=alt.Scale(domain=[0, view.along_m[-1]], nice=False),
+        axis=alt.Axis(labelExpr=f"datum.label + ' {unit.symbol}'", tickCount=8),
+        scale=alt.Scale(domain=[0, view.along_m[-1] * unit.factor], nice=False),
     )
-    lowest_m = float(view.ground_m.min()) - 10
-    up = alt.Y(
-        "height:Q", title="Above take-off (m)", scale=alt.Scale(domainMin=lowest_m, nice=False)
-    )
+    lowest_m = (float(view.ground_m.min()) - 10) * unit.factor
+    up = alt.Y("height:Q", title=unit.label, scale=alt.Scale(domainMin=lowest_m, nice=False))
     colours = alt.Scale(domain=list(_COLOURS), range=list(_COLOURS.values()))
 
     def layer(name: str, along_m: Any, height_m: Any, **more: Any) -> Any:
         frame = pd.DataFrame({"along": along_m, "height": height_m, "what": name, **more})
+        lengths = frame.columns.intersection(["along", "foot", *["height"] * (name != "Battery")])
+        frame[lengths] *= unit.factor
         chart = alt.Chart(frame.reset_index(), height=250)
         return chart.encode(across, up, alt.Color("what:N", scale=colours, legend=_LEGEND))
 

@@ -1,16 +1,22 @@
 """The settings. Once there is a plan, each change plans again."""
 
-from typing import Any
-
 import streamlit as st
 
 from planner.model.plan import PILOTS_WARNING
 from planner.model.search import SOLVER_LABELS, Search
-from planner.model.settings import AIRCRAFT, Settings
+from planner.model.settings import AIRCRAFT
 from planner.projects.workspace import Workspace
-from planner.ui.panels import live
-from planner.ui.panels.fields import FOLDED, OELGA, SECONDS, SLIDERS, SWITCHES, WHOLE, Field
-from planner.ui.widgets import emptiable
+from planner.ui.panels import controls, live
+from planner.ui.panels.fields import (
+    AIRCRAFT_GROUP,
+    CALENDAR_GROUP,
+    CREWS_GROUP,
+    ENDURANCE,
+    GROUPS,
+    OELGA,
+    SECONDS,
+    SPEED,
+)
 
 SIGHT_M = 500
 STYLES = {
@@ -33,32 +39,27 @@ def choose_style(workspace: Workspace, name: str) -> None:
 
 def draw(workspace: Workspace) -> None:
     settings, key = workspace.project.settings, workspace.epoch
-    values: dict[str, Any] = {}
-    for name, label, least, most, step, hint, _ in SLIDERS:
-        value = float(getattr(settings, name))
-        limits = min(float(least), value), max(float(most), value)
-        values[name] = st.slider(label, *limits, value, float(step), "%g", f"{name}-{key}", hint)
-    aircraft = st.selectbox(
-        "Aircraft",
-        AIRCRAFT,
-        None,
-        key=f"aircraft-{key}",
-        placeholder="Take starting values from an aircraft",
-        label_visibility="collapsed",
-    )
-    for title, fields in FOLDED.items():
-        with st.expander(title):
-            values |= _numbers(fields, settings, key)
-            for name, (label, hint) in SWITCHES.get(title, {}).items():
-                values[name] = st.toggle(label, getattr(settings, name), f"{name}-{key}", hint)
-            if title == "Crews and days":
-                if values["uavs"] > 1:
-                    st.caption(PILOTS_WARNING)
-                hint = "When the van leaves the depot."
-                values["start_time"] = st.time_input(
-                    "Start of the day", settings.start_time, f"start-{key}", hint
+    values = {field.name: controls.slider(field, settings, key) for field in (ENDURANCE, SPEED)}
+    for title, fields in GROUPS.items():
+        dates = controls.DATE_FIELDS if title == CALENDAR_GROUP else ()
+        with _group(title, controls.changed([*fields, *dates], settings, key)):
+            if title == AIRCRAFT_GROUP:
+                aircraft = st.selectbox(
+                    "Aircraft",
+                    AIRCRAFT,
+                    None,
+                    key=f"aircraft-{key}",
+                    placeholder="Take starting values from an aircraft",
+                    label_visibility="collapsed",
                 )
-    with st.expander("Solver"):
+            if dates:
+                values |= controls.dates(settings, key)
+            values |= controls.grid(fields, settings, key)
+            if title == CREWS_GROUP and values["uavs"] > 1:
+                st.caption(PILOTS_WARNING)
+    project = workspace.project
+    with _group("Units and solver", project.us_units + (project.search != Search())):
+        _units(workspace)
         _search(workspace)
         as_in_paper = st.button(
             "Paper settings", help="Table 1 of Wang et al. (2020), with O-ELGA."
@@ -89,27 +90,20 @@ def draw(workspace: Workspace) -> None:
         st.rerun()
 
 
-def _numbers(fields: tuple[Field, ...], record: Settings | Search, key: int) -> dict[str, Any]:
-    values, columns = {}, st.columns(2, gap="xsmall")
-    for index, field in enumerate(fields):
-        kind: Any = int if field.name in WHOLE else float
-        value, state = getattr(record, field.name), f"{field.name}-{key}"
-        default = None if value is None else kind(value)
-        if field.may_be_empty:
-            emptiable(state, default)
-        limits = [field.least, field.most, *([] if value is None else [value])]
-        values[field.name] = columns[index % 2].number_input(
-            field.label,
-            kind(min(limits)),
-            kind(max(limits)),
-            None if field.may_be_empty else default,
-            kind(field.step),
-            "%d" if kind is int else "%g",
-            state,
-            field.help,
-            placeholder="Not set",
-        )
-    return values
+def _group(title: str, changed: int) -> st.delta_generator.DeltaGenerator:
+    badge = f" :blue-badge[{changed} changed]" if changed else ""
+    # A new label makes a new expander, which has to open as the old one was.
+    key = f"group {title}"
+    return st.expander(title + badge, st.session_state.get(key, False), key=key, on_change="rerun")
+
+
+def _units(workspace: Workspace) -> None:
+    in_us = workspace.project.us_units
+    hint = "Feet, miles and mph in the app. Files stay metric."
+    if st.toggle("US units", in_us, f"units-{workspace.epoch}", hint) != in_us:
+        workspace.change(us_units=not in_us)
+        workspace.epoch += 1
+        st.rerun()
 
 
 def _search(workspace: Workspace) -> None:
@@ -125,7 +119,7 @@ def _search(workspace: Workspace) -> None:
         f"solver-{key}",
         hint,
     )
-    values = _numbers((SECONDS, *(OELGA if solver == "oelga" else ())), search, key)
+    values = controls.grid((SECONDS, *(OELGA if solver == "oelga" else ())), search, key)
     if (chosen := search.but(**{"solver": solver, "iterations": None, **values})) != search:
         workspace.change(search=chosen)
         if solver != search.solver and workspace.project.result:

@@ -115,7 +115,9 @@ def adopt(workspace: Workspace, loaded: _Loaded, towers: Sequence[Tower]) -> Non
     project, (area, terrain, notices) = workspace.project, loaded
     if edits.belongs_to(project.site, area):
         site = project.site.but(area=area, terrain=terrain or edits.terrain_for(project.site, area))
-        workspace.change(site=edits.with_points(site, "towers", towers, []))
+        workspace.change(
+            site=edits.with_points(edits.with_lines_of(site, area), "towers", towers, [])
+        )
     else:
         site = edits.with_points(Site(area=area, terrain=terrain), "towers", towers, [])
         workspace.open_new(

@@ -5,15 +5,16 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from planner.common.wording import distance, duration
+from planner.common.wording import duration
 from planner.experiments.own_site import busiest_crew_s, reinforced, what_if
 from planner.model.plan import PILOTS_WARNING
 from planner.projects.project import Result
 from planner.projects.workspace import Workspace
-from planner.ui import charts, widgets
-from planner.ui.panels.fields import SLIDERS
+from planner.ui import charts, units, widgets
+from planner.ui.panels.fields import ENDURANCE, RESERVE, SPEED, VAN_SPEED
 
 _STEPS = 7
+_VARIED = (ENDURANCE, RESERVE, SPEED, VAN_SPEED)
 
 
 def draw(workspace: Workspace) -> None:
@@ -54,16 +55,15 @@ def _what_if(workspace: Workspace) -> None:
     if not (project.site.job and project.site.area):
         widgets.note("info", "Load an area and add towers first.")
         return
-    sliders = {slider.label: slider for slider in SLIDERS}
+    sliders = {units.of(slider.label).label: slider for slider in _VARIED}
     slider = sliders[st.radio("Vary", sliders, horizontal=True, label_visibility="collapsed")]
-    now = getattr(project.settings, slider.name)
-    least = float(slider.least)
-    most = float(slider.most)
+    unit = units.of(slider.label)
+    now, least, most = map(unit.shown, (getattr(project.settings, slider.name), *slider[2:4]))
     start = np.clip([round(0.6 * now), round(1.6 * now) or 30], least, most).tolist()
     span = st.slider("From and to", least, most, tuple(start), float(slider.step), "%g")
     key = f"what if {slider.name} {project.basis}"
     if st.button("Draw the chart", type="primary"):
-        values = sorted(set(np.linspace(*span, _STEPS).round(1).tolist()))
+        values = sorted(set(map(unit.stored, np.linspace(*span, _STEPS).round(1).tolist())))
         earlier = project.result.plan if project.result else None
         workspace.run(
             key, partial(what_if, project.site, project.settings, slider.name, values, earlier)
@@ -72,7 +72,7 @@ def _what_if(workspace: Workspace) -> None:
     if plans := workspace.findings.get(key):
         rows = [
             {
-                slider.label: value,
+                unit.label: unit.shown(value),
                 "Mission time (h)": round(plan.summary.mission_s / 3600, 2),
                 "Sorties": plan.summary.sorties,
                 "Towers skipped": plan.summary.towers_skipped,
@@ -85,7 +85,7 @@ def _what_if(workspace: Workspace) -> None:
                 "Some of these plans skip more towers than others, which makes them look quicker.",
             )
         for measure in ("Mission time (h)", "Sorties"):
-            st.altair_chart(charts.trend(rows, slider.label, measure, now), width="stretch")
+            st.altair_chart(charts.trend(rows, unit.label, measure, now), width="stretch")
 
 
 def _kept_plans(workspace: Workspace) -> None:
@@ -136,9 +136,14 @@ def _facts(result: Result) -> dict[str, str]:
         "Sorties": str(summary.sorties),
         "Towers planned": str(summary.towers_planned),
         "Towers skipped": str(summary.towers_skipped),
-        "Driven": distance(summary.driven_m),
-        "Flown": distance(summary.flown_m),
-        **{slider.label: f"{getattr(settings, slider.name):g}" for slider in SLIDERS},
+        "Driven": units.distance(summary.driven_m),
+        "Flown": units.distance(summary.flown_m),
+        **{
+            (
+                unit := units.of(slider.label)
+            ).label: f"{unit.shown(getattr(settings, slider.name)):g}"
+            for slider in _VARIED
+        },
         "Crews": str(settings.crews),
         "UAVs on each van": str(settings.uavs),
         "Lands": "at the same spot" if settings.same_spot else "at any spot",

@@ -1,6 +1,7 @@
 """Download the plan in each format, or open a plan file to view and export it."""
 
 import hashlib
+import math
 import re
 import tempfile
 from functools import partial
@@ -20,7 +21,7 @@ from planner.model.mission_options import DJI_AIRCRAFT, NOT_FLOWN, MissionOption
 from planner.model.plan import CrewDay, Plan
 from planner.model.settings import Settings
 from planner.projects.workspace import Workspace
-from planner.ui import scene, widgets
+from planner.ui import scene, units, widgets
 from planner.ui.map import show_map
 from planner.ui.panels import side_view
 from planner.ui.panels.fields import STAND_OFF
@@ -31,6 +32,7 @@ _DOCUMENTS = {
     "csv": ("Timetable, CSV", "The same, as plain text."),
     "gpx": ("GPX", "The van's stops and track, for a satnav."),
     "kml": ("KML", "A folder for each day, for Google Earth."),
+    "ics": ("Calendar", "An event for each crew-day, once the plan has a first day."),
     "geojson": ("GeoJSON", "The plan file, for QGIS or geojson.io."),
 }
 _AUTOPILOTS = {"Not chosen": None, "PX4": "px4", "ArduPilot": "ardupilot"}
@@ -87,6 +89,7 @@ def _documents(plan: Plan, days: list[CrewDay], stem: str) -> None:
                 partial(content, to),
                 name,
                 width=165,
+                disabled=to == "ics" and not plan.time_zone,
                 type="primary" if to == "briefing" else "secondary",
             )
             st.caption(purpose)
@@ -115,9 +118,10 @@ def _missions(workspace: Workspace, plan: Plan, days: list[CrewDay], key: str, s
         values["autopilot"] = _AUTOPILOTS[cells[1].selectbox("Autopilot", _AUTOPILOTS, help=hint)]
     if values["at_tower"] == "ring":
         name, label, least, most, _, hint, _ = STAND_OFF
-        values[name] = cells[2].number_input(
-            label, least, most, int(defaults.stand_off_m), help=hint
-        )
+        unit = units.of(label)
+        limits = math.ceil(least * unit.factor), math.floor(most * unit.factor)
+        usual = round(defaults.stand_off_m * unit.factor)
+        values[name] = unit.stored(cells[2].number_input(unit.label, *limits, usual, help=hint))
     upload, is_ready = None, plan.ground == "terrain"
     if not is_ready:
         upload = st.file_uploader(

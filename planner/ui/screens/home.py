@@ -1,5 +1,7 @@
 """The map, with all that is needed for a plan beside it."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from planner.common.wording import counted
@@ -11,7 +13,7 @@ from planner.planning.cautions import AREA_WITHOUT_OBSTACLES, EMPTY_SKY, FLAT_GR
 from planner.projects.workspace import Workspace
 from planner.ui import frame, widgets
 from planner.ui.map import editable_map
-from planner.ui.panels import live, places, result, side_view, tuning
+from planner.ui.panels import days, live, places, result, side_view, tuning
 
 
 def draw(workspace: Workspace) -> None:
@@ -19,29 +21,28 @@ def draw(workspace: Workspace) -> None:
         left, right = st.columns([67, 33], gap="small")
     # The tabs come first: they may change the project that the rest then shows.
     with right, st.container(key="side", gap="xsmall"):
-        actions, chosen = st.container(gap="xsmall"), None
+        actions, focus = st.container(gap="xsmall"), result.Focus()
         names = ["Tune", "Towers", "Spots", "Zones", "Result"]
         tabs = dict(zip(names, st.tabs(names, key="tab", on_change="rerun"), strict=True))
-        panels = {
+        panels: dict[str, Callable[[Workspace], result.Focus | None]] = {
             "Tune": tuning.draw,
             "Towers": places.towers,
             "Spots": places.spots,
             "Zones": places.zones,
+            "Result": result.draw,
         }
         for name, tab in tabs.items():
             if tab.open:
                 with tab:
-                    chosen = result.draw(workspace) if name == "Result" else panels[name](workspace)
+                    focus = panels[name](workspace) or focus
         with actions:
             _actions(workspace)
             frame.status(workspace)
     with left:
         with st.container(key="totals"):
             _totals(workspace)
-        editable_map(
-            workspace, {"route": chosen.route, "sortie": chosen.sortie} if chosen else None
-        )
-        _side_view(workspace, chosen)
+        editable_map(workspace, focus.for_the_map())
+        _side_view(workspace, focus.sortie)
 
 
 def _side_view(workspace: Workspace, in_table: Sortie | None) -> None:
@@ -105,6 +106,8 @@ def _actions(workspace: Workspace) -> None:
         )
     if project.result and not plan and not workspace.job:
         widgets.note("warning", "Out of date: the site or settings have changed. Press Plan.")
+    if not plan and not workspace.job:
+        days.offer_to_release(workspace)
     if plan:
         _warnings(plan, project.site)
         has_only_own_spots = all(spot.confirmed for spot in project.site.spots)

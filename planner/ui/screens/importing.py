@@ -35,6 +35,9 @@ _ROLES = {
     "inspect": "Inspection time",
     "height": "Height",
     "type": "Type",
+    "order": "Order on the line",
+    "voltage": "Voltage",
+    "due": "Due date",
 }
 _ENCODINGS = {
     "cp1252": "Western",
@@ -184,6 +187,10 @@ def _sample(towers: list[Tower]) -> None:
         "height_m": "Height (m)",
         "type": "Type",
         "line": "Line",
+    }
+    extras = {"order": "Order", "voltage_kv": "kV", "due": "Due"}
+    labels |= {
+        name: label for name, label in extras.items() if any(getattr(t, name) for t in towers)
     }
     st.caption("As read:")
     rows = [{label: getattr(tower, name) for name, label in labels.items()} for tower in towers]

@@ -1,11 +1,11 @@
-"""One crew-day at a time: its timeline, its batteries and its sorties."""
+"""All crew-days at a glance, and one with its timeline, batteries and sorties."""
 
 import streamlit as st
 
 from planner.projects.workspace import Workspace
 from planner.ui import charts, widgets
 from planner.ui.map import show_map
-from planner.ui.panels import side_view
+from planner.ui.panels import days, side_view
 from planner.ui.panels.result import sortie_table
 
 
@@ -22,16 +22,16 @@ def draw(workspace: Workspace) -> None:
             "info", "The plan has no sorties: every tower is done or skipped. The map says why."
         )
         return
+    day = days.overview(workspace, plan, key, is_wide=True) or plan.crew_days[0]
     left, right = st.columns([56, 44], gap="medium")
     with left:
-        headlines = [day.headline for day in plan.crew_days]
-        day = plan.crew_days[
-            headlines.index(st.selectbox("Day", headlines, label_visibility="collapsed"))
-        ]
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.container().markdown(f"**{day.headline}**")
+            days.keep_button(workspace, day)
         st.altair_chart(charts.timeline(plan, day), width="stretch")
         if day.sorties:
             st.altair_chart(charts.battery(plan, day), width="stretch")
-        chosen = sortie_table(workspace, plan, [day], f"{key}-{day.route}")
+        chosen = sortie_table(workspace, plan, day, f"{key}-{day.route}")
     with right:
         focus = {"route": day.route, "sortie": chosen and chosen.sortie}
         show_map(

@@ -1,0 +1,48 @@
+"""An event for each crew-day, for a calendar."""
+
+import datetime
+import uuid
+
+import icalendar
+
+from planner.common.errors import InputError
+from planner.common.wording import counted, listed
+from planner.exports.markup import printable
+from planner.model.events import stops
+from planner.model.plan import OSM_CREDIT, CrewDay, Plan
+
+
+def write_ics(plan: Plan, days: list[CrewDay]) -> bytes:
+    if not plan.time_zone:
+        raise InputError("This plan has no dates. Plan again with a first day (--first-day).")
+    calendar = icalendar.Calendar()
+    calendar.add("prodid", "-//Towerhop//Towerhop//EN")
+    calendar.add("version", "2.0")
+    for day in days:
+        calendar.add_component(_event(plan, day))
+    return bytes(calendar.to_ical())
+
+
+def _event(plan: Plan, day: CrewDay) -> icalendar.Event:
+    assert day.shift.starts_at
+    begins, towers = day.shift.starts_at.astimezone(datetime.UTC), plan.towers_on(day)
+    work = ": ".join(filter(None, [counted(len(towers), "tower"), listed(plan.lines_on(day), 2)]))
+    lines = [day.headline, *plan.cautions_on(day)]
+    if day.shift.break_start_s:
+        lines.append(f"Break at {day.clock(day.shift.break_start_s)}")
+    for halt in stops(plan, day):
+        names = [tower.name for sortie in halt.launches for tower in plan.towers_of(sortie)]
+        place = f"{day.clock(halt.arrive_s)} {plan.place_name(halt.place)}"
+        lines.append(f"{place}: {', '.join(names)}" if names else place)
+    event = icalendar.Event()
+    # The same id for the same job, date and crew, so that a new export replaces the old entry.
+    event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, f"{plan.name} {day.date} {day.crew}")))
+    event.add("dtstamp", datetime.datetime.now(datetime.UTC))
+    event.add("dtstart", begins)
+    event.add("dtend", begins + datetime.timedelta(seconds=round(day.duration_s)))
+    event.add("summary", printable(f"{plan.name}, {day.label.lower()}: {work}"))
+    event.add("description", printable("\n".join([*lines, OSM_CREDIT])))
+    if day.sorties:
+        event.add("location", printable(plan.place_name(day.sorties[0].launch_spot)))
+        event.add("geo", day.sorties[0].line[0][::-1])
+    return event

@@ -1,0 +1,88 @@
+"""Towers as a utility counts them: by power line and voltage."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from planner.common.errors import InputError
+from planner.common.wording import listed
+from planner.model.site import Site, Tower
+
+_VOLTS_FROM = 1500
+"""No line has so many kilovolts."""
+
+
+class PowerLine(NamedTuple):
+    name: str
+    towers: list[Tower]
+
+    @property
+    def voltage_kv(self) -> float | None:
+        """What all of it carries. A tower that it shares may carry more."""
+        return min((tower.voltage_kv for tower in self.towers if tower.voltage_kv), default=None)
+
+
+def power_lines(towers: Iterable[Tower]) -> list[PowerLine]:
+    """The longest first. Towers on no known line come last, under an empty name."""
+    by_name = defaultdict(list)
+    for tower in towers:
+        for name in tower.lines or [""]:
+            by_name[name].append(tower)
+    lines = map(PowerLine._make, by_name.items())
+    return sorted(lines, key=lambda line: (not line.name, -len(line.towers), line.name))
+
+
+def highest_kv(text: str) -> float | None:
+    """Of “110 kV”, “220/110” or “380000;110000”."""
+    text = re.sub(r"(?<=\d)[ ,.'](?=000\b)", "", text)
+    numbers = [float(number.replace(",", ".")) for number in re.findall(r"\d+(?:[.,]\d+)?", text)]
+    highest = max(numbers, default=0)
+    in_volts = highest >= _VOLTS_FROM or re.search(r"(?i)\d ?v", text)
+    return (highest / 1000 if in_volts else highest) if 0 < highest < 1e7 else None
+
+
+def on_lines(towers: Iterable[Tower], names: Collection[str], min_kv: float | None) -> list[Tower]:
+    wanted = set(names)
+    return [
+        tower
+        for tower in towers
+        if (not wanted or wanted & {*(tower.lines or [""])})
+        and (tower.voltage_kv or 0) >= (min_kv or 0)
+    ]
+
+
+def with_job_on(
+    site: Site, names: Collection[str], min_kv: float | None, notices: list[str]
+) -> Site:
+    """Make these lines the job. Other towers stay, as obstacles."""
+    if not names and min_kv is None:
+        return site
+    lines = power_lines(site.towers)
+    found = [name for typed in names for name in _meant(typed, lines)]
+    chosen = {tower.id for tower in on_lines(site.towers, found, min_kv)}
+    if not chosen:
+        known = sorted({tower.voltage_kv for tower in site.towers if tower.voltage_kv})
+        raise InputError(
+            f"No tower{' of those lines' * bool(names)} is known to carry {min_kv:g} kV or more. "
+            f"Known voltages: {listed([f'{kv:g} kV' for kv in known], 10) or 'none'}."
+        )
+    unknown = [t.id for t in on_lines(site.towers, found, None) if min_kv and not t.voltage_kv]
+    if unknown:
+        notices.append(f"Left out, since their voltage is not known: {listed(unknown)}.")
+    return site.but(towers=[tower.but(included=tower.id in chosen) for tower in site.towers])
+
+
+def _meant(typed: str, lines: list[PowerLine]) -> list[str]:
+    """Case, spaces and the kind of dash do not matter."""
+    names = [line.name for line in lines]
+    alike = [name for name in names if name and _plain(name) == _plain(typed)]
+    if found := [typed] if typed in names else alike:
+        return found
+    known = [f"“{line.name}” ({len(line.towers):,})" for line in lines if line.name]
+    remedy = f"There are: {listed(known, 20)}." if known else "No tower has a line (--line-column)."
+    raise InputError(f"There is no line called “{typed}”. {remedy}")
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s\-‐-―]+", " ", name).strip().casefold()

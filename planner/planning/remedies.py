@@ -1,0 +1,78 @@
+"""What would serve skipped towers. Each remedy is tried, so its effect is counted, not guessed."""
+
+import contextlib
+import math
+from collections import Counter
+from collections.abc import Iterator
+from statistics import median_low
+from typing import NamedTuple
+
+from planner.common.errors import InputError
+from planner.common.progress import Progress
+from planner.common.wording import distance
+from planner.model.settings import Settings
+from planner.model.site import Site
+from planner.planning import reasons
+from planner.planning.proposals import propose_spots
+from planner.planning.survey import survey
+from planner.sources.zones.permits import with_permits
+
+_MOST_ENDURANCE_MIN, _MOST_SHIFT_H, _MOST_RANGE_M, _MOST_HEIGHT_M = 90, 14, 20_000, 500
+_MOST_PERMITS = 3
+
+
+class Remedy(NamedTuple):
+    label: str
+    site: Site
+    settings: Settings
+    served: frozenset[str] = frozenset()
+    """The skipped towers that it would serve."""
+
+
+def remedies(site: Site, settings: Settings, progress: Progress) -> list[Remedy]:
+    """Those that serve a skipped tower, and lose no other."""
+    skipped, found = survey(site, settings, progress).skipped, []
+    has_proposals = not all(spot.confirmed for spot in site.spots)
+    for idea in _ideas(site, settings, list(skipped.values())):
+        with contextlib.suppress(InputError):
+            if has_proposals or idea[1:3] == (site, settings):
+                new = propose_spots(idea.site, idea.settings)
+                idea = idea._replace(site=idea.site.but(spots=idea.site.spots + new))
+            left = survey(idea.site, idea.settings, progress).skipped.keys()
+            if left < skipped.keys():
+                found.append(idea._replace(served=frozenset(skipped.keys() - left)))
+    return found
+
+
+def _ideas(site: Site, settings: Settings, skipped: list[reasons.Reason]) -> Iterator[Remedy]:
+    causes = {reason.cause for reason in skipped}
+
+    def values(cause: str, step: float, most: float) -> list[float]:
+        """Enough for half of those that can be helped, and for all."""
+        needs = [r.needs for r in skipped if r.cause == cause and r.needs <= most]
+        return sorted({math.ceil(f(needs) / step) * step for f in (median_low, max) if needs})
+
+    def setting(label: str, **changes: object) -> Remedy:
+        return Remedy(label, site, settings.but(**changes))
+
+    for range_m in values(reasons.OUT_OF_RANGE, 50, _MOST_RANGE_M):
+        yield setting(f"Range {range_m:,} m", max_range_m=range_m)
+    for minutes in values(reasons.TOO_FAR, 1, _MOST_ENDURANCE_MIN):
+        yield setting(f"Endurance {minutes} min", endurance_min=minutes)
+    for hours in values(reasons.LONG_DAY, 0.5, _MOST_SHIFT_H):
+        yield setting(f"Shift {hours:g} h", shift_h=hours)
+    for limit_m in values(reasons.TOO_HIGH, 5, _MOST_HEIGHT_M):
+        yield setting(f"Height limit {limit_m} m, with a permit", height_limit_m=limit_m)
+    if reasons.IN_MARGIN in causes:
+        nearest_m = min(reason.needs for reason in skipped if reason.cause == reasons.IN_MARGIN)
+        margin_m = math.floor(0.9 * nearest_m)
+        yield setting(f"Zone margin {distance(margin_m)}", zone_margin_m=margin_m)
+    for zone, _ in Counter(r.zone for r in skipped if r.zone).most_common(_MOST_PERMITS):
+        with contextlib.suppress(InputError):  # several zones have that name
+            yield Remedy(f"We have a permit for “{zone}”", with_permits(site, [zone]), settings)
+    if reasons.HIDDEN in causes:
+        yield setting("Fly on to the next spot, beyond sight", same_spot=False)
+    if causes & {reasons.OUT_OF_RANGE, reasons.TOO_FAR, reasons.HIDDEN, reasons.CUT_OFF}:
+        yield Remedy("Propose more spots", site, settings)
+        if not settings.use_tracks:
+            yield setting("Allow tracks", use_tracks=True)

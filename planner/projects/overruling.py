@@ -1,0 +1,33 @@
+"""A planner's word against the search: days released, towers moved, and what that costs."""
+
+from collections.abc import Sequence
+
+from planner.common.errors import InputError
+from planner.common.wording import counted, duration, listed
+from planner.model.plan import Plan
+from planner.model.site import Site
+from planner.projects.edits import changed
+from planner.projects.project import Project
+
+
+def released(site: Site, plan: Plan, day: int) -> Site:
+    return site.but(kept_days=[k for k in site.kept_days if day not in plan.days_of(k.tower_ids)])
+
+
+def moved(project: Project, ids: Sequence[str], day: int | None) -> Site:
+    """None leaves the day to the search again."""
+    site = project.site
+    held = [tower for kept in site.kept_days for tower in sorted(kept.tower_ids & {*ids})]
+    if day and held:
+        names = listed([tower.name for tower in site.towers if tower.id in held])
+        raise InputError(f"A kept day holds {names}. Release it first.")
+    if day in project.kept_day_numbers:
+        raise InputError(f"Day {day} is kept. Release it first.")
+    return changed(site, "tower", ids, day=day)
+
+
+def cost(before: Plan, after: Plan) -> str:
+    more_s = after.summary.mission_s - before.summary.mission_s
+    more_days = after.summary.days - before.summary.days
+    days = f", with {counted(abs(more_days), 'day')} {'more' if more_days > 0 else 'less'}"
+    return f"{'costs' if more_s >= 0 else 'saves'} {duration(abs(more_s))}{days * bool(more_days)}."

@@ -1,0 +1,122 @@
+"""Join the map's ways into power lines, and put the towers of each in order."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from planner.model.lines import highest_kv
+from planner.sources.osm.tags import Tags
+
+
+class _Way(NamedTuple):
+    id: int
+    name: str
+    operator: str
+    voltage_kv: float | None
+    nodes: list[int]
+
+    @property
+    def description(self) -> str:
+        words = [self.operator, self.voltage_kv and f"{self.voltage_kv:g} kV"]
+        return " ".join([*map(str, filter(None, words)), "line"]) if any(words) else "Line"
+
+
+class PowerLines:
+    def __init__(self) -> None:
+        self._ways: list[_Way] = []
+
+    def add(self, osm_id: int, tags: Tags, pieces: list[list[int]]) -> None:
+        if tags.get("line") in ("busbar", "bay"):  # inside a substation
+            return
+        names = (tags.get("name") or tags.get("ref", "")).split(";")  # one for each circuit
+        operator = tags.get("operator", "").strip().replace(";", "/")
+        voltage_kv = highest_kv(re.sub(r"(?<=\d)(?=;|$)", " V", tags.get("voltage", "")))
+        for name in dict.fromkeys(filter(None, map(str.strip, names))) or [""]:
+            self._ways += [_Way(osm_id, name, operator, voltage_kv, run) for run in pieces if run]
+
+    def fields(self, refs: Mapping[int, str]) -> dict[int, dict[str, Any]]:
+        """For each tower or pole on a line. `refs` has them all, with what is painted on each."""
+        found: dict[int, dict[str, Any]] = {}
+        for name, ways in self._lines(refs):
+            walks = sorted((_walk(part, refs) for part in _parts(ways)), key=lambda walk: walk[0])
+            nodes = [node for _, walk in walks for node in walk]
+            painted = Counter(refs[node] for node in nodes)
+            for order, node in enumerate(nodes, 1):
+                ref = refs[node]
+                number = ref if ref and painted[ref] == 1 else f"{ref} #{order}".strip()
+                label = f"{name}{'/' if name[-1].isdigit() and ref else ' '}{number}"
+                own = {"line": name, "order": order, "label": label, "other_lines": ()}
+                if found.setdefault(node, own) is not own:
+                    found[node]["other_lines"] += (name,)
+        for way in self._ways:
+            for node in found.keys() & way.nodes:
+                known = [found[node].get("voltage_kv"), way.voltage_kv]
+                found[node]["voltage_kv"] = max(filter(None, known), default=None)
+        return found
+
+    def _lines(self, refs: Mapping[int, str]) -> list[tuple[str, list[_Way]]]:
+        """Nameless ways are one line as far as they join. A tower takes the first line's name."""
+        named, unnamed = defaultdict[str, list[_Way]](list), defaultdict[str, list[_Way]](list)
+        for way in sorted(self._ways, key=lambda way: way.id):
+            (named[way.name] if way.name else unnamed[way.description]).append(way)
+        lines = list(named.items())
+        for description, ways in unnamed.items():
+            parts = [p for p in _parts(ways) if any(refs.keys() & way.nodes for way in p)]
+            lines += [
+                (f"{description} {_letters(number)}" if len(parts) > 1 else description, part)
+                for number, part in enumerate(sorted(parts, key=_size, reverse=True))
+            ]
+        return sorted(
+            lines,
+            key=lambda line: (
+                not line[1][0].name,
+                -max(way.voltage_kv or 0 for way in line[1]),
+                -_size(line[1]),
+            ),
+        )
+
+
+def _size(ways: list[_Way]) -> int:
+    return sum(len(way.nodes) for way in ways)
+
+
+def _letters(number: int) -> str:
+    """A, B… Z, AA: a figure would run into the tower's own."""
+    return (_letters(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
+
+
+def _parts(ways: list[_Way]) -> Iterator[list[_Way]]:
+    """Those that hang together."""
+    through, seen = defaultdict(list), set[int]()
+    for index, way in enumerate(ways):
+        for node in way.nodes:
+            through[node].append(index)
+    for first in range(len(ways)):
+        part = [] if first in seen else [first]
+        seen.add(first)
+        for index in part:
+            joined = {other for node in ways[index].nodes for other in through[node]} - seen
+            seen |= joined
+            part += sorted(joined)
+        if part:
+            yield [ways[index] for index in part]
+
+
+def _walk(ways: list[_Way], refs: Mapping[int, str]) -> tuple[float, list[int]]:
+    """The lowest painted number, and the towers from end to end, the way that those numbers run."""
+    beside: dict[int, list[int]] = {node: [] for way in ways for node in way.nodes}
+    for one, other in (pair for way in ways for pair in pairwise(way.nodes)):
+        beside[one].append(other)
+        beside[other].append(one)
+    ahead = [next((node for node, others in beside.items() if len(others) == 1), ways[0].nodes[0])]
+    passed: dict[int, None] = {}
+    while ahead:
+        if (node := ahead.pop()) not in passed:
+            passed[node] = None
+            ahead += reversed(beside[node])
+    towers = [node for node in passed if node in refs]
+    numbers = [int(found[-1]) for node in towers if (found := re.findall(r"\d{1,9}", refs[node]))]
+    rising = sum((b > a) - (b < a) for a, b in pairwise(numbers))
+    return min(numbers, default=float("inf")), towers if rising >= 0 else towers[::-1]

@@ -1,0 +1,63 @@
+"""A row for each crew-day, and keeping a day as it is."""
+
+import streamlit as st
+
+from planner.common.wording import listed, short_date
+from planner.model.plan import CrewDay, Plan
+from planner.planning.kept import with_kept_days
+from planner.projects import overruling
+from planner.projects.workspace import Workspace
+from planner.ui import units
+from planner.ui.widgets import clickable_table
+
+
+def overview(workspace: Workspace, plan: Plan, key: str, is_wide: bool = False) -> CrewDay | None:
+    """Return the day that was clicked."""
+    kept = workspace.project.kept_day_numbers
+    rows = [
+        {
+            "Day": day.label.removeprefix("Day ") + ", kept" * (day.day in kept),
+            "Date": day.date and short_date(day.date),
+            "Hours": day.hours,
+            "Towers": len(plan.towers_on(day)),
+            "Lines": listed(plan.lines_on(day), 2),
+            "Driven": units.distance(sum(drive.length_m for drive in day.drives)),
+            "Flown": units.distance(sum(sortie.length_m for sortie in day.sorties)),
+            "Batteries": day.batteries,
+            "Cautions": ", ".join(plan.cautions_on(day)),
+        }
+        for day in plan.crew_days
+    ]
+    empty = {name for name in ("Date", "Lines") if not any(row[name] for row in rows)}
+    order = [name for name in rows[0] if name not in empty]
+    row = clickable_table(rows, f"days-{key}", 213 if is_wide else 283, column_order=order)
+    return None if row is None else plan.crew_days[row]
+
+
+def keep_button(workspace: Workspace, day: CrewDay) -> None:
+    project = workspace.project
+    if not (plan := project.current_plan):
+        return
+    if day.day in project.kept_day_numbers:
+        if st.button(f"Release day {day.day}", icon=":material/lock_open:"):
+            workspace.change(site=overruling.released(project.site, plan, day.day))
+            st.rerun()
+        return
+    hint = "Planning again leaves its towers, their order and its spots alone."
+    if st.button(f"Keep day {day.day}", icon=":material/lock:", help=hint):
+        workspace.change(site=with_kept_days(project.site, plan, [day.day]))
+        st.rerun()
+
+
+def offer_to_release(workspace: Workspace) -> None:
+    """After a plan that failed, since a kept day may be why."""
+    site = workspace.project.site
+    if not any(kind == "error" for kind, _ in workspace.messages):
+        return
+    with st.container(horizontal=True, gap="xsmall"):
+        for index, kept in enumerate(site.kept_days):
+            name = short_date(kept.date) if kept.date else f"day {kept.day}"
+            if st.button(f"Release {name}, and plan again", key=f"release-{index}"):
+                workspace.change(site=site.but(kept_days=[k for k in site.kept_days if k != kept]))
+                workspace.plan()
+                st.rerun()
