@@ -9,6 +9,7 @@ from planner.common.folders import read_file
 from planner.common.progress import Progress
 from planner.exports import formats
 from planner.exports.geojson import read_geojson
+from planner.field.returns import with_done_files
 from planner.model.lines import with_job_on
 from planner.model.mission_options import MissionOptions
 from planner.model.plan import Plan
@@ -46,6 +47,7 @@ def load_site(
     min_voltage: float | None = None,
     keep: File | Plan | None = None,
     keep_days: Sequence[int] = (),
+    done_file: File | Sequence[File] = (),
 ) -> Site:
     """Load roads, towers, spots, zones and terrain, as the flags of the same names do.
 
@@ -71,6 +73,8 @@ def load_site(
         raise InputError("Give keep and keep_days together.")
     if keep:
         site = with_kept_days(site, keep if isinstance(keep, Plan) else load_plan(keep), keep_days)
+    returned = [done_file] if isinstance(done_file, str | Path) else done_file
+    site = with_done_files(site, [Path(file) for file in returned], None, Progress(), notices)
     for notice in notices:
         warnings.warn(notice, stacklevel=2)
     return site

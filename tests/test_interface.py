@@ -27,17 +27,18 @@ FLAGS = {
     "day-price same-spot max-range no-carry tracks wind wind-rating zone-margin permit charge "
     "chargers done closed van-at shift-left terrain flat-ground clearance height-limit "
     "unknown-height climb descent line min-voltage first-day workdays days-off daylight break "
-    "keep keep-days",
+    "keep keep-days done-file",
     "solve": f"{SEARCH} output",
     "points": f"{FILES} all-columns",
     "export": "to output day crew terrain flat-ground at-tower clearance unknown-height "
     "height-limit stand-off aircraft autopilot",
+    "photos": "plan output sort-into",
     "experiments": "output quick",
 }
 ARGUMENTS = {
     "load_site": "osm place bbox demo towers spots zones crs skip_bad_rows terrain flat_ground "
     "height_column minutes_column type_column line_column due_column line min_voltage keep "
-    "keep_days",
+    "keep_days done_file",
     "make_plan": "site settings search",
     "load_plan": "path",
     "export": "plan path to day crew terrain flat_ground aircraft autopilot",

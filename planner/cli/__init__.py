@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from planner.cli import app, experiments, export, plan, points, solve
+from planner.cli import app, experiments, export, photos, plan, points, solve
 from planner.common.errors import CancelledError, InputError
 
 _commands = typer.Typer(
@@ -22,6 +22,7 @@ for _command in (
     solve.solve,
     points.points,
     export.export,
+    photos.photos,
     experiments.experiments,
 ):
     _commands.command()(_command)

@@ -119,11 +119,16 @@ def with_progress(site: Site, settings: Settings, values: dict[str, Any]) -> Sit
     spots = site.spots or propose_spots(site, settings)
     done = _named(values["done"], {tower.id for tower in site.towers}, "tower")
     closed = _named(values["closed"], {spot.id for spot in spots}, "spot")
-    site = site.but(
+    return site.but(
         towers=[tower.but(done=True) if tower.id in done else tower for tower in site.towers],
         spots=[spot.but(closed=True) if spot.id in closed else spot for spot in spots],
     )
-    stands_in = closed and not any(spot.confirmed for spot in spots)
+
+
+def with_stand_ins(site: Site, settings: Settings, before: Site) -> Site:
+    """For proposed spots that have just been closed."""
+    closed, was_closed = (sum(spot.closed for spot in each.spots) for each in (site, before))
+    stands_in = closed > was_closed and not any(spot.confirmed for spot in site.spots)
     return site.but(spots=site.spots + propose_spots(site, settings)) if stands_in else site
 
 

@@ -77,6 +77,9 @@ def plan(
     charge: float | None = flag("MIN", "Time to charge a battery. [default: 60]"),
     chargers: int | None = flag("N", "In the van. [default: 2]"),
     done: list[str] | None = flag("ID,ID", "Towers already inspected."),
+    done_file: list[Path] | None = flag(
+        "FILE", "A crew's progress, or a table of photos. May be repeated."
+    ),
     closed: list[str] | None = flag("ID,ID", "Spots that proved unusable."),
     van_at: str | None = flag("LAT,LON", "Plan on from where the van is now."),
     shift_left: float | None = flag("HOURS", "What is left of that van's shift."),
@@ -97,6 +100,7 @@ def plan(
         compile_ahead("hybrid", uavs or 1)
     from planner.cli import overrides
     from planner.exports.geojson import write_geojson
+    from planner.field.returns import with_done_files
     from planner.model.lines import with_job_on
     from planner.planning import plan_site
     from planner.sources.loading import Sources, load
@@ -118,8 +122,13 @@ def plan(
     with console.watched() as progress:
         site = load(sources, progress, notices, saved.site if project else None, with_accounts=True)
         site = with_job_on(overrides.with_bases(site, values), line or (), min_voltage, notices)
+        names = saved.names if project else None
         site = overrides.with_kept(overrides.with_progress(site, settings, values), values)
-        result = plan_site(site, settings, search, progress)
+        site = with_done_files(site, done_file or (), names, progress, notices)
+        result = plan_site(
+            overrides.with_stand_ins(site, settings, saved.site), settings, search, progress
+        )
+    result = result.but(name=saved.name) if project else result
     console.deliver(write_geojson(result), output)
     console.tell([*notices, *result.notices, *_report(result)])
 

@@ -1,55 +1,28 @@
-"""One HTML file for the crew's phone or clipboard."""
+"""The crew's page: one HTML file for a phone or a printer."""
 
-import math
-from collections.abc import Iterable
+import hashlib
+from collections.abc import Mapping, Sequence
 
 import jinja2
-import numpy as np
-import shapely
 
 from planner.common import wording
 from planner.common.folders import ASSETS_FOLDER
+from planner.exports.missions.briefs import mission_name
+from planner.exports.sketch import Sketch
 from planner.model.events import stops, visits
-from planner.model.geo import Bounds, Frame, Position
-from planner.model.plan import LINK_LOSS_WARNING, OSM_CREDIT, CrewDay, Plan
+from planner.model.notices import LINK_LOSS_WARNING
+from planner.model.plan import OSM_CREDIT, CrewDay, Plan
 from planner.solvers.problem import PAD_SPACING_S
 
-
-class Sketch:
-    """Lays one day out in the coordinates of an SVG picture, with north up."""
-
-    width = 600
-    _edge = 30
-
-    def __init__(self, plan: Plan, day: CrewDay) -> None:
-        positions = [position for leg in (*day.sorties, *day.drives) for position in leg.line]
-        self._frame = Frame(Bounds.around(positions).centre)
-        corners_m = Bounds.around(self._frame.to_metres(positions))
-        span_m = np.maximum(np.subtract(corners_m[2:], corners_m[:2]), 200)
-        self._scale = min((self.width - 2 * self._edge) / span_m[0], 400 / span_m[1])
-        self._centre_m = corners_m.centre
-        self.height = round(max(span_m[1] * self._scale, 140) + 2 * self._edge + 16)
-        most_m = 120 / self._scale
-        power = 10 ** math.floor(math.log10(most_m))
-        self.bar_m = max(step * power for step in (1, 2, 5) if step * power <= most_m)
-        self.bar_width = round(self.bar_m * self._scale)
-        reach_m = np.array([self.width, self.height]) / 2 / self._scale
-        corners = self._frame.to_degrees([self._centre_m - reach_m, self._centre_m + reach_m])
-        shown = shapely.box(*corners.ravel())
-        self.zones = [zone for zone in plan.zones if zone.avoid and zone.shape.intersects(shown)]
-
-    def points(self, positions: Iterable[Position]) -> list[list[float]]:
-        offsets = (self._frame.to_metres(list(positions)) - self._centre_m) * self._scale * (1, -1)
-        return (offsets + np.array([self.width / 2, self.height / 2 - 8])).round(1).tolist()
-
-    def path(self, line: Iterable[Position]) -> str:
-        simple = shapely.LineString(self.points(line)).simplify(0.3)
-        return "M" + "L".join(f"{x:g} {y:g}" for x, y in simple.coords)
+_FOLDER = ASSETS_FOLDER / "crew"
 
 
-def write_briefing(plan: Plan, days: list[CrewDay]) -> bytes:
+def write_briefing(
+    plan: Plan, days: list[CrewDay], mission_files: Mapping[int, Sequence[str]] | None = None
+) -> bytes:
+    """`mission_files` has each sortie's files that lie beside the page."""
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(ASSETS_FOLDER),
+        loader=jinja2.FileSystemLoader(_FOLDER),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -61,14 +34,32 @@ def write_briefing(plan: Plan, days: list[CrewDay]) -> bytes:
         counted=wording.counted,
         listed=wording.listed,
     )
-    page = templates.get_template("briefing.html").render(
+    page = templates.get_template("page.html").render(
+        script=(_FOLDER / "crew.js").read_text("utf-8"),
+        style=(_FOLDER / "crew.css").read_text("utf-8"),
         plan=plan,
+        plan_id=_identity(plan),
         days=days,
+        spots={spot.id: spot for spot in plan.spots},
         Sketch=Sketch,
         stops=stops,
         visits=visits,
+        mission_name=mission_name,
+        mission_files=mission_files or {},
         link_loss_warning=LINK_LOSS_WARNING,
         pad_spacing_s=PAD_SPACING_S,
         credit=OSM_CREDIT,
     )
     return page.encode()
+
+
+def _identity(plan: Plan) -> str:
+    """The same for every export of one plan, whichever days it has and however it is fitted."""
+    work = [
+        (
+            day.date,
+            [(s.launch_spot, [(t.id, t.position) for t in plan.towers_of(s)]) for s in day.sorties],
+        )
+        for day in plan.crew_days
+    ]
+    return hashlib.sha256(repr((plan.name, work)).encode()).hexdigest()[:16]

@@ -1,5 +1,7 @@
 """Every export by name, for the whole job or some of its crew-days."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,7 +22,7 @@ from planner.flight.mission import ANY_SPEED_MS, Mission
 from planner.model.mission_options import NOT_FLOWN, MissionOptions
 from planner.model.plan import CrewDay, Plan
 
-DOCUMENTS = {
+DOCUMENTS: dict[str, tuple[str, Callable[[Plan, list[CrewDay]], bytes]]] = {
     "briefing": ("briefing.html", write_briefing),
     "geojson": ("plan.geojson", lambda plan, days: write_geojson(_part(plan, days))),
     "csv": ("timetable.csv", write_csv),
@@ -114,13 +116,15 @@ def everything(
     plan: Plan, days: list[CrewDay], missions: dict[str, Export], progress: Progress
 ) -> Export:
     """One zip of all the documents, and of these mission files."""
-    files: dict[str, bytes] = {}
     notices = list(dict.fromkeys(notice for part in missions.values() for notice in part.notices))
+    flown, paths = plan, defaultdict(list)
     if refitted := next((part.refitted for part in missions.values()), None):
-        routes = {day.route for day in days}
         flown = refitted.but(notices=tuple(dict.fromkeys([_REFITTED, *plan.notices, *notices])))
-        flown_days = [day for day in flown.crew_days if day.route in routes]
-        files |= render(flown, "briefing", flown_days, MissionOptions(), progress).files
+    for to, part in missions.items():
+        for name in part.files:
+            paths[part.missions[Path(name).stem].sortie.sortie].append(f"{to}/{name}")
+    flown_days = [day for day in flown.crew_days if day.route in {each.route for each in days}]
+    files = {DOCUMENTS["briefing"][0]: write_briefing(flown, flown_days, paths)}
     for to, (name, _) in DOCUMENTS.items():
         if name not in files and (to != "ics" or plan.time_zone):
             files |= render(plan, to, days, MissionOptions(), progress).files

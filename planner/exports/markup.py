@@ -48,7 +48,10 @@ def zipped(files: dict[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def csv_table(rows: list[dict[str, Any]], headers: list[str] | None = None) -> bytes:
+def csv_table(
+    rows: list[dict[str, Any]], headers: list[str] | None = None, encoding: str = "utf-8-sig"
+) -> bytes:
+    """Without the byte order mark, Excel assumes a code page. With it, some programs stumble."""
     text = io.StringIO()
     writer = csv.DictWriter(
         text, headers or list(dict.fromkeys(key for row in rows for key in row))
@@ -56,4 +59,4 @@ def csv_table(rows: list[dict[str, Any]], headers: list[str] | None = None) -> b
     writer.writeheader()
     for row in rows:
         writer.writerow({k: _csv_text(v) if isinstance(v, str) else v for k, v in row.items()})
-    return text.getvalue().encode("utf-8-sig")  # without the mark, Excel assumes a code page
+    return text.getvalue().encode(encoding)

@@ -12,28 +12,17 @@ from pydantic import AwareDatetime, Field, model_validator
 
 from planner.common.wording import clock, counted, duration, listed, moment, short_date
 from planner.model.geo import Line, Place, Position, length_m
+from planner.model.notices import BASIC_WARNINGS, NO_OBSTACLES_WARNING
 from planner.model.record import Record
 from planner.model.settings import FlightRules
 from planner.model.site import Hazard, KeptDay, Spot, Van, Zone
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL 1.0 (openstreetmap.org/copyright)"
-LINK_LOSS_WARNING = (
-    "If the link is lost, the aircraft may return to where it took off, and the van will have left."
-)
-NO_OBSTACLES_WARNING = (
-    "This plan was made without obstacles: it knows nothing of hills, wires, turbines or closed "
-    "ground. Plan again before flying it."
-)
-PILOTS_WARNING = "Most rules want a pilot for each aircraft in the air."
 RING_RADII_M = (15, 30, 50)
 # The Okabe-Ito colours, less the yellow and black that vanish on light and dark maps.
 SORTIE_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 DAY_COLOURS = (*SORTIE_COLOURS, "#8C6D31", "#7B61D9", "#7A9A01", "#B5179E")
 _LONGEST_S = 1e8
-
-
-def unknown_heights(towers: int, taken_as_m: float) -> str:
-    return f"Taken as {taken_as_m:g} m tall: {counted(towers, 'tower')} of unknown height."
 
 
 class PlanSettings(FlightRules):
@@ -292,6 +281,8 @@ class Plan(Record):
     shifts: tuple[Shift, ...] = ()
     """Empty in a plan with neither dates nor breaks."""
     time_zone: str | None = None
+    streets: tuple[Line, ...] = ()
+    """Round its spots, for the crew's maps."""
 
     @model_validator(mode="after")
     def _parts_match(self) -> Self:
@@ -314,6 +305,10 @@ class Plan(Record):
     def warnings(self) -> tuple[str, ...]:
         """All that a crew has to be told."""
         return self.notices if self.ground else (NO_OBSTACLES_WARNING, *self.notices)
+
+    @property
+    def basic_warnings(self) -> list[str]:
+        return [warning for warning in self.warnings if warning in BASIC_WARNINGS]
 
     def towers_of(self, sortie: Sortie) -> list[PlanTower]:
         return self._visits[sortie.sortie]

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 
 from planner.model.geo import Bounds, Line, Place, Position, as_positions
 from planner.model.record import Record
+from planner.model.reports import Report
 from planner.model.roads import Ban, Landmark, Patch, Road
 from planner.model.terrain import Terrain
 
@@ -217,6 +218,8 @@ class Site(Record):
     unread_zones: tuple[str, ...] = ()
     """What could not be read in a zone file, and the user chose to go on without."""
     kept_days: tuple[KeptDay, ...] = ()
+    reports: tuple[Report, ...] = ()
+    """All that has come back from the field."""
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:

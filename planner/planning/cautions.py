@@ -7,22 +7,11 @@ from planner.common.wording import counted, listed
 from planner.flight.sky import Sky
 from planner.flight.spans import BESIDE_M, STEP_M
 from planner.model.geo import length_m, project_lines
-from planner.model.plan import Plan, Sortie, unknown_heights
+from planner.model.notices import AREA_WITHOUT_OBSTACLES, EMPTY_SKY, FLAT_GROUND, unknown_heights
+from planner.model.plan import Plan, Sortie
 from planner.model.site import Site
 
 _COARSE_M = 120
-FLAT_GROUND = (
-    "This plan assumes flat ground. Among hills its heights, times and batteries are wrong: "
-    "load terrain, and plan again."
-)
-EMPTY_SKY = (
-    "This plan assumes flat ground and an empty sky, as the paper does. It takes no account of "
-    "hills, wires or obstacles."
-)
-AREA_WITHOUT_OBSTACLES = (
-    "This area was loaded without obstacles, so the plan knows no turbines, masts, cableways, "
-    "closed ground or turn restrictions. Load the area again."
-)
 
 
 def cautions(plan: Plan, site: Site, sky: Sky | None) -> list[str]:

@@ -7,7 +7,8 @@ from typing import Any
 from planner.flight.corridor import SEPARATION_M
 from planner.flight.profile import write_down
 from planner.model.geo import Position
-from planner.model.plan import PILOTS_WARNING, Profile, Proof, Sortie
+from planner.model.notices import PILOTS_WARNING
+from planner.model.plan import Profile, Proof, Sortie
 from planner.model.settings import Settings
 from planner.planning.pricing import Pricing
 from planner.planning.separation import stacked

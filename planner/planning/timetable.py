@@ -9,7 +9,7 @@ import shapely
 from planner.common.progress import Progress
 from planner.flight.sky import Sky
 from planner.flight.spans import BESIDE_M
-from planner.model.geo import Bounds, project_lines
+from planner.model.geo import Bounds, Line, as_positions, project_lines
 from planner.model.plan import Drive, Obstacle, Plan, PlanSettings, PlanTower, Proof, Sortie
 from planner.model.settings import Settings
 from planner.model.site import Hazard, Spot, Tower
@@ -19,9 +19,11 @@ from planner.planning.sorties import notices_on_aircraft, sorties_of
 from planner.planning.survey import Survey
 from planner.roads.addresses import addresses_in
 from planner.roads.kerbs import kerbs_for
+from planner.roads.network import Network
 from planner.solvers.evaluator import TimedRoute
 
 _OBSTACLE_M = 400
+_STREETS_M = 500
 _ZONES_SHOWN_M = 3000
 _LOOK_UP = "A wire may hang overhead: look up before take-off and landing."
 _GOES_HOME = "The van that is under way gets no more sorties today, and drives back to the depot."
@@ -81,6 +83,7 @@ def write_up(survey: Survey, routes: list[TimedRoute], proof: Proof, progress: P
         ),
         proof=proof,
         shifts=tuple(shifts),
+        streets=_streets(survey.drives.network, [spot for spot in survey.spots if spot.id in used]),
         time_zone=calendar.zone.key if calendar.zone else None,
     )
     return plan.but(notices=(*plan.notices, *cautions(plan, site, sky)))
@@ -135,6 +138,17 @@ def _with_cautions(survey: Survey, sky: Sky | None, spots: list[Spot]) -> tuple[
         spot.but(caution=caution, label=addresses.of(spot.position))
         for spot, caution in zip(spots, found, strict=True)
     )
+
+
+def _streets(network: Network, spots: list[Spot]) -> tuple[Line, ...]:
+    spots_m = shapely.points(network.frame.to_metres([spot.position for spot in spots]))
+    near = shapely.STRtree(network.lines_m).query(spots_m, "dwithin", _STREETS_M)[1]
+    streets = [road for road in np.unique(near) if network.roads[road].kind != "service"]
+    joined_m = shapely.line_merge(shapely.multilinestrings(network.lines_m[streets]))
+    lines = shapely.transform(
+        shapely.simplify(shapely.get_parts(joined_m), 4), network.frame.to_degrees
+    )
+    return tuple(as_positions(shapely.get_coordinates(line).round(5)) for line in lines)
 
 
 def _hazards(sky: Sky, paths: shapely.STRtree) -> tuple[Hazard, ...]:

@@ -48,10 +48,10 @@ class Project(Record):
         """A digest of all that a plan depends on.
 
         Defaults are left out, so that a release which adds a field keeps stored plans current.
-        So are kept days: to keep a day of a plan does not outdate it.
+        So are kept days and reports, which by themselves outdate no plan.
         """
         site = self.site.model_dump_json(
-            exclude={"area", "terrain", "kept_days"}, exclude_defaults=True
+            exclude={"area", "terrain", "kept_days", "reports"}, exclude_defaults=True
         )
         settings = self.settings.model_dump_json(exclude_defaults=True)
         area = self.site.area and self.site.area.fingerprint
@@ -64,6 +64,11 @@ class Project(Record):
         if not self.result or self.result.basis != self.basis:
             return None
         return self.result.plan if all(map(self.result.plan.holds, self.site.kept_days)) else None
+
+    @property
+    def names(self) -> set[str]:
+        """Its plans may bear names that it had before."""
+        return {self.name, *(each.plan.name for each in (self.result, *self.kept) if each)}
 
     @property
     def kept_day_numbers(self) -> set[int]:

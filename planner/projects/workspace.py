@@ -275,4 +275,6 @@ class Workspace:
             return False
         if last is None or last.settings.max_range_m != self.project.settings.max_range_m:
             return True
+        if {spot.id for spot in site.spots if spot.closed} & last.plan.spot_positions.keys():
+            return True
         return bool({t.position for t in site.job} - {t.position for t in last.plan.towers})

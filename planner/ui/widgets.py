@@ -24,6 +24,7 @@ PAGES = {
     "Schedule": ("pages/3_Schedule.py", "schedule"),
     "Compare": ("pages/4_Compare.py", "balance"),
     "Export": ("pages/5_Export.py", "download"),
+    "Progress": ("pages/8_Progress.py", "task_alt"),
     "Experiments": ("pages/6_Experiments.py", "science"),
     "Projects": ("pages/7_Projects.py", "folder_open"),
 }

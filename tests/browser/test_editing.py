@@ -68,7 +68,7 @@ def test_a_power_line_or_a_rectangle_chooses_the_job(tab, saved, demo):
     west = [tower for tower in demo.towers if tower.id.startswith("W")]
     tab.open(project).until("app.state.area")
     tab.click(np.mean([west[1].position, west[2].position], axis=0))
-    expect(tab.map.get_by_text("West spur 110 kV: 9 towers")).to_be_visible()
+    expect(tab.map.get_by_text("West spur: 9 towers")).to_be_visible()
     tab.tool("Only these in the job")
     tab.saved()
     assert stored(project).site.job == west

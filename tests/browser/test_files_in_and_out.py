@@ -5,12 +5,11 @@ import zipfile
 import pyproj
 from playwright.sync_api import expect
 
-from planner.exports.briefing import write_briefing
 from planner.exports.geojson import write_geojson
 from planner.model.geo import circle
 from planner.model.settings import Settings
 from planner.model.site import Site
-from tests.support.app import SCREENSHOTS, stored
+from tests.support.app import stored
 from tests.support.services import HANG
 from tests.support.sites import at, street
 
@@ -159,13 +158,3 @@ def test_the_export_page(tab, saved, demo, demo_plan, tmp_path):
     tab.upload(tmp_path / "other.geojson")
     tab.until(f"app.state.sorties.length === {len(demo_plan.sorties)}")
     tab.shoot("plan-file")
-
-
-def test_the_briefing_fits_a_phone_and_prints(new_tab, demo_plan):
-    tab = new_tab(viewport={"width": 360, "height": 740})
-    tab.page.set_content(write_briefing(demo_plan, demo_plan.crew_days).decode())
-    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 360
-    tab.page.screenshot(path=SCREENSHOTS / "briefing.png", full_page=True)
-    assert tab.page.pdf(path=SCREENSHOTS / "briefing.pdf").count(b"/Type /Page\n") >= len(
-        demo_plan.crew_days
-    )

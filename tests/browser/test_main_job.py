@@ -77,10 +77,15 @@ def test_a_slider_plans_again_and_an_edit_makes_the_plan_stale(tab, saved, demo)
     expect(tab.page.get_by_role("button", name="Briefing")).to_have_count(0)
 
 
-def test_stop_keeps_the_best_plan_so_far(tab, saved, demo):
+def test_the_search_shows_live_and_stop_keeps_the_best_plan_so_far(tab, saved, demo):
     project = saved(demo, search=Search(seconds=3000))
     tab.open(project).press("Plan")
-    tab.sees("best so far")
+    tab.until("app.state.hasDraft && app.draft.group.getLayers().length")
+    for text in ("Best so far", "Mean of the population"):
+        tab.sees(text)
+    tab.shoot("live")
+    tab.panel("Zones")
+    tab.sees("No no-fly zones")
     tab.press("Stop")
     tab.planned()
     assert stored(project).current_plan.summary.towers_planned == len(demo.towers)
@@ -89,10 +94,11 @@ def test_stop_keeps_the_best_plan_so_far(tab, saved, demo):
 def test_folded_settings_keep_their_values_and_the_shift_can_be_emptied(tab, saved, demo):
     settings = Settings(shift_h=6, max_range_m=700, chargers=3)
     project = saved(demo, settings=settings)
-    tab.open(project).page.get_by_text("Crews and days").click()
+    tab.open(project).unfold("Crews and vans")
     tab.type("Crews", "2")
     tab.until("app.state.scene.editing.can_undo")
     assert stored(project).settings == settings.but(crews=2)
+    tab.unfold("Calendar")
     tab.type("Shift (h)", "")
     tab.panel("Zones")
     tab.sees("No no-fly zones")
@@ -101,10 +107,11 @@ def test_folded_settings_keep_their_values_and_the_shift_can_be_emptied(tab, sav
 
 def test_presets(tab, saved, demo):
     project = saved(demo)
-    tab.open(project).choose("Aircraft", "Matrice 4E")
+    tab.open(project).unfold("Aircraft and wind")
+    tab.choose("Aircraft", "Matrice 4E")
     tab.sees("Starting values for the DJI Matrice 4E")
     assert stored(project).settings.endurance_min == 42
-    tab.page.get_by_text("Solver").first.click()
+    tab.unfold("Units and solver")
     tab.press("Paper settings")
     expect(tab.page.get_by_role("slider", name="UAV speed")).to_have_value("5")
     assert (stored(project).settings.carry, stored(project).search.solver) == (False, "oelga")
@@ -116,7 +123,12 @@ def test_skipped_towers_are_explained(tab, saved, demo):
     tab.page.mouse.move(*tab.pixel(demo.towers[3].position))
     expect(tab.map.locator(".tip")).to_contain_text("Inside the no-fly zone “Heliport”")
     tab.panel("Result")
-    tab.sees("N4: Inside the no-fly zone")
+    tab.page.get_by_text("In a no-fly zone").click()
+    tab.sees("North line N4: Inside the no-fly zone")
+    shown = tab.ask("app.planShown")
+    tab.press("We have a permit for “Heliport”: 1 more tower")
+    tab.planned(shown)
+    assert tab.ask("app.state.skipped.size") == 0
 
 
 def test_too_few_spots_of_ones_own_bring_an_offer_of_more(tab, saved, demo):
@@ -133,7 +145,7 @@ def test_too_few_spots_of_ones_own_bring_an_offer_of_more(tab, saved, demo):
 def test_reading_a_plan_day_by_day(new_tab, saved, demo, demo_plan):
     tab = new_tab(timezone_id="America/Phoenix")
     project = saved(demo, demo_plan, settings=Settings(shift_h=3))
-    tab.open(project, "Schedule").choose("Day", "Day 2")
+    tab.open(project, "Schedule").click_row("days", 1)
     tab.until("app.state.focus.route === 2")
     strengths = tab.ask("app.layers.groups.Sorties.getLayers().map((line) => line.options.opacity)")
     assert [strength == 1 for strength in strengths] == [
@@ -152,7 +164,7 @@ def test_reading_a_plan_day_by_day(new_tab, saved, demo, demo_plan):
     tab.until(f"app.playback.slider.value > {tower.arrive_s + 400}")
     tab.tool("Pause")
 
-    tab.page.get_by_test_id("stDataFrame").click(position={"x": 16, "y": 85})
+    tab.click_row("sorties", 1)
     tab.until(f"app.state.focus.sortie === {sortie.sortie}")
     tab.shoot("schedule")
     tab.press(f"Mark sortie {sortie.sortie} as done")

@@ -28,20 +28,20 @@ def test_work_survives_a_refresh_a_change_of_page_and_a_killed_server(
     request.addfinalizer(server.stop)
     tab = new_tab(server).open(project)
     add_tower(tab, 0)
-    tab.slide("Reserve (%)", 0.8)
+    tab.slide("Endurance (min)", 0.8)
     tab.settle()
     tab.go("Projects")
     tab.go("Map")
     tab.page.reload()
     tab.until("app.state.markers.length === 3")
-    reserve = tab.page.get_by_role("slider", name="Reserve").input_value()
+    minutes = tab.page.get_by_role("slider", name="Endurance").input_value()
     add_tower(tab, 300)
     server.stop()
-    assert (len(stored(project).site.towers), stored(project).settings.reserve_percent) == (
+    assert (len(stored(project).site.towers), stored(project).settings.endurance_min) == (
         4,
-        int(reserve),
+        int(minutes),
     )
-    assert int(reserve) > 30
+    assert int(minutes) > 50
 
 
 def test_two_tabs_do_not_overwrite_each_other(new_tab, saved):

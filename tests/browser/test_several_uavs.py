@@ -3,7 +3,7 @@ from tests.support.app import stored
 
 def test_a_second_uav_from_its_control_to_playback_and_the_buyers_chart(tab, saved, demo):
     project = saved(demo)
-    tab.open(project).page.get_by_text("Crews and days").click()
+    tab.open(project).unfold("Crews and vans")
     tab.type("UAVs on each van", "2")
     tab.sees("a pilot for each aircraft")
     tab.plan()

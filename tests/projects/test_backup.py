@@ -42,7 +42,7 @@ def garble(old, new):
         lambda path: cut(path, path.stat().st_size),
         lambda path: overwrite(path, 0, b"x" * 100),
         lambda path: overwrite(path, 4096, bytes(4096)),
-        lambda path: overwrite(path, 4096 + 3, b"\0\1"),  # the page's count of rows
+        lambda path: overwrite(path, 4096 + 4, bytes([path.read_bytes()[4100] - 1])),  # its count
         lambda path: garble(b'"roads"', b'"r\xffads"'),
         lambda path: garble(b'"roads"', b'"toads"'),
     ],

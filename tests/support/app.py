@@ -160,8 +160,11 @@ class Tab:
         self.page.locator("input[type=file]").first.set_input_files(path)
 
     def download(self, label):
+        return self.download_by(lambda: self.press(label))
+
+    def download_by(self, action):
         with self.page.expect_download() as started:
-            self.press(label)
+            action()
         return Path(started.value.path()).read_bytes()
 
     def ask(self, expression):

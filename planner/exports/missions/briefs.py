@@ -10,7 +10,8 @@ from planner.flight.mission import Mission, mission_for
 from planner.flight.refit import refit
 from planner.model.geo import Bounds
 from planner.model.mission_options import MissionOptions
-from planner.model.plan import LINK_LOSS_WARNING, CrewDay, Plan, unknown_heights
+from planner.model.notices import LINK_LOSS_WARNING, unknown_heights
+from planner.model.plan import CrewDay, Plan, Sortie
 from planner.model.terrain import Terrain
 from planner.sources.terrain.site import without_sea_floor
 
@@ -24,6 +25,13 @@ _NO_WIRES = (
 
 def needs_ground(plan: Plan, options: MissionOptions) -> bool:
     return plan.ground != "terrain" and not (options.terrain or options.flat_ground)
+
+
+def mission_name(plan: Plan, sortie: Sortie) -> str:
+    digits = max(2, len(str(max(each.sortie for each in plan.sorties))))
+    crew = f"-crew{sortie.crew}" if plan.settings.crews > 1 else ""
+    uav = f"-uav{sortie.uav}" if plan.settings.uavs > 1 else ""
+    return f"day{sortie.day or sortie.route:02d}{crew}{uav}-sortie{sortie.sortie:0{digits}d}"
 
 
 def missions_by_name(
@@ -47,14 +55,11 @@ def missions_by_name(
     refitted, faults = _refitted(plan, days, options, progress, notices)
     plan = refitted or plan
     routes, missions = {day.route for day in days}, {}
-    digits = max(2, len(str(max(sortie.sortie for sortie in plan.sorties))))
     for day in (day for day in plan.crew_days if day.route in routes):
         progress.step(f"Writing the missions of {day.label}", day.route / len(plan.crew_days))
-        crew = f"-crew{day.crew}" if plan.settings.crews > 1 else ""
         for sortie in day.sorties:
             mission = mission_for(plan, day, sortie, options, speeds_ms)
-            uav = f"-uav{sortie.uav}" if plan.settings.uavs > 1 else ""
-            name = f"day{day.day:02d}{crew}{uav}-sortie{sortie.sortie:0{digits}d}"
+            name = mission_name(plan, sortie)
             if plan.settings.battery_percent(mission.duration_s - _ROUNDING_S) < 0:
                 name += "-DO-NOT-FLY"
             shortfalls = [*faults.get(sortie.sortie, ()), *_shortfalls(mission, plan)]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from planner.model.plan import PILOTS_WARNING
+from planner.model.notices import PILOTS_WARNING
 from planner.model.settings import MAX_CREWS, MAX_UAVS
 
 

@@ -185,6 +185,8 @@ def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
             values = edited.astype(object).where(edited.notna(), None).loc[row].to_dict()
             before = state["shown"].astype(object).where(state["shown"].notna(), None).loc[row]
             values = {name: value for name, value in values.items() if value != before[name]}
+            if field == "towers" and "id" in values:
+                values["label"] = None
             if values.get("height_m"):
                 values["height_m"] = metres.stored(values["height_m"])
             texts = ("restriction", "heights", "times")

@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from planner.model.plan import LINK_LOSS_WARNING, CrewDay, Plan, Sortie
+from planner.model.notices import LINK_LOSS_WARNING
+from planner.model.plan import CrewDay, Plan, Sortie
 from planner.projects import edits
 from planner.projects.workspace import Workspace
 from planner.ui import units

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from planner.model.plan import PILOTS_WARNING
+from planner.model.notices import PILOTS_WARNING
 from planner.model.search import SOLVER_LABELS, Search
 from planner.model.settings import AIRCRAFT
 from planner.projects.workspace import Workspace

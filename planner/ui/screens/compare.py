@@ -7,7 +7,7 @@ import streamlit as st
 
 from planner.common.wording import duration
 from planner.experiments.own_site import busiest_crew_s, reinforced, what_if
-from planner.model.plan import PILOTS_WARNING
+from planner.model.notices import PILOTS_WARNING
 from planner.projects.project import Result
 from planner.projects.workspace import Workspace
 from planner.ui import charts, units, widgets

@@ -27,7 +27,7 @@ from planner.ui.panels import side_view
 from planner.ui.panels.fields import STAND_OFF
 
 _DOCUMENTS = {
-    "briefing": ("Briefing", "For a phone or a printer. It needs no internet."),
+    "briefing": ("Briefing", "The crew's page, for a phone or a printer. It needs no internet."),
     "xlsx": ("Timetable, XLSX", "Every drive, flight and inspection."),
     "csv": ("Timetable, CSV", "The same, as plain text."),
     "gpx": ("GPX", "The van's stops and track, for a satnav."),

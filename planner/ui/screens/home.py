@@ -7,9 +7,8 @@ import streamlit as st
 from planner.common.wording import counted
 from planner.exports.geojson import write_geojson
 from planner.exports.markup import slug
-from planner.model.plan import NO_OBSTACLES_WARNING, Plan, Sortie
+from planner.model.plan import Plan, Sortie
 from planner.model.site import Site
-from planner.planning.cautions import AREA_WITHOUT_OBSTACLES, EMPTY_SKY, FLAT_GROUND
 from planner.projects.workspace import Workspace
 from planner.ui import frame, widgets
 from planner.ui.map import editable_map
@@ -117,9 +116,8 @@ def _actions(workspace: Workspace) -> None:
 
 def _warnings(plan: Plan, site: Site) -> None:
     """What the whole plan rests on stays in sight, with the first of the rest."""
-    basic = (NO_OBSTACLES_WARNING, AREA_WITHOUT_OBSTACLES, FLAT_GROUND, EMPTY_SKY)
-    others = [warning for warning in plan.warnings if warning not in basic]
-    widgets.notes("warning", [*(w for w in plan.warnings if w in basic), *others[:1]])
+    others = [warning for warning in plan.warnings if warning not in plan.basic_warnings]
+    widgets.notes("warning", [*plan.basic_warnings, *others[:1]])
     if site.area and not site.area.has_obstacles:
         widgets.link("Area", "Load obstacles and terrain")
     elif plan.ground == "flat":

@@ -1,0 +1,4 @@
+from planner.ui import frame
+from planner.ui.screens import progress
+
+frame.show("Progress", progress.draw)

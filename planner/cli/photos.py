@@ -1,0 +1,30 @@
+from pathlib import Path
+
+import typer
+
+from planner.cli import console, flags
+from planner.cli.flags import flag
+from planner.common.errors import InputError
+
+
+def photos(
+    folder: Path = typer.Argument(metavar="FOLDER"),
+    plan_file: Path = flag("PLAN", "The plan that the crew flew.", "--plan", default=...),
+    output: Path | None = flags.OUTPUT,
+    sort_into: Path | None = flag("FOLDER", "Copy them there, by line and tower."),
+) -> None:
+    """Give each picture its tower, as CSV, and name the towers that have none."""
+    from planner.api import load_plan
+    from planner.exports.markup import csv_table
+    from planner.field import album
+    from planner.sources.photos import read_photos
+
+    console.check_writable(output)
+    if output and output.suffix.lower() not in ("", ".csv", ".txt") and output.exists():
+        raise InputError(f"{output} would be overwritten by a table. Name a .csv file.")
+    plan = load_plan(plan_file)
+    with console.watched() as progress:
+        matches = album.matched(read_photos(folder, progress, sort_into), plan)
+        copies = album.sort_into(sort_into, folder, matches, plan, progress) if sort_into else []
+    console.deliver(csv_table(album.table_rows(matches, plan), encoding="utf-8"), output)
+    console.tell([*album.summary(matches, plan), *copies])

@@ -1,0 +1,1 @@
+"""What comes back from the field: ticks and photos, set against a plan."""

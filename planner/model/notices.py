@@ -1,0 +1,30 @@
+"""Warnings that several parts give in the same words."""
+
+from planner.common.wording import counted
+
+LINK_LOSS_WARNING = (
+    "If the link is lost, the aircraft may return to where it took off, and the van will have left."
+)
+NO_OBSTACLES_WARNING = (
+    "This plan was made without obstacles: it knows nothing of hills, wires, turbines or closed "
+    "ground. Plan again before flying it."
+)
+PILOTS_WARNING = "Most rules want a pilot for each aircraft in the air."
+FLAT_GROUND = (
+    "This plan assumes flat ground. Among hills its heights, times and batteries are wrong: "
+    "load terrain, and plan again."
+)
+EMPTY_SKY = (
+    "This plan assumes flat ground and an empty sky, as the paper does. It takes no account of "
+    "hills, wires or obstacles."
+)
+AREA_WITHOUT_OBSTACLES = (
+    "This area was loaded without obstacles, so the plan knows no turbines, masts, cableways, "
+    "closed ground or turn restrictions. Load the area again."
+)
+BASIC_WARNINGS = (NO_OBSTACLES_WARNING, AREA_WITHOUT_OBSTACLES, FLAT_GROUND, EMPTY_SKY)
+"""All of a plan rests on these, so they are never folded away."""
+
+
+def unknown_heights(towers: int, taken_as_m: float) -> str:
+    return f"Taken as {taken_as_m:g} m tall: {counted(towers, 'tower')} of unknown height."

@@ -1,0 +1,123 @@
+import json
+from datetime import date
+
+import pytest
+
+from planner import InputError, load_plan
+from planner.exports.markup import csv_table
+from planner.field import ledger
+from planner.field.returns import read_returned
+from planner.model.settings import Settings
+from planner.planning.kept import with_kept_days
+from planner.projects.edits import changed
+from planner.projects.going_on import past_flown_days
+from planner.projects.project import Project, Result
+from tests.support.sites import plan_quickly, street
+
+SITE = street([(east, 150) for east in range(-900, 1000, 200)], [(-500, 0), (500, 0)])
+ONE, TWO, THREE, *_ = SITE.towers
+
+
+def mark(place, state="done", at="2027-04-05T10:00:00+02:00", **more):
+    return {"id": place.id, "lat": place.lat, "lon": place.lon, "state": state, "at": at, **more}
+
+
+def progress(*marks, project="Street"):
+    return json.dumps({"towerhop_progress": 1, "project": project, "marks": marks}).encode()
+
+
+def taken(site, *contents):
+    for content in contents:
+        returned = read_returned(content, "file", site)
+        site = ledger.with_reports(returned.with_spots(site), returned.reports)
+    return site
+
+
+def done(site):
+    return [tower.id for tower in site.towers if tower.done]
+
+
+def test_the_latest_word_counts_in_whatever_order_files_arrive():
+    early = progress(mark(ONE), mark(TWO), mark(SITE.spots[0], "unusable", reason="No room"))
+    late = progress(
+        mark(TWO, "not done", "2027-04-05T11:00:00+02:00", reason="Weather", note="=1+1")
+    )
+    for site in (taken(SITE, early, late), taken(SITE, late, early)):
+        assert (done(site), [spot.closed for spot in site.spots]) == (["T1"], [True, False])
+        assert taken(site, early, late) == site
+    record = csv_table(ledger.record_rows(site)).decode().splitlines()
+    assert record[1:3] == [
+        "T1,T1,,done,2027-04-05 10:00:00,crew,,,,",
+        "T2,T2,,to do,2027-04-05 11:00:00,crew,,,Weather,'=1+1",
+    ]
+
+
+def test_an_old_file_does_not_overrule_the_planner():
+    site = changed(taken(SITE, progress(mark(ONE))), "tower", ["T1"], done=False)
+    assert taken(site, progress(mark(ONE))) == site
+
+
+def test_photos_yield_to_the_crew_on_their_day_but_not_later():
+    missed = progress(mark(ONE, "not done", reason="Aircraft fault"))
+    table = "file;Tower;Sure;taken_at\na;T1;YES;2027-04-0{} 12:00:00\nb;T2;no;\n"
+    assert done(taken(SITE, missed, table.format(5).encode())) == []
+    assert done(taken(SITE, missed, table.format(6).encode("utf-16"))) == ["T1"]
+
+
+def test_a_tower_is_known_by_its_place():
+    renamed = SITE.but(towers=[ONE.but(id="T2"), TWO.but(id="new")])
+    assert done(taken(renamed, progress(mark(TWO)))) == ["new"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (progress(mark(ONE.but(lat=10)), project="Hills"), "from another project, “Hills”"),
+        (b"file,tower,sure\na,X9,yes", "from another project"),
+        (b"file,tower,sure,lat,lon\na,T1,yes,10.5,10.5", "from another project"),
+        (b"file,tower,sure\na,T1,perhaps", "line 2, sure is “perhaps”"),
+        (b"id,lat,lon\nT1,50.1,11.1", "neither a progress file"),
+        (b'{"type": "FeatureCollection"}', "no progress file"),
+        (b'{"towerhop_progress": 2}', "newer Towerhop"),
+        (progress(mark(ONE, at="noon")), "damaged"),
+        (progress(mark(ONE))[:-9], "JSON"),
+    ],
+)
+def test_other_files_are_refused_by_name(content, message):
+    with pytest.raises(InputError, match=f"^file: .*{message}"):
+        taken(SITE, content)
+
+
+def test_the_rest_begins_after_the_flown_days_and_keeps_what_was_sent_out():
+    options = {"inspect_min": 20, "shift_h": 2, "first_day": date(2027, 4, 5)}
+    plan = plan_quickly(SITE, **options)
+    first, second = ([tower.id for tower in plan.towers_on(day)] for day in plan.crew_days[:2])
+    site = changed(with_kept_days(SITE, plan, [1, 2]), "tower", first[1:], done=True)
+    result = Result(plan=plan, settings=Settings(**options), basis="")
+    site, settings = past_flown_days(
+        Project(name="P", site=site, settings=result.settings, result=result)
+    )
+    rest = plan_quickly(site, **settings.model_dump())
+    assert rest.crew_days[0].date == date(2027, 4, 6)
+    assert [tower.id for tower in rest.towers_on(rest.crew_days[0])] == second
+    assert rest.days_of({first[0]}) > set()
+
+
+def test_the_flag_plans_the_rest_without_the_unusable_spot(towerhop, demo_plan, tmp_path):
+    spot = demo_plan.spots[0]
+    marks = [*map(mark, demo_plan.towers[:3]), mark(spot, "unusable", reason="No room")]
+    (tmp_path / "sent.txt").write_bytes(progress(*marks, project="Elsewhere"))
+    flags = [
+        "--iterations",
+        500,
+        "--done-file",
+        tmp_path / "sent.txt",
+        "-o",
+        tmp_path / "rest.geojson",
+    ]
+    told = towerhop("plan", "--demo", *flags).err
+    assert "sent.txt: Done: 3. Closed: 1." in told
+    assert "from another project, “Elsewhere”" in told
+    rest = load_plan(tmp_path / "rest.geojson")
+    assert (rest.summary.towers_done, rest.summary.towers_skipped) == (3, 0)
+    assert spot.position not in rest.spot_positions.values()
