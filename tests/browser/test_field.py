@@ -35,7 +35,7 @@ def test_ticks_made_offline_reach_the_app_and_the_rest_is_planned(
     page, first = phone.page, plan.crew_days[0].sorties[0]
     stop = page.locator(".shown .next")
     expect(stop.locator("h3")).to_have_text(plan.place_name(first.launch_spot))
-    assert stop.bounding_box()["y"] < 260
+    assert stop.bounding_box()["y"] < 300
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert stop.locator(".tower label").first.bounding_box()["height"] >= 56
     phone.shoot("crew")

@@ -57,13 +57,13 @@ class PowerLines:
         return found
 
     def _lines(self, refs: Mapping[int, str]) -> list[tuple[str, list[_Way]]]:
-        """Nameless ways are one line as far as they join. A tower takes the first line's name."""
+        """Nameless ways are one line from fork to fork. A tower takes the first line's name."""
         named, unnamed = defaultdict[str, list[_Way]](list), defaultdict[str, list[_Way]](list)
         for way in sorted(self._ways, key=lambda way: way.id):
             (named[way.name] if way.name else unnamed[way.description]).append(way)
         lines = list(named.items())
         for description, ways in unnamed.items():
-            parts = [p for p in _parts(ways) if any(refs.keys() & way.nodes for way in p)]
+            parts = [p for p in _parts(ways, ends_at_forks=True) if any(refs.keys() & way.nodes for way in p)]
             lines += [
                 (f"{description} {_letters(number)}" if len(parts) > 1 else description, part)
                 for number, part in enumerate(sorted(parts, key=_size, reverse=True))
@@ -87,12 +87,15 @@ def _letters(number: int) -> str:
     return (_letters(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
 
 
-def _parts(ways: list[_Way]) -> Iterator[list[_Way]]:
+def _parts(ways: list[_Way], ends_at_forks: bool = False) -> Iterator[list[_Way]]:
     """Those that hang together."""
     through, seen = defaultdict(list), set[int]()
     for index, way in enumerate(ways):
         for node in way.nodes:
             through[node].append(index)
+    for node, passing in through.items() if ends_at_forks else ():
+        if len(passing) > 2 or any(node in ways[index].nodes[1:-1] for index in passing):
+            passing.clear()
     for first in range(len(ways)):
         part = [] if first in seen else [first]
         seen.add(first)
