@@ -1,4 +1,4 @@
 from planner.ui import frame
-from planner.ui.screens import home
+from planner.ui.screens import map_page
 
-frame.show("Map", home.draw)
+frame.show("Map", map_page.draw)

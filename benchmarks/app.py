@@ -8,12 +8,11 @@ from statistics import median
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks.common import row, table
-from benchmarks.stages import timed, yuma
+from benchmarks.common import arguments, city, row, table, timed
 from planner.model.search import Search
 from planner.projects import store
 from planner.projects.project import Project
-from tests.support.app import Server, Tab, launch
+from tests.support.app import Server, Tab, launch, new_context
 from tests.support.sites import scattered
 
 # In the page, from the moment that the mouse lets go: asking from outside would add its own delay.
@@ -34,9 +33,9 @@ _WATCH = """(() => {
 
 def opened(browser, server, towers, **fields):
     project = Project(
-        name=f"{towers} towers", site=scattered(yuma(), towers), style_chosen=True, **fields
+        name=f"{towers} towers", site=scattered(city(), towers), style_chosen=True, **fields
     )
-    tab = Tab(browser, server).open(store.create(project))
+    tab = Tab(new_context(browser), server).open(store.create(project))
     tab.until("app.state.area")
     return tab
 
@@ -104,18 +103,19 @@ def under_load(browser, server):
 
 
 def main():
+    arguments(__doc__).parse_args()
     with tempfile.TemporaryDirectory() as home, sync_playwright() as playwright:
         os.environ["TOWERHOP_HOME"] = home
         server, browser = Server(home), launch(playwright)
         try:
-            table("On Yuma's roads", "Median", "Worst")
+            table("On a city's roads", "Median", "Worst")
             slider(tab := opened(browser, server, 100))
-            tab.context.close()
+            tab.page.context.close()
             for towers in (2000, 5000):
                 first_draft(tab := opened(browser, server, towers), towers)
                 tab.shoot(f"{towers}-towers")
                 clicks(tab, towers)
-                tab.context.close()
+                tab.page.context.close()
             under_load(browser, server)
         finally:
             server.stop()

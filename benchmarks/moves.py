@@ -1,11 +1,11 @@
 """What each part of the hybrid search is worth: the mean gap with it switched off."""
 
-import json
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product, repeat
 from statistics import mean
 
-from benchmarks.common import data_folder, row, table
+from benchmarks.common import IS_REAL, arguments, cases, row, table
+from benchmarks.solvers import best_known_s
 from planner.common.progress import Progress
 from planner.model.search import Search
 from planner.solvers.cases import Case
@@ -13,12 +13,13 @@ from planner.solvers.evaluator import evaluate
 from planner.solvers.hybrid.search import flies_long_round_trips, solve_hybrid
 from planner.solvers.hybrid.tuning import FOR_ROUND_TRIPS, TUNING
 from planner.solvers.solve import solve
-from planner.solvers.warmup import start_compiling
+from planner.solvers.warmup import extra_for, start_compiling
 from tests.support.problems import random_problem
 
-CASES = ["cvrp-cmt5", "cvrp-golden-13", "field-honduras-days", "field-yuma-sight"]
+REAL = ["cvrp-cmt5", "cvrp-golden-13", "field-honduras-days", "field-yuma-sight"]
+CASES = REAL if IS_REAL else ["cvrp-150", "field-city-days", "field-city-sight"]
 TINY_CASES = 400
-SECONDS, SEEDS = 2, 8
+SECONDS, SEEDS = 2, 6
 WITHOUT = {
     "nothing": {},
     "reinsertion": {"rewire_rate": 1.0},
@@ -34,13 +35,12 @@ def tuned(problem, changes):
     return (FOR_ROUND_TRIPS if flies_long_round_trips(problem) else TUNING)._replace(**changes)
 
 
-def gap(name, seed, changes):
-    case = json.loads((data_folder() / "cases" / f"{name}.json").read_text())
+def overhead_s(case, seed, changes):
     problem = Case.model_validate(case).problem()
     search = Search(seconds=SECONDS, seed=seed, threads=1)
-    start_compiling().result()
+    start_compiling(extra=extra_for(problem)).result()
     routes = solve_hybrid(problem, search, Progress(), tuning=tuned(problem, changes)).routes
-    return evaluate(problem, routes).overhead_s / case["best_known_overhead_s"] - 1
+    return evaluate(problem, routes).overhead_s
 
 
 def misses_the_optimum(seed, changes):
@@ -60,11 +60,19 @@ def misses_the_optimum(seed, changes):
 
 
 def main():
+    arguments(__doc__).parse_args()
+    best_s = {name: best_known_s(cases()[name], SECONDS) for name in CASES}
     table("Without", *CASES, f"Optima missed, of {TINY_CASES}")
     with ProcessPoolExecutor() as pool:
         for part, changes in WITHOUT.items():
-            runs = {run: pool.submit(gap, *run, changes) for run in product(CASES, range(SEEDS))}
-            gaps = [mean(runs[name, seed].result() for seed in range(SEEDS)) for name in CASES]
+            runs = {
+                (name, seed): pool.submit(overhead_s, cases()[name], seed, changes)
+                for name, seed in product(CASES, range(SEEDS))
+            }
+            gaps = [
+                mean(runs[name, seed].result() for seed in range(SEEDS)) / best_s[name] - 1
+                for name in CASES
+            ]
             missed = sum(pool.map(misses_the_optimum, range(TINY_CASES), repeat(changes)))
             row(part, *(f"{value:+.2%}" for value in gaps), missed)
 

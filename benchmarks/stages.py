@@ -1,4 +1,4 @@
-"""Time and memory of each stage on Yuma's roads, and the search's response times."""
+"""Time and memory of each stage on a city's roads, and the search's response times."""
 
 import json
 import multiprocessing
@@ -6,65 +6,43 @@ import os
 import resource
 import tempfile
 import threading
-import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from benchmarks.common import data_folder, row, table, tool
+from benchmarks.common import arguments, city, row, table, timed, with_hills
 from planner.common.progress import Progress
 from planner.exports.geojson import write_geojson
-from planner.model.geo import Frame, circle
+from planner.model.geo import circle
 from planner.model.plan import Proof
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Zone
-from planner.model.terrain import Terrain
 from planner.planning.diary import Diary
 from planner.planning.proposals import propose_spots
 from planner.planning.settling import settled_solution
 from planner.planning.survey import survey
-from planner.planning.timetable import write_up
+from planner.planning.write_up import write_up
 from planner.solvers.solve import solve
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm.demo import demo_site
 from planner.sources.osm.extract import read_extract
-from planner.sources.terrain.site import needed_bounds
 from planner.ui import scene
+from tests.checker.plans import broken_rules
 from tests.support.sites import plan_quickly, scattered
-
-
-def yuma():
-    return data_folder() / "osm" / "yuma.osm.pbf"
-
-
-def timed(work, *arguments):
-    began = time.perf_counter()
-    return work(*arguments), time.perf_counter() - began
 
 
 def layers(site, plan):
     return json.dumps([scene.plan_layer(plan), scene.site_layer(site, Settings())])
 
 
-def made_up_hills(site):
-    """Ridges 300 m high and 4 km apart, with smaller ones across them, in cells of 30 m."""
-    bounds = needed_bounds(site)
-    (west_m, south_m), (east_m, north_m) = Frame(bounds.centre).to_metres(bounds)
-    x, y = np.meshgrid(np.arange(west_m, east_m, 30), np.arange(north_m, south_m, -30))
-    heights_m = (
-        400 + 150 * np.sin(x / 640 + np.sin(y / 900)) + 40 * np.sin(y / 170) * np.cos(x / 260)
-    )
-    return site.but(terrain=Terrain.from_heights(heights_m, bounds, "Made up"))
-
-
 def stages(towers, is_hilly):
     start_compiling().result()
     settings, progress, seconds = Settings(), Progress(), {}
     with tempfile.TemporaryDirectory() as os.environ["TOWERHOP_HOME"]:
-        site, seconds["Read, first time"] = timed(scattered, yuma(), towers)
-        _, again_s = timed(read_extract, yuma(), progress)
-    site = made_up_hills(site) if is_hilly else site
+        site, seconds["Read, first time"] = timed(scattered, city(), towers)
+        _, again_s = timed(read_extract, city(), progress)
+    site = with_hills(site) if is_hilly else site
     plan_quickly(demo_site(), iterations=1)  # loads the flight kernels
     spots, seconds["Roads and spots"] = timed(propose_spots, site, settings)
     found, seconds["Matrices"] = timed(survey, site.but(spots=spots), settings, progress)
@@ -77,7 +55,7 @@ def stages(towers, is_hilly):
     _, seconds["Layers for the map"] = timed(layers, found.site, plan)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     _, resurvey_s = timed(survey, found.site, settings.but(endurance_min=40), progress)
-    tool("check_plan")["check_plan"](json.loads(content))
+    assert not broken_rules(json.loads(content))
     seconds |= {
         "In all": sum(seconds.values()),
         "Read again": again_s,
@@ -91,7 +69,7 @@ def stages(towers, is_hilly):
 
 
 def responses():
-    site, settings = scattered(yuma(), 500), Settings()
+    site, settings = scattered(city(), 500), Settings()
     site = site.but(spots=propose_spots(site, settings))
     found, plain_s = timed(survey, site, settings, Progress())
     random = np.random.default_rng(1)
@@ -106,13 +84,14 @@ def responses():
     progress = Progress()
     threading.Timer(2, progress.stop).start()
     solution, ended_s = timed(solve, found.problem, Search(seconds=60), progress)
-    table("At 500 towers", "Measured", "Target")
-    row("First valid plan", f"{solution.history[0][0]:.2f} s", "1 s")
-    row("Stop", f"{ended_s - 2:.2f} s", "0.5 s")
-    row("50 zones add", f"{zoned_s - plain_s:.1f} s", "5 s")
+    table("At 500 towers", "Measured")
+    row("First valid plan", f"{solution.history[0][0]:.2f} s")
+    row("Stop", f"{ended_s - 2:.2f} s")
+    row("50 zones add", f"{zoned_s - plain_s:.1f} s")
 
 
 def main():
+    arguments(__doc__).parse_args()
     # A process for each size, so that neither inherits the other's caches or peak.
     with ProcessPoolExecutor(
         1, multiprocessing.get_context("spawn"), max_tasks_per_child=1

@@ -1,6 +1,5 @@
 """Whole commands, from start to exit. `--beside FOLDER` times another checkout as well."""
 
-import argparse
 import json
 import os
 import subprocess
@@ -8,8 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.common import row, table
-from benchmarks.stages import timed, yuma
+from benchmarks.common import arguments, city, row, table, timed
 from tests.support.sites import scattered
 
 
@@ -24,19 +22,19 @@ def planned(checkout, kernels, *flags):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = arguments(__doc__)
     parser.add_argument("--beside", type=Path)
     checkouts = [Path.cwd(), *filter(None, [parser.parse_args().beside])]
     with tempfile.TemporaryDirectory() as kernels:
         towers = Path(kernels, "towers.csv")
-        rows = [f"{t.id},{t.lat},{t.lon}\n" for t in scattered(yuma(), 5000).towers]
+        rows = [f"{t.id},{t.lat},{t.lon}\n" for t in scattered(city(), 5000).towers]
         towers.write_text("id,lat,lon\n" + "".join(rows))
-        large = ["--osm", yuma(), "--towers", towers]
+        large = ["--osm", city(), "--towers", towers]
         table("Command", *(checkout.name for checkout in checkouts))
         for name, flags in {
             "plan --demo, the first after an install": ["--demo"],
             "plan --demo, the next": ["--demo"],
-            "plan, 5,000 towers on Yuma": large,
+            "plan, 5,000 towers": large,
         }.items():
             runs = [planned(checkout, kernels, *flags) for checkout in checkouts]
             row(name, *(f"{seconds:.1f} s" for seconds, _ in runs))

@@ -12,8 +12,10 @@ from planner.cli import main
 from planner.exports.geojson import write_geojson
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm.demo import demo_site
+from tests.checker.plans import broken_rules
 from tests.support.services import StandIn
 from tests.support.sites import plan_quickly, street
+from tests.support.towns import write_town
 
 settings.register_profile(
     "seeded",
@@ -23,6 +25,13 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(config, items):
+    """Tests on outside data are an extra."""
+    if not os.environ.get("TOWERHOP_TEST_DATA"):
+        config.hook.pytest_deselected(items=[item for item in items if "data" in item.fixturenames])
+        items[:] = [item for item in items if "data" not in item.fixturenames]
 
 
 def pytest_sessionstart(session):
@@ -58,21 +67,31 @@ def home(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def data():
-    if not os.environ.get("TOWERHOP_TEST_DATA"):
-        pytest.skip("TOWERHOP_TEST_DATA does not name the folder of extracts, cases and checkers")
     return Path(os.environ["TOWERHOP_TEST_DATA"]).absolute()
 
 
 @pytest.fixture(scope="session")
-def check_plan(data):
-    """The plan file's executable definition, which shares no code with the product."""
-    check = runpy.run_path(str(data / "tools" / "check_plan.py"))["check_plan"]
+def check_plan():
+    """By our own checker, and by the outside data's too where that is there."""
+    folder = os.environ.get("TOWERHOP_TEST_DATA")
+    second = folder and runpy.run_path(str(Path(folder, "tools", "check_plan.py")))["check_plan"]
 
     def run(plan, extract=None):
-        content = plan if isinstance(plan, bytes) else write_geojson(plan)
-        return check(json.loads(content), extract and str(extract))
+        document = json.loads(plan if isinstance(plan, bytes) else write_geojson(plan))
+        assert broken_rules(document, extract) == []
+        if second:
+            second(document, extract and str(extract))
+        towers = [
+            f["properties"] for f in document["features"] if f["properties"]["kind"] == "tower"
+        ]
+        return {"towers": len(towers), "planned": sum(t["status"] == "planned" for t in towers)}
 
     return run
+
+
+@pytest.fixture(scope="session")
+def town(tmp_path_factory):
+    return write_town(tmp_path_factory.mktemp("town") / "town.osm")
 
 
 @pytest.fixture(scope="session")

@@ -77,12 +77,12 @@ def test_the_polar_night_has_no_light_and_the_polar_day_no_end():
 
 
 @pytest.mark.parametrize("team", [{}, {"crews": 2}, {"uavs": 2}])
-def test_flights_keep_to_daylight_and_breaks_to_their_hour(team):
+def test_flights_keep_to_daylight_and_breaks_to_their_hour(team, check_plan):
     plan = plan_quickly(
         ROW, inspect_min=24, shift_h=10, start_time=time(6), first_day=MONDAY, daylight=True,
         break_min=45, break_after_h=3, **team,
     )  # fmt: skip
-    assert plan.summary.towers_planned == len(ROW.towers)
+    assert check_plan(plan)["planned"] == len(ROW.towers)
     for day in plan.crew_days:
         for sortie in day.sorties:
             # At 50° N, 11° E in that week, the sun is up from 08:03 to 16:15 at the most.
@@ -133,11 +133,12 @@ def test_what_cannot_be_is_refused():
 
 
 @pytest.mark.parametrize("team", [{}, {"crews": 2, "shift_h": 3}, {"uavs": 2, "shift_h": 3}])
-def test_scattered_due_towers_come_first(team):
+def test_scattered_due_towers_come_first(team, check_plan):
     site = changed(ROW, "tower", ["T1", "T15", "T30"], due=MONDAY)
     site = changed(site, "tower", ["T2", "T29"], due=MONDAY + timedelta(1))
     site = changed(site, "tower", ["T8"], due=MONDAY - timedelta(1))
     plan = plan_quickly(site, **THREE_DAYS | team, first_day=MONDAY)
+    check_plan(plan)
     assert plan.days_of({"T1", "T15", "T30"}) == {1}
     assert plan.days_of({"T2", "T29"}) <= {1, 2}
     assert [tower.id for tower in plan.towers if tower.late] == ["T8"]
@@ -154,7 +155,7 @@ def test_more_than_a_day_holds_is_marked_late():
 
 
 @pytest.mark.parametrize("team", [{}, {"crews": 2, "shift_h": 3}, {"uavs": 2, "shift_h": 3}])
-def test_a_kept_day_outlasts_new_settings_and_towers(team):
+def test_a_kept_day_outlasts_new_settings_and_towers(team, check_plan):
     settings = THREE_DAYS | team
     first = plan_quickly(ROW, **settings)
     site = with_kept_days(ROW, first, [2])
@@ -164,7 +165,7 @@ def test_a_kept_day_outlasts_new_settings_and_towers(team):
     again = plan_quickly(site, **settings, endurance_min=70)
     assert sorties(again, 2) == sorties(first, 2)
     assert sorties(again, 1) != sorties(first, 1)
-    assert again.summary.towers_planned == 40
+    assert check_plan(again)["planned"] == 40
 
 
 def test_a_kept_day_follows_its_date_and_sheds_what_is_done():

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 from planner import load_plan
+from tests.checker.cases import overhead_s
+from tests.support.towns import town_case
 
 QUICKLY = ("--iterations", 3000, "--threads", 2)
 
@@ -175,6 +177,15 @@ def test_solutions_pass_the_independent_checker(towerhop, data, name, solver):
     assert score(json.loads(path.read_text()), solution) == pytest.approx(
         solution["overhead_s"], abs=0.05
     )
+
+
+@pytest.mark.parametrize("solver", ["hybrid", "oelga", "rbpp"])
+def test_solutions_pass_our_own_checker(towerhop, town, tmp_path, solver):
+    case = town_case(town, shift_s=4 * 3600)
+    (tmp_path / "case.json").write_text(json.dumps(case))
+    flags = ["--solver", solver, "--iterations", 100]
+    solution = json.loads(towerhop("solve", tmp_path / "case.json", *flags).out)
+    assert overhead_s(case, solution) == pytest.approx(solution["overhead_s"], abs=0.05)
 
 
 def test_a_case_with_a_hopeless_tower_or_a_fault(towerhop, tmp_path):

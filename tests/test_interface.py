@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import planner
+from planner.model.options import options_of
 from planner.model.plan import Summary
 
 ROOT = Path(__file__).parents[1]
@@ -80,7 +81,7 @@ def test_help_imports_nothing_heavy():
     script = "import sys, planner.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT).split()
     assert "typer" in loaded
-    assert not {"numpy", "pydantic", "streamlit"} & set(loaded)
+    assert not {"numpy", "shapely", "streamlit"} & set(loaded)
 
 
 def examples(page, language):
@@ -102,3 +103,12 @@ def test_the_examples_in_the_manual_run(towerhop, tmp_path, monkeypatch):
     assert sorted(sortie["towers"]) == [0, 1]
     exec(*examples("interface.md", "python"))
     assert Path("missions", "day01-sortie01.plan").exists()
+
+
+def test_each_setting_is_declared_with_its_control_and_flag(towerhop):
+    declared = options_of(planner.Settings)
+    assert list(declared) == list(planner.Settings.model_fields)
+    assert [name for name, option in declared.items() if not option.flag] == ["empty_sky"]
+    titles = re.findall(r"^(\w.*):$", towerhop("plan", "--help").out, re.MULTILINE)
+    assert titles[0] == "Everyday"
+    assert {option.group for option in declared.values()} < set(titles)

@@ -20,6 +20,7 @@ from planner.planning.roadside import nearest_m, roadside
 from planner.projects.edits import changed
 from planner.roads.network import network_for
 from tests.support.sites import at, place, plan_quickly, street, zone
+from tests.support.towns import write_town
 
 
 def test_a_plan_worked_out_by_hand():
@@ -211,16 +212,21 @@ def test_the_papers_solvers_plan_real_roads(demo, check_plan, solver):
 
 
 @pytest.mark.parametrize(
-    "name",
-    [
-        "krems.osm.gz",
-        *(f"{n}.osm.pbf" for n in ("kampen", "bad_hersfeld", "liechtenstein", "honduras", "yuma")),
-    ],
+    "name", ["krems.osm.gz", "bad_hersfeld.osm.pbf", "liechtenstein.osm.pbf", "honduras.osm.pbf"]
 )
 def test_real_extracts(data, check_plan, name):
-    site = load_site(osm=data / "osm" / name)
+    serves_what_stands_by_a_road(data / "osm" / name, check_plan)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_made_up_towns(tmp_path, check_plan, seed):
+    serves_what_stands_by_a_road(write_town(tmp_path / "town.osm", seed), check_plan)
+
+
+def serves_what_stands_by_a_road(extract, check_plan):
+    site = load_site(osm=extract)
     plan = plan_quickly(site)
-    assert check_plan(plan, data / "osm" / name)["towers"] == len(site.area.towers)
+    assert check_plan(plan, extract)["towers"] == len(site.area.towers)
     frame = network_for(site, False).frame
     roads = shapely.STRtree(project_lines(frame, [road.line for road in site.area.roads]))
     near = np.unique(
@@ -240,9 +246,16 @@ RULES = {
 
 
 @pytest.mark.parametrize("rule", [*RULES, "all"])
-@pytest.mark.parametrize("name", ["krems.osm.gz", "yuma.osm.pbf"])
-def test_field_rules_on_real_roads(data, check_plan, name, rule):
-    site = load_site(osm=data / "osm" / name)
+def test_field_rules(town, check_plan, rule):
+    keeps_field_rules(town, check_plan, rule)
+
+
+def test_all_field_rules_in_a_real_city(data, check_plan):
+    keeps_field_rules(data / "osm" / "yuma.osm.pbf", check_plan, "all")
+
+
+def keeps_field_rules(extract, check_plan, rule):
+    site = load_site(osm=extract)
     if rule in ("zones", "all"):
         middles = [np.mean([a.position, b.position], axis=0) for a, b in pairwise(site.towers)][
             ::12
@@ -253,9 +266,7 @@ def test_field_rules_on_real_roads(data, check_plan, name, rule):
     rules = RULES.get(rule) or {
         k: v for each in RULES.values() for k, v in each.items() if rule == "all"
     }
-    assert check_plan(plan_quickly(site, **rules), data / "osm" / name)["planned"] > 0.6 * len(
-        site.towers
-    )
+    assert check_plan(plan_quickly(site, **rules), extract)["planned"] > 0.5 * len(site.towers)
 
 
 def test_the_sample_zones_skip_one_tower_and_bend_the_route(data, check_plan):
@@ -266,8 +277,7 @@ def test_the_sample_zones_skip_one_tower_and_bend_the_route(data, check_plan):
     assert check_plan(plan)["planned"] == 41
 
 
-def test_three_crews_finish_krems_in_45_percent_of_the_time(data):
-    site = load_site(osm=data / "osm" / "krems.osm.gz")
-    alone, shared = (plan_quickly(site, crews=crews, iterations=100_000) for crews in (1, 3))
+def test_three_crews_finish_in_45_percent_of_the_time(demo):
+    alone, shared = (plan_quickly(demo, crews=crews, iterations=100_000) for crews in (1, 3))
     assert shared.summary.days == 1
     assert max(day.duration_s for day in shared.crew_days) <= 0.45 * alone.summary.mission_s

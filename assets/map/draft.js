@@ -1,4 +1,6 @@
 // The routes of a search that is still running. The server rewrites one file, and this polls it.
+/* global L, toLine */
+/* exported DraftLayer */
 "use strict";
 
 const DRAFT_EVERY_MS = 200;

@@ -1,11 +1,13 @@
 """The `towerhop` command. Each subcommand imports what it needs, so that --help is quick."""
 
+import atexit
 import gc
 import sys
 
 import typer
 
 from planner.cli import app, experiments, export, photos, plan, points, solve
+from planner.cli.flags import GroupedHelp
 from planner.common.errors import CancelledError, InputError
 
 _commands = typer.Typer(
@@ -25,7 +27,7 @@ for _command in (
     photos.photos,
     experiments.experiments,
 ):
-    _commands.command()(_command)
+    _commands.command(cls=GroupedHelp)(_command)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -34,6 +36,7 @@ def main(arguments: list[str] | None = None) -> None:
         arguments = ["app", *arguments]
     # Reading a town and compiling both make millions of objects, and hardly any garbage.
     gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # nor need they be swept up on the way out
     try:
         _commands(arguments, prog_name="towerhop")
     except InputError as error:

@@ -1,33 +1,21 @@
 """Lay the flags of `towerhop plan` over a project's settings and site."""
 
-import datetime
 from pathlib import Path
 from typing import Any
 
 from planner.api import load_plan
 from planner.cli.flags import given, numbers
+from planner.cli.option_flags import key, overridden, parts
 from planner.common.errors import InputError, about_file
 from planner.common.folders import read_file
 from planner.common.wording import listed
 from planner.model.geo import Place
-from planner.model.settings import WEEKDAYS, Settings
+from planner.model.settings import Settings
 from planner.model.site import Site, Van
 from planner.planning.kept import with_kept_days
 from planner.planning.proposals import propose_spots
 from planner.projects.project import MAX_FILE_MB, Project, read_project
 from planner.sources.zones.permits import with_permits
-
-_FLAG_FOR_SETTING = {
-    "endurance_min": "endurance", "reserve_percent": "reserve", "uav_speed_ms": "speed",
-    "van_speed_kph": "van-speed", "inspect_min": "inspect", "suspension_min": "inspect",
-    "tension_min": "inspect", "terminal_min": "inspect", "takeoff_landing_s": "takeoff",
-    "turnaround_min": "turnaround", "start_time": "start", "crews": "crews",
-    "uavs": "uavs",
-    "day_price_min": "day-price", "max_range_m": "max-range", "wind_rating_ms": "wind-rating",
-    "zone_margin_m": "zone-margin", "charge_min": "charge", "chargers": "chargers",
-    "climb_ms": "climb", "descent_ms": "descent", "clearance_m": "clearance",
-    "height_limit_m": "height-limit", "unknown_height_m": "unknown-height",
-}  # fmt: skip
 
 
 def base_project(path: Path | None) -> Project:
@@ -39,53 +27,10 @@ def base_project(path: Path | None) -> Project:
 
 
 def settings(base: Settings, values: dict[str, Any]) -> Settings:
-    plain = {
-        field: (name, values[name.replace("-", "_")]) for field, name in _FLAG_FOR_SETTING.items()
-    }
-    wind_ms, from_deg = numbers(values["wind"], "wind", "M/S,FROM_DEG") or (None, None)
-    break_min, after_h = numbers(values["pause"], "break", "MIN,BY_HOUR") or (None, None)
     for name in ("workdays", "days-off"):
-        if values[name.replace("-", "_")] and not (values["first_day"] or base.first_day):
+        if values[key(name)] and not (values[key("first-day")] or base.first_day):
             raise InputError(f"--{name} needs a date to count from. Add --first-day YYYY-MM-DD.")
-    workdays, days_off = values["workdays"], values["days_off"]
-    base = base.as_in_the_paper() if values["paper"] else base
-    return given(
-        base.but(shift_h=None) if values["shift"] == 0 else base,
-        **plain,
-        shift_h=("shift", values["shift"] or None),
-        same_spot=("same-spot", values["same_spot"] or None),
-        use_tracks=("tracks", values["tracks"] or None),
-        carry=("no-carry", False if values["no_carry"] else None),
-        wind_speed_ms=("wind", wind_ms),
-        wind_from_deg=("wind", from_deg and from_deg % 360),
-        first_day=("first-day", values["first_day"] and _date(values["first_day"], "first-day")),
-        workdays=("workdays", workdays and _weekdays(workdays)),
-        days_off=(
-            "days-off",
-            (days_off and [_date(day, "days-off") for day in _parts(*days_off)]) or None,
-        ),
-        daylight=("daylight", values["daylight"] or None),
-        break_min=("break", break_min),
-        break_after_h=("break", after_h),
-    )
-
-
-def _parts(*texts: str) -> list[str]:
-    return [part.strip() for text in texts for part in text.split(",") if part.strip()]
-
-
-def _date(text: str, name: str) -> datetime.date:
-    try:
-        return datetime.date.fromisoformat(text)
-    except ValueError as error:
-        raise InputError(f"--{name} takes dates in the form YYYY-MM-DD, not “{text}”.") from error
-
-
-def _weekdays(text: str) -> list[str]:
-    named = {part.lower()[:3] if part.isalpha() else part for part in _parts(text)}
-    if not named or named - {*WEEKDAYS}:
-        raise InputError(f"--workdays takes some of {','.join(WEEKDAYS)}, not “{text}”.")
-    return [day for day in WEEKDAYS if day in named]
+    return overridden(base.as_in_the_paper() if values["paper"] else base, values)
 
 
 def with_kept(site: Site, values: dict[str, Any]) -> Site:
@@ -93,7 +38,7 @@ def with_kept(site: Site, values: dict[str, Any]) -> Site:
     path, text = values["keep"], values["keep_days"]
     if path is None and not text:
         return site if text is None else site.but(kept_days=())
-    days = _parts(text or "")
+    days = parts(text or "")
     if path is None or not days or not all(map(str.isdecimal, days)):
         raise InputError("Name the plan and its days together: --keep PLAN --keep-days 1,2.")
     return with_kept_days(site.but(kept_days=()), load_plan(path), [int(day) for day in days])

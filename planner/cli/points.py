@@ -1,6 +1,7 @@
 import csv
 import io
 from pathlib import Path
+from typing import Any
 
 import typer
 
@@ -10,25 +11,14 @@ _FIELDS = ("id", "lat", "lon", "inspect_min", "height_m")
 _MORE_FIELDS = ("type", "line", "order", "voltage_kv", "due")
 
 
+@flags.with_flags(flags.FILE_FLAGS)
 def points(
     file: Path = typer.Argument(metavar="FILE"),
-    crs: str | None = flags.CRS,
-    skip_bad_rows: bool = flags.SKIP_BAD_ROWS,
-    swap_columns: bool = flags.SWAP_COLUMNS,
-    sheet: str | None = flags.SHEET,
-    encoding: str | None = flags.ENCODING,
-    lat_column: str | None = flags.COLUMN,
-    lon_column: str | None = flags.COLUMN,
-    id_column: str | None = flags.COLUMN,
-    height_column: str | None = flags.OPTIONAL_COLUMN,
-    minutes_column: str | None = flags.OPTIONAL_COLUMN,
-    type_column: str | None = flags.OPTIONAL_COLUMN,
-    line_column: str | None = flags.OPTIONAL_COLUMN,
-    due_column: str | None = flags.OPTIONAL_COLUMN,
     all_columns: bool = flags.switch("--all-columns", "Add type, line, order, voltage_kv and due."),
+    **values: Any,
 ) -> None:
     """Show how a tower or spot file is read, as id,lat,lon,inspect_min,height_m."""
-    choices = flags.file_choices(locals())
+    choices = flags.file_choices(values)
     from planner.sources.points.reader import read_points
     from planner.sources.points.table import as_text
 

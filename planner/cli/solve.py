@@ -1,33 +1,28 @@
 import json
 from pathlib import Path
+from typing import Any
 
 import typer
 
 from planner.cli import console, flags
+from planner.cli.option_flags import flags_of, overridden
 from planner.common.wording import duration
+from planner.model.search import Search
 
 
+@flags.with_flags(flags_of(Search))
 def solve(
     case: Path = typer.Argument(metavar="CASE.json"),
     output: Path | None = flags.OUTPUT,
-    solver: str | None = flags.SOLVER,
-    seconds: float | None = flags.SECONDS,
-    iterations: int | None = flags.ITERATIONS,
-    seed: int | None = flags.SEED,
-    threads: int | None = flags.THREADS,
-    population: int | None = flags.POPULATION,
-    crossover_rate: float | None = flags.CROSSOVER_RATE,
-    mutation_rate: float | None = flags.MUTATION_RATE,
+    **values: Any,
 ) -> None:
     """Solve a case whose travel times are already worked out."""
-    values = dict(locals())
     from planner.common.folders import read_file
-    from planner.model.search import Search
     from planner.solvers.cases import MAX_FILE_MB, read_case, solve_case
     from planner.solvers.solve import one_aircraft_notice
 
     console.check_writable(output)
-    search = flags.same_names(Search(), values)
+    search = overridden(Search(), values)
     loaded = read_case(read_file(case, MAX_FILE_MB), case.name)
     with console.watched() as progress:
         answer = solve_case(loaded, search, progress)

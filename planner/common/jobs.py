@@ -11,6 +11,12 @@ from planner.common.progress import Progress
 MAX_RUNNING = 4
 _slots = threading.BoundedSemaphore(MAX_RUNNING)
 Outcome = TypeVar("Outcome")
+_unfinished: set[object] = set()
+
+
+def running_count() -> int:
+    """Over all users, and at least 1."""
+    return min(max(len(_unfinished), 1), MAX_RUNNING)
 
 
 class Job(Generic[Outcome]):
@@ -23,6 +29,7 @@ class Job(Generic[Outcome]):
         self.result: Outcome | None = None
         self.error: str | None = None
         self._ended = threading.Event()
+        _unfinished.add(self)
         threading.Thread(target=self._run, args=(work,), daemon=True).start()
         threading.Thread(target=self._watch, args=(is_wanted,), daemon=True).start()
 
@@ -46,6 +53,7 @@ class Job(Generic[Outcome]):
             logging.getLogger("towerhop").exception("A job failed")
             self.error = OWN_FAULT
         finally:
+            _unfinished.discard(self)
             self._ended.set()
 
     def _watch(self, is_wanted: Callable[[], bool]) -> None:

@@ -11,7 +11,8 @@ from planner.exports.missions.briefs import mission_name
 from planner.exports.sketch import Sketch
 from planner.model.events import stops, visits
 from planner.model.notices import LINK_LOSS_WARNING
-from planner.model.plan import OSM_CREDIT, CrewDay, Plan
+from planner.model.plan import OSM_CREDIT, Plan
+from planner.model.routes import CrewDay
 from planner.solvers.problem import PAD_SPACING_S
 
 _FOLDER = ASSETS_FOLDER / "crew"

@@ -20,7 +20,8 @@ from planner.exports.missions.fences import fence_for
 from planner.exports.timetable import write_csv, write_xlsx
 from planner.flight.mission import ANY_SPEED_MS, Mission
 from planner.model.mission_options import NOT_FLOWN, MissionOptions
-from planner.model.plan import CrewDay, Plan
+from planner.model.plan import Plan
+from planner.model.routes import CrewDay
 
 DOCUMENTS: dict[str, tuple[str, Callable[[Plan, list[CrewDay]], bytes]]] = {
     "briefing": ("briefing.html", write_briefing),

@@ -10,8 +10,9 @@ from pydantic import ValidationError
 
 from planner.common.errors import InputError, first_fault
 from planner.model.geo import Place
-from planner.model.plan import OSM_CREDIT, Drive, Plan, PlanSettings, PlanTower, Sortie
+from planner.model.plan import OSM_CREDIT, Plan, PlanSettings, PlanTower
 from planner.model.record import Record
+from planner.model.routes import Drive, Sortie
 from planner.model.site import Spot, Zone
 from planner.sources.features import SHAPE_ERRORS
 from planner.sources.files import decode, inferred_notices, parse_json

@@ -5,7 +5,8 @@ from xml.etree.ElementTree import Element
 from planner.exports.markup import child, xml_bytes
 from planner.model.events import stops
 from planner.model.geo import Position
-from planner.model.plan import CrewDay, Plan
+from planner.model.plan import Plan
+from planner.model.routes import CrewDay
 
 
 def write_gpx(plan: Plan, days: list[CrewDay]) -> bytes:

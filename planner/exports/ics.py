@@ -9,7 +9,8 @@ from planner.common.errors import InputError
 from planner.common.wording import counted, listed
 from planner.exports.markup import printable
 from planner.model.events import stops
-from planner.model.plan import OSM_CREDIT, CrewDay, Plan
+from planner.model.plan import OSM_CREDIT, Plan
+from planner.model.routes import CrewDay
 
 
 def write_ics(plan: Plan, days: list[CrewDay]) -> bytes:

@@ -8,7 +8,8 @@ from planner.exports.geojson import VAN_COLOUR, ZONE_COLOUR
 from planner.exports.markup import KML_NAMESPACE, child, xml_bytes
 from planner.model.events import stops, visits
 from planner.model.geo import Position
-from planner.model.plan import OSM_CREDIT, SORTIE_COLOURS, CrewDay, Plan
+from planner.model.plan import OSM_CREDIT, Plan
+from planner.model.routes import SORTIE_COLOURS, CrewDay
 
 
 def write_kml(plan: Plan, days: list[CrewDay]) -> bytes:

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from planner.model.geo import Bounds, Frame, Position, project_lines
-from planner.model.plan import CrewDay, Plan
+from planner.model.plan import Plan
+from planner.model.routes import CrewDay
 
 _WIDTH_PX, _HEIGHT_PX, _EDGE_PX = 360, 220, 22
 _LEAST_M_PER_PX = 1.6

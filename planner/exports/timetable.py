@@ -7,7 +7,8 @@ from typing import Any
 from planner.common.wording import moment
 from planner.exports.markup import csv_table, printable
 from planner.model.events import events
-from planner.model.plan import OSM_CREDIT, CrewDay, Plan
+from planner.model.plan import OSM_CREDIT, Plan
+from planner.model.routes import CrewDay
 
 # Each column's header, width and number format.
 _COLUMNS = (

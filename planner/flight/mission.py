@@ -12,7 +12,8 @@ from planner.flight.wind import flying_s
 from planner.model.events import visits
 from planner.model.geo import EARTH, Frame, Position, as_positions
 from planner.model.mission_options import MissionOptions
-from planner.model.plan import RING_RADII_M, CrewDay, Plan, PlanTower, Profile, Sortie
+from planner.model.plan import RING_RADII_M, Plan, PlanTower
+from planner.model.routes import CrewDay, Profile, Sortie
 
 RING_POINTS, RING_SPEED_MS, PHOTO_S = 8, 3.0, 4.0
 ANY_SPEED_MS = (0.01, math.inf)

@@ -12,7 +12,8 @@ from planner.flight.legs import Path
 from planner.flight.sky import Sky
 from planner.flight.spans import BESIDE_M, STEP_M, UNKNOWN_M, along, sampled
 from planner.model.geo import Points, Position, as_positions
-from planner.model.plan import RING_RADII_M, Profile
+from planner.model.plan import RING_RADII_M
+from planner.model.routes import Profile
 
 _RETURN_EVERY_M = 40
 

@@ -15,7 +15,8 @@ from planner.flight.sky import Sky, sky_of
 from planner.flight.spans import BESIDE_M, STEP_M, UNKNOWN_M, along
 from planner.flight.stacking import fit_above
 from planner.model.events import visits
-from planner.model.plan import CrewDay, Plan, Sortie
+from planner.model.plan import Plan
+from planner.model.routes import CrewDay, Sortie
 from planner.model.terrain import Terrain
 
 

@@ -9,7 +9,8 @@ from planner.flight.corridor import ceilings_m, chords_m
 from planner.flight.sky import Sky
 from planner.flight.spans import BESIDE_M, STEP_M, UNKNOWN_M, along
 from planner.model.events import visits
-from planner.model.plan import Plan, Sortie
+from planner.model.plan import Plan
+from planner.model.routes import Sortie
 
 Series = NDArray[np.float64]
 _MOST_SAMPLES = 900

@@ -5,7 +5,9 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
+from planner.model.options import limits_of
 from planner.model.record import Record
+from planner.model.settings import FlightRules
 
 NOT_FLOWN = (
     "Mission files follow the published formats, but have not been flown or loaded on a "
@@ -34,9 +36,9 @@ class MissionOptions(Record):
     flat_ground: bool = False
     at_tower: Literal["hold", "ring"] = "hold"
     # These three are the plan's own unless given.
-    clearance_m: float | None = Field(None, ge=1, le=200)
-    unknown_height_m: float | None = Field(None, ge=1, le=500)
-    height_limit_m: float | None = Field(None, gt=0)
+    clearance_m: float | None = Field(None, **limits_of(FlightRules, "clearance_m"))
+    unknown_height_m: float | None = Field(None, **limits_of(FlightRules, "unknown_height_m"))
+    height_limit_m: float | None = Field(None, **limits_of(FlightRules, "height_limit_m"))
     stand_off_m: float = Field(15, ge=3, le=50)
     aircraft: str = "m3e"
     autopilot: Literal["px4", "ardupilot"] | None = None

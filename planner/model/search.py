@@ -3,8 +3,7 @@
 import os
 from typing import Literal
 
-from pydantic import Field
-
+from planner.model.options import SEARCH, option
 from planner.model.record import Record
 
 SolverName = Literal["hybrid", "oelga", "rbpp", "exact"]
@@ -19,16 +18,32 @@ SOLVER_LABELS: dict[SolverName, str] = {
 class Search(Record):
     """With neither `seconds` nor `iterations`, the solver picks a budget to suit the size."""
 
-    solver: SolverName = "hybrid"
-    seconds: float | None = Field(None, gt=0)
-    iterations: int | None = Field(None, ge=1, le=10**15)
-    """Moves on each thread for the hybrid search; generations for O-ELGA."""
-    seed: int = Field(0, ge=0)
-    threads: int | None = Field(None, ge=1, le=256)
-    # O-ELGA alone reads these three. The defaults are the paper's Table 1.
-    population: int = Field(800, ge=2, le=20_000)
-    crossover_rate: float = Field(0.7, ge=0, le=1)
-    mutation_rate: float = Field(0.2, ge=0, le=1)
+    # fmt: off
+    solver: SolverName = option(
+        "hybrid", SEARCH, "solver hybrid|oelga|rbpp|exact", "Solver",
+        "Hybrid finds the best plans. O-ELGA and RBPP are the paper's. Exact takes tiny jobs.")
+    seconds: float | None = option(
+        None, SEARCH, "seconds S", "Search time (s)",
+        "Bounds the search alone. Without it, the size of the job decides.", 1, (0.1, 3600), gt=0)
+    iterations: int | None = option(
+        None, SEARCH, "iterations N", "Generations",
+        "O-ELGA's generations, 2,000 by default. For the hybrid search, moves on each thread.",
+        100, (1, 10**6), ge=1, le=10**15)
+    seed: int = option(
+        0, SEARCH, "seed N", "Seed", "With --iterations and --threads, repeats a run.", ge=0)
+    threads: int | None = option(
+        None, SEARCH, "threads N", "Threads", "Without it, all cores.", ge=1, le=256)
+    # The defaults of these three are the paper's Table 1.
+    population: int = option(
+        800, SEARCH, "population N", "Population",
+        "O-ELGA's chromosomes in each generation.", 100, ge=2, le=20_000)
+    crossover_rate: float = option(
+        0.7, SEARCH, "crossover-rate P", "Crossover rate",
+        "The share of O-ELGA's pairs that are crossed.", 0.1, ge=0, le=1)
+    mutation_rate: float = option(
+        0.2, SEARCH, "mutation-rate P", "Mutation rate",
+        "The share of O-ELGA's children that mutate.", 0.1, ge=0, le=1)
+    # fmt: on
 
     @property
     def thread_count(self) -> int:

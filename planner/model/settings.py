@@ -1,69 +1,135 @@
 """What planners tune, in the units that they think in."""
 
 import datetime
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
-from pydantic import Field
-
+from planner.model.notices import PILOTS_WARNING
+from planner.model.options import AIRCRAFT, AT_TOWER, CALENDAR, CREWS, EVERYDAY, FLYING, option
 from planner.model.record import Record
-from planner.model.site import MAX_INSPECT_MIN, Tower
 
-MAX_CREWS, MAX_UAVS = 100, 4
+if TYPE_CHECKING:  # --help reads this module, and should not wait for NumPy
+    from planner.model.site import Tower
+
+MAX_CREWS, MAX_UAVS, MAX_INSPECT_MIN, MAX_HEIGHT_M = 100, 4, 600, 500
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 FIRST_DATE, LAST_DATE = datetime.date(2000, 1, 1), datetime.date(2200, 1, 1)
 
 
+# A stored plan's fingerprint depends on the order of these fields, and on their defaults.
+# fmt: off
 class FlightRules(Record):
     """How the aircraft climbs, and what it keeps clear of. A plan carries these as they are."""
 
-    climb_ms: float = Field(4, ge=0.1, le=30)
-    descent_ms: float = Field(3, ge=0.1, le=30)
-    clearance_m: float = Field(15, ge=1, le=200)
-    """Above towers, wires and trees."""
-    height_limit_m: float = Field(120, gt=0)
-    """From the closest point of the ground."""
-    unknown_height_m: float = Field(60, ge=1, le=500)
+    climb_ms: float = option(
+        4, AIRCRAFT, "climb M/S", "Climb (m/s)",
+        "As the autopilot is set.", 0.5, ge=0.1, le=30)
+    descent_ms: float = option(
+        3, AIRCRAFT, "descent M/S", "Descent (m/s)",
+        "As the autopilot is set.", 0.5, ge=0.1, le=30)
+    clearance_m: float = option(
+        15, FLYING, "clearance M", "Clearance (m)",
+        "Above towers and wires, and above 30 m of trees and roofs.", ge=1, le=200)
+    height_limit_m: float = option(
+        120, FLYING, "height-limit M", "Height limit (m)",
+        "From the closest point of the ground.", 5, (1, 1000), gt=0)
+    unknown_height_m: float = option(
+        60, AT_TOWER, "unknown-height M", "Unknown height (m)",
+        "Taken for towers that have no height.", ge=1, le=MAX_HEIGHT_M)
 
 
 class Settings(FlightRules):
-    endurance_min: float = Field(35, gt=0, le=1440)
-    reserve_percent: float = Field(20, ge=0, lt=100)
-    uav_speed_ms: float = Field(10, ge=0.1, le=100)
-    van_speed_kph: float = Field(80, ge=1, le=130)
-    """The top speed. Each road has its own below that."""
-    inspect_min: float = Field(5, ge=0, le=MAX_INSPECT_MIN)
-    suspension_min: float = Field(5, ge=0, le=MAX_INSPECT_MIN)
-    tension_min: float = Field(8, ge=0, le=MAX_INSPECT_MIN)
-    terminal_min: float = Field(10, ge=0, le=MAX_INSPECT_MIN)
-    takeoff_landing_s: float = Field(60, ge=0, le=3600)
-    turnaround_min: float = Field(4, ge=0, le=600)
-    shift_h: float | None = Field(8, gt=0, le=1000)
-    start_time: datetime.time = datetime.time(8)
-    crews: int = Field(1, ge=1, le=MAX_CREWS)
-    day_price_min: float = Field(60, ge=0, le=10_000)
-    same_spot: bool = False
-    max_range_m: float | None = Field(None, gt=0)
-    carry: bool = True
-    use_tracks: bool = False
-    wind_speed_ms: float = Field(0, ge=0)
-    wind_from_deg: float = Field(0, ge=0, le=360)
-    wind_rating_ms: float = Field(12, gt=0)
-    zone_margin_m: float = Field(20, ge=0, le=5000)
-    charge_min: float = Field(60, gt=0)
-    chargers: int = Field(2, ge=0, le=100)
-    uavs: int = Field(1, ge=1, le=MAX_UAVS)
-    """On each van."""
-    empty_sky: bool = False
-    """As in the paper: no ground, wires or heights. The user's own zones still count."""
-    first_day: datetime.date | None = Field(None, ge=FIRST_DATE, le=LAST_DATE)
-    """Without it, days have no dates, and the next three do not count."""
-    workdays: tuple[Weekday, ...] = Field(WEEKDAYS[:5], min_length=1)
-    days_off: tuple[datetime.date, ...] = ()
-    daylight: bool = False
-    break_min: float = Field(0, ge=0, le=600)
-    break_after_h: float = Field(4, gt=0, le=1000)
-    """Hours into the shift by which the break has begun. A shorter day needs none."""
+    endurance_min: float = option(
+        35, EVERYDAY, "endurance MIN", "Endurance (min)",
+        "Flight time on a full battery.", 1, (10, 90), gt=0, le=1440)
+    reserve_percent: float = option(
+        20, AIRCRAFT, "reserve PERCENT", "Reserve (%)",
+        "The share of the battery that no sortie may use.", 1, (0, 50), ge=0, lt=100)
+    uav_speed_ms: float = option(
+        10, EVERYDAY, "speed M/S", "UAV speed (m/s)",
+        "Air speed between towers.", 0.5, (2, 25), ge=0.1, le=100)
+    van_speed_kph: float = option(
+        80, CREWS, "van-speed KM/H", "Van top speed (km/h)",
+        "Each road has its own speed below this.", 5, (10, 130), ge=1, le=130)
+    inspect_min: float = option(
+        5, AT_TOWER, "inspect MIN", "Untyped tower (min)",
+        "For towers with no time of their own.", ge=0, le=MAX_INSPECT_MIN)
+    suspension_min: float = option(
+        5, AT_TOWER, "inspect", "Suspension (min)", "", ge=0, le=MAX_INSPECT_MIN)
+    tension_min: float = option(
+        8, AT_TOWER, "inspect", "Tension (min)", "", ge=0, le=MAX_INSPECT_MIN)
+    terminal_min: float = option(
+        10, AT_TOWER, "inspect", "Terminal (min)", "", ge=0, le=MAX_INSPECT_MIN)
+    takeoff_landing_s: float = option(
+        60, AIRCRAFT, "takeoff S", "Take-off and landing (s)",
+        "Up and down together. A longer climb or descent adds its excess.", 10, ge=0, le=3600)
+    turnaround_min: float = option(
+        4, CREWS, "turnaround MIN", "Turnaround (min)",
+        "Setting up and changing the battery before each take-off.", ge=0, le=600)
+    shift_h: float | None = option(
+        8, CALENDAR, "shift HOURS", "Shift (h)",
+        "From depot to depot.", 0.5, (0.25, 1000), gt=0, le=1000)
+    start_time: datetime.time = option(
+        datetime.time(8), CALENDAR, "start HH:MM", "Start of the day",
+        "When the van leaves the depot.")
+    crews: int = option(
+        1, CREWS, "crews N", "Crews", "Each has its own van.", ge=1, le=MAX_CREWS)
+    day_price_min: float = option(
+        60, CALENDAR, "day-price MIN", "Price of a day (min)",
+        "One more crew-day has to save at least this much.", 15, ge=0, le=10_000)
+    same_spot: bool = option(
+        False, FLYING, "same-spot", "Land where it took off", "The van waits during each sortie.")
+    max_range_m: float | None = option(
+        None, FLYING, "max-range M", "Range (m)",
+        "How far a tower may be from its launch or landing spot.", 50, (10, 50_000), gt=0)
+    carry: bool = option(
+        True, FLYING, "no-carry", "The van may carry the UAV",
+        "Without carrying, each sortie starts where the last one landed.")
+    use_tracks: bool = option(
+        False, CREWS, "tracks", "Drive on tracks",
+        "Farm and forest tracks reach more towers, but may be rough or gated.")
+    wind_speed_ms: float = option(
+        0, AIRCRAFT, "wind M/S,FROM_DEG", "Wind speed (m/s)",
+        "Steady, at flying height.", 1, (0, 50), ge=0)
+    wind_from_deg: float = option(
+        0, AIRCRAFT, "wind", "Wind from (°)",
+        "Where it blows from: 0 is north, 90 is east.", 10, ge=0, le=360)
+    wind_rating_ms: float = option(
+        12, AIRCRAFT, "wind-rating M/S", "Aircraft's rating (m/s)",
+        "More wind than this gets a warning.", 1, (1, 50), gt=0)
+    zone_margin_m: float = option(
+        20, FLYING, "zone-margin M", "Zone margin (m)",
+        "Kept clear round each no-fly zone.", 5, ge=0, le=5000)
+    charge_min: float = option(
+        60, CREWS, "charge MIN", "Charge time (min)",
+        "To charge one used battery.", 5, (1, 1440), gt=0)
+    chargers: int = option(
+        2, CREWS, "chargers N", "Chargers in the van",
+        "How many batteries can charge at once.", ge=0, le=100)
+    uavs: int = option(
+        1, CREWS, "uavs N", "UAVs on each van",
+        f"Up to {MAX_UAVS} fly at the same time. {PILOTS_WARNING}", ge=1, le=MAX_UAVS)
+    empty_sky: bool = option(
+        False, FLYING, "", "Ignore ground and obstacles",
+        "As the paper does. Your own zones still count. Such a plan is not safe to fly.")
+    first_day: datetime.date | None = option(
+        None, CALENDAR, "first-day YYYY-MM-DD", "First day",
+        "Gives each day its date, in the site's time zone.", ge=FIRST_DATE, le=LAST_DATE)
+    workdays: tuple[Weekday, ...] = option(
+        WEEKDAYS[:5], CALENDAR, "workdays DAY,DAY", "Working days",
+        "Only these get work.", min_length=1)
+    days_off: tuple[datetime.date, ...] = option(
+        (), CALENDAR, "days-off DATE,DATE", "Days off", "Holidays, which get no work.")
+    daylight: bool = option(
+        False, CALENDAR, "daylight", "Fly in daylight only",
+        "No flight before sunrise or after sunset. The van leaves later where it has to.")
+    break_min: float = option(
+        0, CALENDAR, "break MIN,BY_HOUR", "Break (min)",
+        "A break between two sorties, inside the shift.", 15, ge=0, le=600)
+    break_after_h: float = option(
+        4, CALENDAR, "break", "Break by hour",
+        "It begins so many hours into the shift at the latest.", 0.5, (0.25, 1000), gt=0, le=1000)
+    # fmt: on
 
     @property
     def endurance_s(self) -> float:
@@ -75,7 +141,7 @@ class Settings(FlightRules):
         """The range within which the pilot must see the whole flight, if the pilot must."""
         return self.max_range_m if self.same_spot else None
 
-    def inspect_s(self, tower: Tower) -> float:
+    def inspect_s(self, tower: "Tower") -> float:
         if tower.inspect_min is not None:
             return tower.inspect_min * 60
         return getattr(self, f"{tower.type or 'inspect'}_min") * 60
@@ -103,7 +169,7 @@ class Settings(FlightRules):
 
 
 # Starting values, not makers' data: about the rated hover time, and less where a payload is extra.
-AIRCRAFT: dict[str, dict[str, float]] = {
+PRESETS: dict[str, dict[str, float]] = {
     "DJI Mavic 3E": {"endurance_min": 38, "uav_speed_ms": 10, "wind_rating_ms": 12},
     "DJI Matrice 30": {"endurance_min": 36, "uav_speed_ms": 12, "wind_rating_ms": 12},
     "DJI Matrice 350 RTK": {"endurance_min": 40, "uav_speed_ms": 12, "wind_rating_ms": 12},

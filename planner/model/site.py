@@ -13,12 +13,11 @@ from planner.model.geo import Bounds, Line, Place, Position, as_positions
 from planner.model.record import Record
 from planner.model.reports import Report
 from planner.model.roads import Ban, Landmark, Patch, Road
+from planner.model.settings import MAX_HEIGHT_M, MAX_INSPECT_MIN
 from planner.model.terrain import Terrain
 
 MAX_TOWERS = 10_000
 MAX_SPOTS = 5_000
-MAX_INSPECT_MIN = 600
-MAX_HEIGHT_M = 500
 MAX_DAYS = 5000
 SAME_TOWER_M = 15
 """A utility's survey and OpenStreetMap differ by about this."""

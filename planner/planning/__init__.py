@@ -10,7 +10,7 @@ from planner.planning.diary import Diary
 from planner.planning.drafts import Drafts
 from planner.planning.settling import settled_baseline, settled_solution
 from planner.planning.survey import Survey, survey
-from planner.planning.timetable import write_up
+from planner.planning.write_up import write_up
 from planner.solvers.evaluator import evaluate
 from planner.solvers.problem import Flight, Routes
 from planner.solvers.warmup import compile_ahead

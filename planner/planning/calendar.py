@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from planner.common.errors import InputError
 from planner.common.wording import duration
 from planner.model.geo import Bounds
-from planner.model.plan import Shift
+from planner.model.routes import Shift
 from planner.model.settings import WEEKDAYS, Settings
 from planner.model.site import MAX_DAYS, Site
 from planner.planning.sun import Daylight, daylight, time_zone

@@ -8,7 +8,8 @@ from planner.flight.sky import Sky
 from planner.flight.spans import BESIDE_M, STEP_M
 from planner.model.geo import length_m, project_lines
 from planner.model.notices import AREA_WITHOUT_OBSTACLES, EMPTY_SKY, FLAT_GROUND, unknown_heights
-from planner.model.plan import Plan, Sortie
+from planner.model.plan import Plan
+from planner.model.routes import Sortie
 from planner.model.site import Site
 
 _COARSE_M = 120

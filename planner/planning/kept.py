@@ -4,7 +4,8 @@ from collections.abc import Collection
 
 from planner.common.errors import InputError
 from planner.common.wording import listed, short_date
-from planner.model.plan import CrewDay, Plan
+from planner.model.plan import Plan
+from planner.model.routes import CrewDay
 from planner.model.site import KeptDay, KeptWave, Site, unused_id
 from planner.planning.survey import Survey
 from planner.solvers.problem import Flight, Routes

@@ -8,7 +8,8 @@ from planner.flight.corridor import SEPARATION_M
 from planner.flight.profile import write_down
 from planner.model.geo import Position
 from planner.model.notices import PILOTS_WARNING
-from planner.model.plan import Profile, Proof, Sortie
+from planner.model.plan import Proof
+from planner.model.routes import Profile, Sortie
 from planner.model.settings import Settings
 from planner.planning.pricing import Pricing
 from planner.planning.separation import stacked

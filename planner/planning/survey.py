@@ -13,9 +13,9 @@ from scipy.spatial.distance import cdist
 from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.common.wording import distance, duration, listed
-from planner.flight.air import Flights
 from planner.flight.aircraft import Aircraft
 from planner.flight.corridor import TREES_M
+from planner.flight.empty_sky import Flights
 from planner.flight.ground import ROUGHNESS_M
 from planner.flight.legs import remembered_legs
 from planner.flight.sky import Sky, sky_over

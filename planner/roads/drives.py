@@ -60,6 +60,16 @@ class Drives:
                 quickest[origin, goal], self._stop_arcs[origin, goal] = time_s, arc
         self._edges = np.vstack([edges, *([*pair, time_s] for pair, time_s in quickest.items())])
         self._edges[:, 2] += 1e-9  # a sparse matrix would drop a 0
+        self._edges = self._edges[self._between_stops()]
+
+    def _between_stops(self) -> NDArray[np.bool_]:
+        """Which edges lie on some way from a stop to a stop. Most driveways and aisles do not."""
+        origins, goals = self._edges[:, :2].T.astype(np.int32)
+        stops, size = np.arange(len(self.stops)), self._arriving + len(self.stops)
+        graph = csr_array((np.ones(len(goals)), (origins, goals)), (size, size))
+        from_stop = dijkstra(graph, indices=self._leaving + stops, min_only=True)
+        to_stop = dijkstra(graph.T, indices=self._arriving + stops, min_only=True)
+        return np.isfinite(from_stop[origins] + to_stop[goals])
 
     def _stop_edges(self, edges: Points, depot: int) -> Iterator[tuple[int, int, float, int]]:
         network, turned = self.network, np.tile(self.network.turns.has_turned, 2)

@@ -9,7 +9,8 @@ import pandas as pd
 from planner.common.wording import duration, moment
 from planner.experiments.paper import Run
 from planner.model.events import events
-from planner.model.plan import SORTIE_COLOURS, CrewDay, Plan
+from planner.model.plan import Plan
+from planner.model.routes import SORTIE_COLOURS, CrewDay
 from planner.model.settings import MAX_UAVS
 
 BLUE, VERMILION, GREEN, _, ORANGE, SKY = SORTIE_COLOURS

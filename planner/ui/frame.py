@@ -1,15 +1,14 @@
 """What every page shares: the open project, the navigation, progress and errors."""
 
 import logging
+import threading
 import time
 from collections.abc import Callable
-from functools import partial
 from html import escape
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from planner.common import jobs
 from planner.common.errors import OWN_FAULT, InputError
 from planner.common.folders import ASSETS_FOLDER
 from planner.projects import store
@@ -20,6 +19,8 @@ from planner.solvers.warmup import start_compiling
 from planner.sources.osm import demo
 from planner.ui import saving
 from planner.ui.widgets import PAGES, link, note
+
+_TICK_S = 0.3
 
 
 def show(title: str, draw: Callable[[Workspace], None]) -> None:
@@ -88,14 +89,19 @@ def demo_project() -> Project:
     return Project(name=demo.NAME, site=demo.demo_site())
 
 
+@st.cache_resource(scope="session", on_release=threading.Event.clear, show_spinner=False)
+def _while_connected(_flag: threading.Event) -> threading.Event:
+    """Keep the flag set until the tab has gone, so that its job can end with it."""
+    _flag.set()
+    return _flag
+
+
 def _workspace() -> Workspace:
     """A reload starts a new session, so the address says which project is open."""
     if "workspace" not in st.session_state:
-        context = get_script_run_ctx()
-        is_open = partial(
-            runtime.get_instance().is_active_session, context.session_id if context else ""
-        )
+        is_open = st.session_state.setdefault("is_open", threading.Event()).is_set
         st.session_state.workspace = _first_that_opens(st.query_params.get("project"), is_open)
+    _while_connected(st.session_state.is_open)
     workspace: Workspace = st.session_state.workspace
     if st.query_params.get("project") != workspace.id:
         st.query_params["project"] = workspace.id
@@ -118,22 +124,23 @@ def _first_that_opens(wanted: str | None, is_open: Callable[[], bool]) -> Worksp
     return workspace
 
 
-def status(workspace: Workspace) -> None:
+def status(workspace: Workspace, each_tick: Callable[[], None] = lambda: None) -> None:
     """Show why a change is not saved, the running job, and the last job's messages."""
     with st.container(key="status", gap="xsmall"):
         if workspace.unsaved:
             saving.offer_to_save(workspace)
         if workspace.job:
-            _progress(workspace)
+            # Ticks queue up whether or not the server keeps pace, so they slow as it gets busy.
+            st.fragment(_progress, run_every=_TICK_S * jobs.running_count())(workspace, each_tick)
         for kind, text in workspace.messages:
             note(kind, text)
 
 
-@st.fragment(run_every=0.25)
-def _progress(workspace: Workspace) -> None:
+def _progress(workspace: Workspace, each_tick: Callable[[], None]) -> None:
     job = workspace.job
     if job is None or job.wait():
         st.rerun()
+    each_tick()
     with st.container(horizontal=True, vertical_alignment="center"):
         message, share = escape(job.progress.message), job.progress.share
         bar = f'<progress value="{share:.2f}"></progress>'

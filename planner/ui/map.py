@@ -4,7 +4,6 @@ A changed base would reload the frame and lose the view, so all that changes tra
 The script answers with a numbered queue of edits, which it repeats until a scene acknowledges it.
 """
 
-import base64
 import json
 import os
 import tempfile
@@ -17,8 +16,6 @@ from typing import Any
 import folium
 import streamlit as st
 import xstatic.pkg.leaflet
-from branca.element import MacroElement
-from jinja2 import Template
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
@@ -33,6 +30,7 @@ from planner.projects import overruling
 from planner.projects.edits import apply_edit
 from planner.projects.workspace import Workspace
 from planner.ui import scene, units
+from planner.ui.folium_internals import ScriptCall
 from planner.ui.relief import relief_layer
 
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -42,16 +40,6 @@ SATELLITE_TILES = (
 _SCRIPTS = ("state", "layers", "markers", "draft", "playback", "selection", "editing", "main")
 _KEPT_LAYERS = 200
 _publishing = threading.Lock()
-
-
-class _Call(MacroElement):
-    """Hands data to the script. Base64 keeps users' text from ever meeting Jinja or JavaScript."""
-
-    def __init__(self, function: str, data: object) -> None:
-        super().__init__()  # type: ignore[no-untyped-call]
-        packed = base64.b64encode(json.dumps(data).encode()).decode()
-        call = f"Towerhop.{function}(map_div, '{packed}');"
-        self._template = Template("{% macro script(this, kwargs) %}" + call + "{% endmacro %}")
 
 
 def editable_map(workspace: Workspace, focus: dict[str, Any] | None) -> None:
@@ -136,7 +124,7 @@ def show_map(
         **more,
     }
     group = folium.FeatureGroup(control=False)
-    group.add_child(_Call("show", data))
+    group.add_child(ScriptCall("show", data))
     with st.container(key=f"map-{key}"):
         return st_folium(
             _base(), key, use_container_width=True, height=560, returned_objects=[],
@@ -157,7 +145,7 @@ def _base() -> folium.Map:
     ]
     base.default_css = [("leaflet", f"{leaflet}/leaflet.css"), ("map", f"{own}/map.css")]
     street = os.environ.get("TOWERHOP_TILES_URL", STREET_TILES)
-    base.add_child(_Call("start", {"street": street, "satellite": street and SATELLITE_TILES}))
+    base.add_child(ScriptCall("start", {"street": street, "satellite": street and SATELLITE_TILES}))
     return base
 
 

@@ -11,7 +11,8 @@ from planner.common.errors import InputError
 from planner.common.wording import distance, duration, short_date
 from planner.model.events import visits
 from planner.model.geo import Bounds, Position
-from planner.model.plan import DAY_COLOURS, CrewDay, Plan, Sortie
+from planner.model.plan import Plan
+from planner.model.routes import DAY_COLOURS, CrewDay, Sortie
 from planner.model.settings import Settings
 from planner.model.site import Area, Hazard, Site, Spot, Tower
 from planner.planning.drafts import Draft

@@ -1,6 +1,7 @@
 """Start Streamlit on the app."""
 
-from streamlit.web import cli
+import runpy
+import sys
 
 from planner.common.folders import APP_FOLDER
 
@@ -16,4 +17,5 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
         **({} if port is None else {"server.port": port}),
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
-    cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit")
+    sys.argv = ["streamlit", "run", str(APP_FOLDER / "app.py"), *flags]
+    runpy.run_module("streamlit", run_name="__main__")

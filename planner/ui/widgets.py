@@ -1,7 +1,5 @@
 """Small pieces that the pages share."""
 
-import itertools
-import logging
 import re
 import uuid
 from collections.abc import Callable, Iterable
@@ -10,12 +8,12 @@ from typing import Any, NoReturn
 
 import pandas as pd
 import streamlit as st
-from streamlit import runtime
 
 from planner.common.wording import duration
 from planner.model.plan import Plan
 from planner.projects.workspace import Workspace
 from planner.ui import units
+from planner.ui.streamlit_internals import keep_for_download
 
 PAGES = {
     "Map": ("app.py", "map"),
@@ -29,11 +27,6 @@ PAGES = {
     "Projects": ("pages/7_Projects.py", "folder_open"),
 }
 TERRAIN_TYPES = ["tif", "tiff", "hgt", "zip", "gz"]
-_download_places = itertools.cycle(range(8))
-# Downloads are built outside any run, which Streamlit would warn of each time.
-logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").addFilter(
-    lambda record: "missing ScriptRunContext" not in record.getMessage()
-)
 
 
 def link(page: str, label: str | None = None) -> None:
@@ -102,10 +95,7 @@ def download(label: str, data: bytes | Callable[[], bytes], name: str, **options
 
     def built() -> bytes:
         content = data() if callable(data) else data
-        # Streamlit drops such a file after any two runs of any tab, which while others plan can
-        # be before the browser has fetched it. So the latest few get a place of their own.
-        place = f"download {next(_download_places)}"
-        runtime.get_instance().media_file_mgr.add(content, mime, place, name, True)
+        keep_for_download(content, mime, name)
         return content
 
     options |= {"key": f"download {label}", "icon": ":material/download:"}

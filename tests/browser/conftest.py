@@ -5,7 +5,7 @@ from playwright.sync_api import sync_playwright
 
 from planner.projects import store
 from planner.projects.project import Project, Result
-from tests.support.app import Server, Tab, chromium_path, launch
+from tests.support.app import Server, Tab, chromium_path, launch, new_context
 from tests.support.services import StandIn
 
 
@@ -30,18 +30,24 @@ def server(stand_in):
     running.stop()
 
 
+@pytest.fixture(scope="session")
+def usual_context(browser):
+    """Shared, so that Streamlit's scripts are fetched and compiled once."""
+    return new_context(browser)
+
+
 @pytest.fixture
-def new_tab(browser, server):
+def new_tab(browser, usual_context, server):
     """Open tabs. None may reach outside, or meet an error in the page or on the server."""
     tabs, logged = [], len(server.log.read_text())
 
     def make(on=server, **options):
-        tabs.append(Tab(browser, on, **options))
+        tabs.append(Tab(new_context(browser, **options) if options else usual_context, on))
         return tabs[-1]
 
     yield make
     for tab in tabs:
-        tab.context.close()
+        (tab.page if tab.page.context is usual_context else tab.page.context).close()
     assert [problem for tab in tabs for problem in (*tab.outside, *tab.errors)] == []
     assert "Traceback" not in server.log.read_text()[logged:]
 

@@ -97,6 +97,12 @@ def test_a_december_week_on_one_line_of_bad_hersfeld(tab, saved, data, check_pla
     walk_through(tab, saved(load_site(osm=extract)), "Flieden - Bebra", check_plan, extract)
 
 
+def test_a_december_week_on_one_line_of_a_made_up_town(tab, saved, town, check_plan):
+    site = load_site(osm=town)
+    project = saved(site, settings=Settings(inspect_min=20, endurance_min=40))
+    walk_through(tab, project, "Long line", check_plan, town)
+
+
 def test_us_units_change_what_is_shown_and_nothing_else(tab, saved, demo):
     settings = Settings(max_range_m=300)
     project = saved(demo, plan_quickly(demo, max_range_m=300), settings=settings)

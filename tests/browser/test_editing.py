@@ -13,8 +13,8 @@ def near(one, other, within_m=25):
     return EARTH.inv(*one, *other)[2] < within_m
 
 
-def test_ten_quick_clicks_give_ten_towers_among_2000(tab, saved, data):
-    site = scattered(data / "osm" / "yuma.osm.pbf", 2000)
+def test_ten_quick_clicks_give_ten_towers_among_2000(tab, saved, town):
+    site = scattered(town, 2000)
     project = saved(site)
     tab.open(project).until("app.state.area")
     tab.tool("Tower")
@@ -22,7 +22,7 @@ def test_ten_quick_clicks_give_ten_towers_among_2000(tab, saved, data):
     for click in range(10):
         tab.page.mouse.click(x + 14 * click, y)
         assert tab.ask("app.state.markers.length") == 2001 + click
-        tab.page.wait_for_timeout(150)
+        tab.painted()
     tab.saved()
     assert len(stored(project).site.towers) == 2010
     assert tab.view() == view
@@ -86,11 +86,11 @@ def test_the_table_edits_id_time_and_height(tab, saved):
     def enter(column, text):
         tab.page.get_by_test_id("stDataFrame").click(position={"x": 20, "y": 50})
         for key in ["ArrowRight"] * column + ["Enter"]:
-            tab.page.wait_for_timeout(150)
+            tab.painted()
             tab.page.keyboard.press(key)
         field = tab.page.locator("#portal .gdg-input")
         field.fill(text)
-        tab.page.wait_for_timeout(150)
+        tab.painted()
         field.press("Enter")
 
     for column, text, note in ((1, "9", "9 min"), (2, "44", "9 min, 44 m tall")):

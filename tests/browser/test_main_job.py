@@ -4,30 +4,29 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from planner import load_site
 from planner.model.geo import circle
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site, Spot, Zone
 from tests.support.app import Server, stored
-from tests.support.sites import plan_quickly
+from tests.support.sites import at, plan_quickly
 
 
-def test_from_the_first_start_to_a_checked_plan_of_krems(
-    new_tab, tmp_path, data, check_plan, request
-):
+def test_from_the_first_start_to_a_checked_plan(new_tab, tmp_path, town, check_plan, request):
     server = Server(tmp_path)
     request.addfinalizer(server.stop)
-    tab, extract = new_tab(server).open(), data / "osm" / "krems.osm.gz"
+    tab, extract = new_tab(server).open(), town
     tab.sees("This town is made up")
     tab.go("Area")
     tab.upload(extract)
-    tab.sees("Loaded krems, with 42 towers")
-    tab.until("app.state.area && app.state.markers.length === 42")
+    tab.sees(f"Loaded town, with {(count := len(load_site(osm=town).towers))} towers")
+    tab.until(f"app.state.area && app.state.markers.length === {count}")
     view = tab.view()
     for tool, position in (
-        ("Tower", (15.61, 48.412)),
-        ("Tower", (15.63, 48.414)),
-        ("Spot", (15.6032, 48.4105)),
+        ("Tower", at(350, 420)),
+        ("Tower", at(-700, -380)),
+        ("Spot", at(100, 10)),
     ):
         tab.tool(tool)
         tab.click(position)
@@ -43,10 +42,10 @@ def test_from_the_first_start_to_a_checked_plan_of_krems(
     assert tab.view() == view
     tab.panel("Result")
     tab.sees("quicker than flying one tower at a time")
-    tab.shoot("krems")
+    tab.shoot("town")
 
     content = tab.download("GeoJSON")
-    assert check_plan(content, extract)["planned"] == 44
+    assert check_plan(content, extract)["towers"] == count + 2
     head = json.loads(content)["towerhop"]
     assert head["settings"]["endurance_s"] > 1680
     assert head["settings"]["uav_speed_ms"] > 10

@@ -92,6 +92,7 @@ def test_every_page_opens_cold_and_says_what_to_do_when_empty(new_tab, saved, ho
         "Export": "Press Plan", "Area": "Load an area", "Import": "Nothing changes until",
         "Schedule": "Press Plan", "Compare": "add towers first", "Experiments": "Press Run",
         "Projects": "saves itself", "Map": "Start by loading",
+        "Progress": "0 of 0 towers done",
     }  # fmt: skip
     assert set(hints) == set(PAGES)
     tab = new_tab(server)

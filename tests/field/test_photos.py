@@ -112,7 +112,6 @@ def test_awkward_ids_come_back_from_the_table(photos, tmp_path):
     assert [t.id for t in taken(site, tmp_path / "photos.csv").towers if t.done] == AWKWARD_NAMES
 
 
-@pytest.mark.outside_data
 def test_a_real_photo(data):
     photo = read_photo(data / "photos" / "DJI_0025.JPG", "")
     lon, lat = -(91 + 59 / 60 + 37.7734 / 3600), 46 + 50 / 60 + 33.9859 / 3600
@@ -120,7 +119,6 @@ def test_a_real_photo(data):
     assert (photo.direction_deg, photo.pitch_deg, photo.height_m) == (360 - 132, -89.9, 40)
 
 
-@pytest.mark.outside_data
 def test_a_day_in_krems_by_another_simulator(data, photos, tmp_path):
     site = load_site(osm=data / "osm" / "krems.osm.gz")
     export(plan := plan_quickly(site), tmp_path / "plan.geojson")

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner.common.progress import Progress
-from planner.flight.air import Flights
 from planner.flight.aircraft import Aircraft
+from planner.flight.empty_sky import Flights
 from planner.flight.legs import Legs
 from planner.flight.sky import sky_over
 from planner.model.settings import Settings

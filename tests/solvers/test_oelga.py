@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from planner.common.errors import InputError
 from planner.common.progress import Progress
+from planner.experiments import paper
 from planner.model.search import Search
-from planner.solvers.cases import read_case
 from planner.solvers.evaluator import evaluate
 from planner.solvers.oelga import genes
 from planner.solvers.oelga.correction import assess, new_chain
@@ -101,8 +101,8 @@ def test_spots_too_far_apart_for_a_chain():
         solve(on_a_line([0, 5000], [0, 5000]), Search(solver="oelga", population=20), Progress())
 
 
-@pytest.mark.parametrize(("name", "published_min"), [("20-a", 28.7), ("70-b", 227.1)])
-def test_table_1_settings_reach_the_published_means(data, name, published_min):
-    problem = read_case((data / "cases" / f"paper-{name}.json").read_bytes(), name).problem()
+@pytest.mark.parametrize("row", [0, 3])
+def test_table_1_settings_reach_the_published_means(row):
+    problem, published_min = paper.instance(*paper.SIZES[row]).problem(), paper.PUBLISHED[row][1]
     routes = solve(problem, Search(solver="oelga"), Progress()).routes
     assert evaluate(problem, routes).overhead_s / 60 <= published_min

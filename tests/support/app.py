@@ -1,5 +1,6 @@
 """Start the real app, and drive it in the system's Chromium with the outside world blocked."""
 
+import contextlib
 import json
 import os
 import re
@@ -13,6 +14,8 @@ from pathlib import Path
 from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from planner.projects import store
 
@@ -29,8 +32,14 @@ def chromium_path():
 
 
 def launch(playwright):
-    arguments = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    """Names do not resolve, and any other address goes to a proxy that is not there."""
+    rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    arguments = ["--disable-gpu", rules, f"--proxy-server={NOWHERE}"]
     return playwright.chromium.launch(executable_path=chromium_path(), args=arguments)
+
+
+def new_context(browser, **options):
+    return browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options})
 
 
 class Server:
@@ -56,8 +65,9 @@ class Server:
                 urllib.request.urlopen(f"{self.url}/_stcore/health", timeout=5).close()
                 return
             except OSError:
-                assert self.process.poll() is None, self.log.read_text()
-                time.sleep(0.1)
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    self.process.wait(0.1)
+                    raise RuntimeError(self.log.read_text()) from None
         self.stop()
         raise TimeoutError("The app did not start")
 
@@ -69,20 +79,49 @@ class Server:
 class Tab:
     """One browser tab on the app."""
 
-    def __init__(self, browser, server, **options):
+    def __init__(self, context, server):
         self.server, self.outside, self.errors = server, [], []
-        self.context = browser.new_context(
-            **{"viewport": {"width": 1366, "height": 768}, **options}
-        )
-        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), self._block)
-        self.page = self.context.new_page()
+        self.page, self._run = context.new_page(), "ended"
         self.page.set_default_timeout(WAIT_MS)
         self.page.on("pageerror", lambda error: self.errors.append(error.stack))
+        self.page.on("request", self._note_request)
+        self.page.on("websocket", self._listen)
         self.map = self.page.frame_locator("[class*=st-key-map-] iframe")
 
-    def _block(self, route):
-        self.outside.append(route.request.url)
-        route.abort()
+    def _note_request(self, request):
+        if re.match(r"https?://(?!127\.0\.0\.1[:/])", request.url):
+            self.outside.append(request.url)
+
+    def _listen(self, connection):
+        """Follow the run that the user's last action asked for."""
+
+        def sent(frame):
+            message = BackMsg.FromString(frame)
+            if message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun:
+                self._run = "asked"
+
+        def received(frame):
+            message = ForwardMsg.FromString(frame)
+            if message.HasField("new_session") and self._run == "asked":
+                self._run = "begun"
+            is_whole = message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+            if message.HasField("script_finished") and is_whole and self._run == "begun":
+                self._run = "ended"
+
+        connection.on("framesent", sent)
+        connection.on("framereceived", received)
+
+    def painted(self):
+        self.page.evaluate(
+            "async () => { for (const _ of 'abc') await new Promise(requestAnimationFrame) }"
+        )
+
+    def _paint_until(self, is_so):
+        deadline_s = time.monotonic() + WAIT_MS / 1000
+        self.painted()
+        while not is_so():
+            assert time.monotonic() < deadline_s, f"the run has not ended: {self._run}"
+            self.painted()
 
     def open(self, project=None, page=""):
         self.page.goto(f"{self.server.url}/{page}" + f"?project={project}" * bool(project))
@@ -97,7 +136,7 @@ class Tab:
         self.settle()
 
     def settle(self):
-        self.page.wait_for_timeout(250)
+        self._paint_until(lambda: self._run == "ended")
         expect(self.page.get_by_test_id("stApp")).to_have_attribute(
             "data-test-script-state", "notRunning"
         )
@@ -213,8 +252,8 @@ class Tab:
         self.settle()
 
     def shoot(self, name):
-        self.page.wait_for_timeout(400)
-        self.page.screenshot(path=SCREENSHOTS / f"{name}.png")
+        self.settle()
+        self.page.screenshot(path=SCREENSHOTS / f"{name}.png", animations="disabled")
 
 
 _APP = (

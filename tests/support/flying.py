@@ -1,141 +1,20 @@
-"""Fly a plan's mission files on paper, by brute force, with none of the product's flight code."""
+"""Hand a plan's mission files, and the site as plain data, to the checker."""
 
 import json
-import math
-from itertools import combinations, pairwise
-
-import numpy as np
-from scipy.interpolate import RegularGridInterpolator
-from scipy.spatial.distance import cdist
 
 from planner.common.progress import Progress
 from planner.exports import formats
+from planner.exports.geojson import write_geojson
 from planner.model.mission_options import MissionOptions
-from tests.support.sites import FRAME
-
-SLACK_M = 0.3
+from tests.checker.missions import broken_in_flight
 
 
-class World:
-    """The ground, and every chord between two tops. A tower is a chord of no length."""
-
-    def __init__(self, site, unknown_height_m=60):
-        self.model, terrain = None, site.terrain
-        if terrain:
-            west, south, east, north = terrain.bounds
-            axes = np.linspace(north, south, terrain.rows), np.linspace(west, east, terrain.columns)
-            self.model = RegularGridInterpolator(
-                axes, terrain.heights_m().astype(float), bounds_error=False
-            )
-        heights_m = {tower.position: tower.height_m for tower in site.towers}
-
-        def top(position):
-            point = FRAME.to_metres(position)
-            return np.append(
-                point, self.ground(point) + (heights_m.get(position) or unknown_height_m)
-            )
-
-        lines = [(tower.position,) * 2 for tower in site.towers] + [w.line for w in site.hazards]
-        self.chords = [(top(one), top(other)) for line in lines for one, other in pairwise(line)]
-
-    def ground(self, points):
-        return (
-            self.model(FRAME.to_degrees(points)[:, ::-1]) if self.model else np.zeros(len(points))
-        )
-
-    def to_surface(self, point, within_m):
-        steps = np.arange(-within_m, within_m + 1, 4)
-        around = point[:2] + np.dstack(np.meshgrid(steps, steps)).reshape(-1, 2)
-        return np.nanmin(np.linalg.norm(np.c_[around, self.ground(around)] - point, axis=1))
-
-    def wires_over(self, points):
-        """The highest chord within 20 m sideways of each point."""
-        highest = np.full(len(points), -np.inf)
-        for one, other in self.chords:
-            step = other - one
-            share = ((points[:, :2] - one[:2]) @ step[:2] / max(step[:2] @ step[:2], 1e-9)).clip(
-                0, 1
-            )
-            nearest = one + share[:, None] * step
-            is_beside = np.hypot(*(points - nearest)[:, :2].T) < 20
-            highest[is_beside] = np.maximum(highest, nearest[:, 2])[is_beside]
-        return highest
-
-
-def faults(site, plan):
-    """Every rule that the plan's QGroundControl files break, as (sortie, rule)."""
+def faults(site, plan, to="qgc"):
     options = MissionOptions(flat_ground=site.terrain is None)
-    files = formats.render(plan, "qgc", plan.crew_days, options, Progress()).files
-    world = World(site, plan.settings.unknown_height_m)
-    paths, found = {}, []
-    for sortie, content in zip(plan.sorties, files.values(), strict=True):
-        items = json.loads(content)["mission"]["items"]
-        found += [(sortie.sortie, rule) for rule in _broken(world, plan, sortie, items, paths)]
-    for one, other in combinations(plan.sorties, 2):
-        if one.route == other.route and one.start_s < other.end_s and other.start_s < one.end_s:
-            found += [(one.sortie, rule) for rule in _too_close(one, other, paths)]
-    return found
-
-
-def _too_close(one, other, paths):
-    mine, theirs = paths[one.sortie][::2], paths[other.sortie][::2]
-    is_beside = cdist(mine[:, :2], theirs[:, :2]) < 20
-    if (is_beside & (abs(mine[:, 2, None] - theirs[:, 2]) < 15 - SLACK_M)).any():
-        yield "too near another aircraft"
-    if np.diff(sorted([one.start_s, one.end_s, other.start_s, other.end_s])).min() < 29.9:
-        yield "shares the pad"
-    if abs(one.profile.return_m - other.profile.return_m) < 15:
-        yield "shares a return height"
-
-
-def _broken(world, plan, sortie, items, paths):
-    rules = plan.settings
-    holds_s, *_, lats, lons, heights_m = np.array(
-        [i["params"] for i in items if i["command"] == 16], float
-    ).T
-    corners = np.c_[FRAME.to_metres(np.c_[lons, lats]), heights_m]
-    home_m, landing_m = world.ground(corners[[0, -1], :2])
-    corners[:, 2] += home_m
-    path = np.vstack(
-        [np.linspace(a, b, int(math.dist(a, b) / 2) + 2) for a, b in pairwise(corners)]
+    return broken_in_flight(
+        json.loads(write_geojson(plan)),
+        formats.render(plan, to, plan.crew_days, options, Progress()).files.values(),
+        {tower.position: tower.height_m for tower in site.towers},
+        [hazard.line for hazard in site.hazards if hazard.kind != "structure"],
+        site.terrain and (site.terrain.bounds, site.terrain.heights_m()),
     )
-    paths[sortie.sortie] = path
-    above_m = path[:, 2] - world.ground(path[:, :2])
-
-    if not (above_m >= 30 + rules.clearance_m - SLACK_M).all():
-        yield "too near the ground"
-    if (path[:, 2] < world.wires_over(path) + rules.clearance_m - SLACK_M).any():
-        yield "too near a wire or tower"
-    if np.isfinite(world.wires_over(corners[[0, -1]])).any():
-        yield "climbs or descends beside a wire"
-    limit_m = rules.height_limit_m + SLACK_M
-    if any(world.to_surface(point, limit_m) > limit_m for point in path[above_m > limit_m][::10]):
-        yield "over the height limit"
-    if rules.same_spot and rules.max_range_m:
-        eye = np.array([*corners[0, :2], home_m + 2])
-        rays = np.linspace(eye, path[::8], 100).reshape(-1, 3)
-        if (world.ground(rays[:, :2]) > rays[:, 2] + SLACK_M).any():
-            yield "hidden"
-        if np.hypot(*(path - eye)[:, :2].T).max() > rules.max_range_m + SLACK_M:
-            yield "out of range"
-    for tower in plan.towers_of(sortie):
-        is_above = np.hypot(*(corners[:, :2] - FRAME.to_metres(tower.position)).T) < 1
-        if holds_s[is_above].sum() < tower.inspect_s:
-            yield "inspection cut short"
-    column = [[*corners[0, :2], home_m], *corners, [*corners[-1, :2], landing_m]]
-    if holds_s.sum() + sum(_least_s(s, rules) for s in np.diff(column, axis=0)) > sortie.duration_s:
-        yield "longer than planned"
-    returns = np.vstack(
-        [np.linspace(path[::25], home, 150).reshape(-1, 3) for home in corners[[0, -1]]]
-    )
-    lowest_m = np.maximum(world.ground(returns[:, :2]) + 30, world.wires_over(returns))
-    if (lowest_m > home_m + sortie.profile.return_m).any():
-        yield "the way home hits something"
-
-
-def _least_s(step, rules):
-    off_the_nose = math.radians(rules.wind_from_deg or 0) - math.atan2(step[0], step[1])
-    wind_ms = rules.wind_speed_ms or 0
-    ahead_ms = math.sqrt(rules.uav_speed_ms**2 - (wind_ms * math.sin(off_the_nose)) ** 2)
-    level_s = math.hypot(*step[:2]) / (ahead_ms - wind_ms * math.cos(off_the_nose))
-    return max(level_s, step[2] / rules.climb_ms, -step[2] / rules.descent_ms)

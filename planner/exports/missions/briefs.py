@@ -11,7 +11,8 @@ from planner.flight.refit import refit
 from planner.model.geo import Bounds
 from planner.model.mission_options import MissionOptions
 from planner.model.notices import LINK_LOSS_WARNING, unknown_heights
-from planner.model.plan import CrewDay, Plan, Sortie
+from planner.model.plan import Plan
+from planner.model.routes import CrewDay, Sortie
 from planner.model.terrain import Terrain
 from planner.sources.terrain.site import without_sea_floor
 

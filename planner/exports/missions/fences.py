@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 
 from planner.model.geo import Bounds, Frame, Position, as_positions
-from planner.model.plan import Plan, Sortie
+from planner.model.plan import Plan
+from planner.model.routes import Sortie
 from planner.sources.features import simple_parts
 
 MOST_POINTS = 64

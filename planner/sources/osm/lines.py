@@ -63,7 +63,11 @@ class PowerLines:
             (named[way.name] if way.name else unnamed[way.description]).append(way)
         lines = list(named.items())
         for description, ways in unnamed.items():
-            parts = [p for p in _parts(ways, ends_at_forks=True) if any(refs.keys() & way.nodes for way in p)]
+            parts = [
+                p
+                for p in _parts(ways, ends_at_forks=True)
+                if any(refs.keys() & way.nodes for way in p)
+            ]
             lines += [
                 (f"{description} {_letters(number)}" if len(parts) > 1 else description, part)
                 for number, part in enumerate(sorted(parts, key=_size, reverse=True))

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from planner.model.roads import Use
-from planner.model.site import MAX_HEIGHT_M
+from planner.model.settings import MAX_HEIGHT_M
 
 Tags = Mapping[str, str]
 

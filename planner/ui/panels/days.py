@@ -3,7 +3,8 @@
 import streamlit as st
 
 from planner.common.wording import listed, short_date
-from planner.model.plan import CrewDay, Plan
+from planner.model.plan import Plan
+from planner.model.routes import CrewDay
 from planner.planning.kept import with_kept_days
 from planner.projects import overruling
 from planner.projects.workspace import Workspace

@@ -23,7 +23,6 @@ def wait_for_a_draft(workspace: Workspace) -> None:
             return
 
 
-@st.fragment(run_every=0.3)
 def totals(workspace: Workspace) -> None:
     drafts, job, result = workspace.drafts, workspace.job, workspace.project.result
     draft = job and drafts.latest(job.progress)

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from planner.model.notices import LINK_LOSS_WARNING
-from planner.model.plan import CrewDay, Plan, Sortie
+from planner.model.plan import Plan
+from planner.model.routes import CrewDay, Sortie
 from planner.projects import edits
 from planner.projects.workspace import Workspace
 from planner.ui import units

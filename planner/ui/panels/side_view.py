@@ -8,7 +8,8 @@ import streamlit as st
 
 from planner.flight.side_view import SideView, side_view
 from planner.flight.sky import sky_of
-from planner.model.plan import Plan, Sortie
+from planner.model.plan import Plan
+from planner.model.routes import Sortie
 from planner.model.terrain import Terrain
 from planner.ui import units, widgets
 from planner.ui.charts import BLUE, GREY, VERMILION

@@ -2,22 +2,15 @@
 
 import streamlit as st
 
+from planner.model import options
 from planner.model.notices import PILOTS_WARNING
 from planner.model.search import SOLVER_LABELS, Search
-from planner.model.settings import AIRCRAFT
+from planner.model.settings import PRESETS
 from planner.projects.workspace import Workspace
 from planner.ui.panels import controls, live
-from planner.ui.panels.fields import (
-    AIRCRAFT_GROUP,
-    CALENDAR_GROUP,
-    CREWS_GROUP,
-    ENDURANCE,
-    GROUPS,
-    OELGA,
-    SECONDS,
-    SPEED,
-)
 
+_GROUPS = (options.AIRCRAFT, options.FLYING, options.AT_TOWER, options.CREWS, options.CALENDAR)
+_FOR_OELGA = ("population", "iterations", "crossover_rate", "mutation_rate")
 SIGHT_M = 500
 STYLES = {
     "Within sight, back to the same spot": f"Each tower lies within {SIGHT_M} m of the van, which "
@@ -39,23 +32,21 @@ def choose_style(workspace: Workspace, name: str) -> None:
 
 def draw(workspace: Workspace) -> None:
     settings, key = workspace.project.settings, workspace.epoch
-    values = {field.name: controls.slider(field, settings, key) for field in (ENDURANCE, SPEED)}
-    for title, fields in GROUPS.items():
-        dates = controls.DATE_FIELDS if title == CALENDAR_GROUP else ()
-        with _group(title, controls.changed([*fields, *dates], settings, key)):
-            if title == AIRCRAFT_GROUP:
+    everyday = _in_group(options.EVERYDAY)
+    values = {option.name: controls.slider(option, settings, key) for option in everyday}
+    for title in _GROUPS:
+        with _group(title, controls.changed(_in_group(title), settings, key)):
+            if title == options.AIRCRAFT:
                 aircraft = st.selectbox(
                     "Aircraft",
-                    AIRCRAFT,
+                    PRESETS,
                     None,
                     key=f"aircraft-{key}",
                     placeholder="Take starting values from an aircraft",
                     label_visibility="collapsed",
                 )
-            if dates:
-                values |= controls.dates(settings, key)
-            values |= controls.grid(fields, settings, key)
-            if title == CREWS_GROUP and values["uavs"] > 1:
+            values |= controls.grid(_in_group(title), settings, key)
+            if title == options.CREWS and values["uavs"] > 1:
                 st.caption(PILOTS_WARNING)
     project = workspace.project
     with _group("Units and solver", project.us_units + (project.search != Search())):
@@ -65,7 +56,7 @@ def draw(workspace: Workspace) -> None:
             "Paper settings", help="Table 1 of Wang et al. (2020), with O-ELGA."
         )
 
-    tuned = settings.but(**values | AIRCRAFT.get(aircraft or "", {}))
+    tuned = settings.but(**values | PRESETS.get(aircraft or "", {}))
     if as_in_paper:
         tuned = tuned.as_in_the_paper()
         workspace.change(search=Search(solver="oelga"), style_chosen=True)
@@ -90,6 +81,10 @@ def draw(workspace: Workspace) -> None:
         st.rerun()
 
 
+def _in_group(title: str) -> list[options.Option]:
+    return [option for option in controls.SETTINGS.values() if option.group == title]
+
+
 def _group(title: str, changed: int) -> st.delta_generator.DeltaGenerator:
     badge = f" :blue-badge[{changed} changed]" if changed else ""
     # A new label makes a new expander, which has to open as the old one was.
@@ -110,7 +105,7 @@ def _search(workspace: Workspace) -> None:
     search = workspace.project.search
     key = workspace.epoch
     names = list(SOLVER_LABELS)
-    hint = "Hybrid finds the best plans. O-ELGA and RBPP are the paper's. Exact takes tiny jobs."
+    hint = controls.SEARCH["solver"].hint
     solver = st.selectbox(
         "Solver",
         names,
@@ -119,7 +114,8 @@ def _search(workspace: Workspace) -> None:
         f"solver-{key}",
         hint,
     )
-    values = controls.grid((SECONDS, *(OELGA if solver == "oelga" else ())), search, key)
+    shown = ("seconds", *(_FOR_OELGA if solver == "oelga" else ()))
+    values = controls.grid([controls.SEARCH[name] for name in shown], search, key)
     if (chosen := search.but(**{"solver": solver, "iterations": None, **values})) != search:
         workspace.change(search=chosen)
         if solver != search.solver and workspace.project.result:

@@ -11,10 +11,12 @@ from planner.model.notices import PILOTS_WARNING
 from planner.projects.project import Result
 from planner.projects.workspace import Workspace
 from planner.ui import charts, units, widgets
-from planner.ui.panels.fields import ENDURANCE, RESERVE, SPEED, VAN_SPEED
+from planner.ui.panels.controls import SETTINGS
 
 _STEPS = 7
-_VARIED = (ENDURANCE, RESERVE, SPEED, VAN_SPEED)
+_VARIED = [
+    SETTINGS[n] for n in ("endurance_min", "reserve_percent", "uav_speed_ms", "van_speed_kph")
+]
 
 
 def draw(workspace: Workspace) -> None:
@@ -58,7 +60,9 @@ def _what_if(workspace: Workspace) -> None:
     sliders = {units.of(slider.label).label: slider for slider in _VARIED}
     slider = sliders[st.radio("Vary", sliders, horizontal=True, label_visibility="collapsed")]
     unit = units.of(slider.label)
-    now, least, most = map(unit.shown, (getattr(project.settings, slider.name), *slider[2:4]))
+    now, least, most = map(
+        unit.shown, (getattr(project.settings, slider.name), slider.least, slider.most)
+    )
     start = np.clip([round(0.6 * now), round(1.6 * now) or 30], least, most).tolist()
     span = st.slider("From and to", least, most, tuple(start), float(slider.step), "%g")
     key = f"what if {slider.name} {project.basis}"

@@ -18,13 +18,14 @@ from planner.exports.geojson import read_geojson
 from planner.exports.markup import slug, zipped
 from planner.flight.mission import Mission
 from planner.model.mission_options import DJI_AIRCRAFT, NOT_FLOWN, MissionOptions
-from planner.model.plan import CrewDay, Plan
+from planner.model.options import limits_of
+from planner.model.plan import Plan
+from planner.model.routes import CrewDay
 from planner.model.settings import Settings
 from planner.projects.workspace import Workspace
 from planner.ui import scene, units, widgets
 from planner.ui.map import show_map
 from planner.ui.panels import side_view
-from planner.ui.panels.fields import STAND_OFF
 
 _DOCUMENTS = {
     "briefing": ("Briefing", "The crew's page, for a phone or a printer. It needs no internet."),
@@ -117,8 +118,8 @@ def _missions(workspace: Workspace, plan: Plan, days: list[CrewDay], key: str, s
         hint = "They read rally points and camera commands differently."
         values["autopilot"] = _AUTOPILOTS[cells[1].selectbox("Autopilot", _AUTOPILOTS, help=hint)]
     if values["at_tower"] == "ring":
-        name, label, least, most, _, hint, _ = STAND_OFF
-        unit = units.of(label)
+        name, hint = "stand_off_m", "How far from the tower's axis the photos are taken."
+        unit, (least, most) = units.of("Ring radius (m)"), limits_of(MissionOptions, name).values()
         limits = math.ceil(least * unit.factor), math.floor(most * unit.factor)
         usual = round(defaults.stand_off_m * unit.factor)
         values[name] = unit.stored(cells[2].number_input(unit.label, *limits, usual, help=hint))

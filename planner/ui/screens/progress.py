@@ -12,7 +12,8 @@ from planner.exports.markup import csv_table, slug
 from planner.field import album, ledger, returns
 from planner.model.lines import power_lines
 from planner.model.reports import Report
-from planner.model.site import MAX_INSPECT_MIN, Site
+from planner.model.settings import MAX_INSPECT_MIN
+from planner.model.site import Site
 from planner.projects.going_on import past_flown_days
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace

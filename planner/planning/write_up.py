@@ -10,7 +10,8 @@ from planner.common.progress import Progress
 from planner.flight.sky import Sky
 from planner.flight.spans import BESIDE_M
 from planner.model.geo import Bounds, Line, as_positions, project_lines
-from planner.model.plan import Drive, Obstacle, Plan, PlanSettings, PlanTower, Proof, Sortie
+from planner.model.plan import Obstacle, Plan, PlanSettings, PlanTower, Proof
+from planner.model.routes import Drive, Sortie
 from planner.model.settings import Settings
 from planner.model.site import Hazard, Spot, Tower
 from planner.planning.cautions import cautions

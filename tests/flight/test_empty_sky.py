@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner.common.progress import Progress
-from planner.flight.air import Flights
+from planner.flight.empty_sky import Flights
 from planner.flight.walls import Walls
 from planner.model.geo import Bounds, length_m
 from planner.model.settings import Settings

@@ -7,7 +7,8 @@ import streamlit as st
 from planner.common.wording import counted
 from planner.exports.geojson import write_geojson
 from planner.exports.markup import slug
-from planner.model.plan import Plan, Sortie
+from planner.model.plan import Plan
+from planner.model.routes import Sortie
 from planner.model.site import Site
 from planner.projects.workspace import Workspace
 from planner.ui import frame, widgets
@@ -18,6 +19,12 @@ from planner.ui.panels import days, live, places, result, side_view, tuning
 def draw(workspace: Workspace) -> None:
     with st.container(key="workbench"):
         left, right = st.columns([67, 33], gap="small")
+    totals = left.container(key="totals").empty()
+
+    def show_totals() -> None:
+        with totals:
+            _totals(workspace)
+
     # The tabs come first: they may change the project that the rest then shows.
     with right, st.container(key="side", gap="xsmall"):
         actions, focus = st.container(gap="xsmall"), result.Focus()
@@ -36,10 +43,10 @@ def draw(workspace: Workspace) -> None:
                     focus = panels[name](workspace) or focus
         with actions:
             _actions(workspace)
-            frame.status(workspace)
+            frame.status(workspace, show_totals)
     with left:
-        with st.container(key="totals"):
-            _totals(workspace)
+        if not workspace.job:
+            show_totals()
         editable_map(workspace, focus.for_the_map())
         _side_view(workspace, focus.sortie)
 

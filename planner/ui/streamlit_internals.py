@@ -1,0 +1,27 @@
+"""All that the app needs of Streamlit's inner workings. Without them it still runs.
+
+assets/app.css also names Streamlit's elements, for looks alone.
+"""
+
+import contextlib
+import itertools
+import logging
+
+import streamlit
+
+_download_places = itertools.cycle(range(8))
+# Downloads are built outside any run, which Streamlit would warn of each time.
+logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").addFilter(
+    lambda record: "missing ScriptRunContext" not in record.getMessage()
+)
+
+
+def keep_for_download(content: bytes, mime: str, name: str) -> None:
+    """Streamlit drops a file that was built on demand after any two runs of any tab.
+
+    While others plan, that can be before the browser has fetched it. So the latest few get a place
+    of their own. A route of `st.App` is public, but would be missing under `streamlit run app.py`.
+    """
+    with contextlib.suppress(AttributeError, TypeError):
+        files = streamlit.runtime.get_instance().media_file_mgr
+        files.add(content, mime, f"download {next(_download_places)}", name, True)
