@@ -84,7 +84,11 @@ def check_plan():
         towers = [
             f["properties"] for f in document["features"] if f["properties"]["kind"] == "tower"
         ]
-        return {"towers": len(towers), "planned": sum(t["status"] == "planned" for t in towers)}
+        return {
+            "towers": len(towers),
+            "planned": sum(t["status"] == "planned" for t in towers),
+            "sorties": len({t.get("sortie") for t in towers} - {None}),
+        }
 
     return run
 

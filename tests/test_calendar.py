@@ -123,6 +123,11 @@ def test_a_crew_under_way_takes_its_break_by_the_same_hour():
     assert today.duration_s <= 5 * 3600
 
 
+def test_hours_left_count_without_a_shift():
+    plan = plan_quickly(ROW.but(van=place(Van, 1000, 0, shift_left_h=1)), shift_h=None)
+    assert plan.crew_days[0].duration_s <= 3600 < plan.summary.mission_s
+
+
 def test_what_cannot_be_is_refused():
     with pytest.raises(InputError, match="Give a first day"):
         plan_quickly(ROW, daylight=True)
@@ -142,6 +147,7 @@ def test_scattered_due_towers_come_first(team, check_plan):
     assert plan.days_of({"T1", "T15", "T30"}) == {1}
     assert plan.days_of({"T2", "T29"}) <= {1, 2}
     assert [tower.id for tower in plan.towers if tower.late] == ["T8"]
+    assert plan.days_of({"T8"}) == {1}
     assert "Not planned by the due date: T8." in plan.notices
     assert plan.summary.days <= plan_quickly(ROW, **THREE_DAYS | team).summary.days + 1
 
@@ -181,6 +187,7 @@ def test_a_kept_day_follows_its_date_and_sheds_what_is_done():
     [
         ({"shift_h": 3}, "more than the shift"),
         ({"endurance_min": 20}, "is skipped"),
+        ({"endurance_min": 29, "uav_speed_ms": 4}, "more than the battery allows"),
         ({"start_time": time(13), "daylight": True}, "after sunset"),
         ({"days_off": [MONDAY]}, "no working day"),
     ],

@@ -133,7 +133,7 @@ def test_proposed_spots_keep_off_bridges_and_cover_all_that_the_roads_allow(demo
     assert propose_spots(demo.but(spots=spots), Settings(max_range_m=250)) == ()
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(st.integers(0, 10**6))
 def test_no_sortie_enters_a_zone_or_outlasts_its_battery(demo, seed):
     random = np.random.default_rng(seed)

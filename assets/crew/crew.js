@@ -54,7 +54,7 @@ function now() {
   return `${local}${east < 0 ? "-" : "+"}${offset}`;
 }
 
-/** @param {HTMLElement} row */
+/** @type {(row: HTMLElement) => "spot" | "tower"} */
 const kindOf = (row) => (row.matches(".spot") ? "spot" : "tower");
 /** @param {HTMLElement} row */
 const keyOf = (row) => `${kindOf(row)} ${row.dataset.id}`;

@@ -21,6 +21,7 @@ from planner.model.reports import Report
 from planner.model.site import SAME_TOWER_M, Site, Spot, Tower
 from planner.sources.files import MAX_FILE_MB, decode, is_zip, parse_json
 from planner.sources.photos import read_photos
+from planner.sources.points import utility
 from planner.sources.points.formats import open_tables
 from planner.sources.points.table import Table
 
@@ -100,7 +101,7 @@ def read_path(path: Path, site: Site, progress: Progress) -> Returned:
             f"None of the pictures in {path} is of a tower here. They are from another project, "
             "or have no positions."
         )
-    return _from_shots([_Shot(m.tower, m.is_sure, m.photo.taken_at) for m in matches], [])
+    return _from_shots([_Shot(m.tower, m.is_sure, m.photo.taken_at) for m in matches], [], site)
 
 
 def read_returned(content: bytes, name: str, site: Site) -> Returned:
@@ -179,7 +180,10 @@ def _photo_table(table: Table, site: Site) -> Returned:
     # Spreadsheets drop leading zeros, and we guard a formula with an apostrophe.
     bare = Counter(name.lstrip("0") for name in towers)
     towers = {n.lstrip("0"): t for n, t in towers.items() if bare[n.lstrip("0")] == 1} | towers
-    shots, strangers = [], dict[str, None]()
+    names = Counter(tower.name for tower in site.towers)
+    towers = {t.name: t for t in site.towers if names[t.name] == 1} | towers
+    times = [text for row in table.rows if (text := row.cell(columns.get("taken_at")))]
+    shots, strangers, day_first = [], dict[str, None](), utility.is_day_first(times)
     for row in table.rows:
         name, sure, taken_at, lat, lon = (
             row.cell(columns.get(title)) for title in ("tower", "sure", "taken_at", "lat", "lon")
@@ -194,7 +198,9 @@ def _photo_table(table: Table, site: Site) -> Returned:
         else:
             shots.append(
                 _Shot(
-                    tower.id if tower and name else "", sure.casefold() in _YES, _moment(taken_at)
+                    tower.id if tower and name else "",
+                    sure.casefold() in _YES,
+                    _moment(taken_at, day_first),
                 )
             )
     if strangers and not any(shot.tower for shot in shots):
@@ -203,7 +209,13 @@ def _photo_table(table: Table, site: Site) -> Returned:
             "it there."
         )
     notice = f"Left out, since this project has no such towers there: {listed(list(strangers))}."
-    return _from_shots(shots, [notice] * bool(strangers))
+    notices = [notice] * bool(strangers)
+    if unread := [text for text in times if not _moment(text, day_first)]:
+        notices.append(
+            f"{counted(len(unread), 'time')} such as “{unread[0][:30]}” could not be read for "
+            "sure, so they date nothing and measure nothing. Give the table as it was written."
+        )
+    return _from_shots(shots, notices, site)
 
 
 def _is_near(tower: Tower, lat: str, lon: str) -> bool:
@@ -213,13 +225,19 @@ def _is_near(tower: Tower, lat: str, lon: str) -> bool:
     return True
 
 
-def _moment(text: str) -> datetime.datetime | None:
+def _moment(text: str, day_first: bool | None) -> datetime.datetime | None:
+    """As we wrote it, or as a spreadsheet has saved it since."""
     with contextlib.suppress(ValueError):
         return datetime.datetime.fromisoformat(text).replace(tzinfo=None)
+    clock = text.partition(" ")[2].strip()
+    for form in ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p"):
+        with contextlib.suppress(ValueError):
+            time = datetime.datetime.strptime(clock, form).time()
+            return datetime.datetime.combine(utility.date(text, day_first), time)
     return None
 
 
-def _from_shots(shots: list[_Shot], notices: list[str]) -> Returned:
+def _from_shots(shots: list[_Shot], notices: list[str], site: Site) -> Returned:
     by_tower = defaultdict(list)
     for shot in shots:
         by_tower[shot.tower].append(shot)
@@ -229,7 +247,12 @@ def _from_shots(shots: list[_Shot], notices: list[str]) -> Returned:
     ]
     if without:
         notices = [*notices, f"{counted(len(without), 'picture')} had no tower."]
-    return Returned(reports, notices, unsure=frozenset(by_tower.keys() - {r.id for r in reports}))
+    unsure = frozenset(by_tower.keys() - {report.id for report in reports})
+    if done := [tower.name for tower in site.towers if tower.done and tower.id in unsure]:
+        notices.append(
+            f"Done already, though these photos are unsure: {listed(done)}. They stay so."
+        )
+    return Returned(reports, notices, unsure=unsure)
 
 
 def _report(tower: str, shots: list[_Shot]) -> Report:

@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Self
 import shapely
 from pydantic import Field, model_validator
 
+from planner.common.wording import short_date
 from planner.model.geo import Bounds, Line, Place, Position, as_positions
 from planner.model.record import Record
 from planner.model.reports import Report
@@ -83,6 +84,10 @@ class KeptDay(Record):
     date: datetime.date | None = None
     depot: Place | None = None
     crews: tuple[tuple[KeptWave, ...], ...]
+
+    @property
+    def name(self) -> str:
+        return f"Day {self.day}" + (f" ({short_date(self.date)})" if self.date else "")
 
     @property
     def waves(self) -> list[KeptWave]:

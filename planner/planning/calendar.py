@@ -59,12 +59,7 @@ class Calendar:
 
     def worked_s(self, route: int) -> float:
         """By the van that is under way, before its route begins."""
-        left_h = self._van.shift_left_h if self._van and route == 0 else None
-        return (
-            0
-            if left_h is None or self.shift_s == math.inf
-            else max(self.shift_s - left_h * 3600, 0)
-        )
+        return 0 if self.shift_s == math.inf else self.shift_s - self.left_s(route)
 
     def _start(self, day: int, worked_s: float) -> _Start | None:
         if not (date := self.date(day)):
@@ -75,12 +70,18 @@ class Calendar:
         at = datetime.datetime.combine(date, self._settings.start_time, self.zone)
         return _Start(_later(at.astimezone(datetime.UTC), worked_s), self._light.get(date))
 
-    def limit_s(self, day: int, worked_s: float = 0) -> float:
+    def left_s(self, route: int) -> float:
+        """Of the shift. A van that is under way may have hours left where no shift is set."""
+        left_h = self._van.shift_left_h if self._van and route == 0 else None
+        return self.shift_s if left_h is None else min(left_h * 3600, self.shift_s)
+
+    def limit_s(self, day: int, is_under_way: bool = False) -> float:
         """What the search may fill: the shift or the light, less the break.
 
         The search cannot tell the drive home from the rest of a day, so that ends by sunset too.
         """
-        whole_s = self.shift_s - worked_s
+        route = 0 if is_under_way else 1
+        whole_s, worked_s = self.left_s(route), self.worked_s(route)
         if (start := self._start(day, worked_s)) and start.light:
             light_s = (start.light.sunset - max(start.at, start.light.sunrise)).total_seconds()
             whole_s = min(whole_s, max(light_s, 0) // _LIGHT_STEP_S * _LIGHT_STEP_S)
@@ -122,7 +123,7 @@ class Calendar:
     def fault(self, route: TimedRoute, number: int) -> str | None:
         """Of a route that no search has fitted to its day."""
         route, shift = self.schedule(route, number)
-        if route.flights and route.duration_s > self.shift_s - self.worked_s(number) + TOLERANCE_S:
+        if route.flights and route.duration_s > self.left_s(number) + TOLERANCE_S:
             return f"it takes {duration(route.duration_s)}, more than the shift"
         if route.flights and shift.starts_at and shift.sunset:
             late_s = route.flights[-1].end_s - (shift.sunset - shift.starts_at).total_seconds()

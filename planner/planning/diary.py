@@ -14,14 +14,14 @@ import numpy as np
 
 from planner.common.errors import CancelledError, InputError
 from planner.common.progress import Progress
-from planner.common.wording import listed
+from planner.common.wording import duration, listed
 from planner.model.search import Search
 from planner.model.site import MAX_DAYS
 from planner.planning.calendar import NO_LIMIT_S
 from planner.planning.crews import EXTRA_ROUTE_PRICE_S, solve_for_crews
 from planner.planning.kept import cannot_be_kept, kept_routes
 from planner.planning.survey import Survey
-from planner.solvers.evaluator import BrokenRuleError, TimedRoute, time_route
+from planner.solvers.evaluator import BrokenRuleError, TimedRoute, own_s, time_route
 from planner.solvers.problem import Flight, Problem, Routes, Solution, renumbered, restricted
 from planner.solvers.reach import obstacles
 from planner.solvers.solve import solve
@@ -51,7 +51,7 @@ class Diary:
         for tower, day in self._moved.items():
             if day in self.kept:
                 raise InputError(
-                    f"Tower {found.towers[tower].id} was moved to day {day}, which is kept. "
+                    f"{found.towers[tower].name} was moved to day {day}, which is kept. "
                     "Release the day, or move the tower to another."
                 )
 
@@ -65,9 +65,23 @@ class Diary:
                 try:
                     fault = self._calendar.fault(self._timed(route, number), number)
                 except BrokenRuleError as error:
-                    fault = f"it breaks the rule that {error.rule}"
+                    fault = self._in_words(error, route)
                 if fault:
                     raise cannot_be_kept(kept, fault)
+
+    def _in_words(self, error: BrokenRuleError, route: list[Flight]) -> str:
+        problem = self._found.problem
+        sorties = [Flight(w.launch, towers, w.land) for w in route for towers in w.stretches]
+        longest = max(sorties, key=lambda sortie: own_s(problem, sortie))
+        needed_s, name = own_s(problem, longest), self._found.towers[longest.towers[0]].name
+        if needed_s == math.inf:
+            return f"the sortie that begins at {name} has no way that keeps the rules"
+        if needed_s > problem.rules.endurance_s:
+            return (
+                f"the sortie that begins at {name} takes {duration(needed_s)}, "
+                f"{duration(needed_s - problem.rules.endurance_s)} more than the battery allows"
+            )
+        return f"it breaks the rule that {error.rule}"
 
     def timed(self, routes: Routes) -> list[TimedRoute]:
         """As `evaluate`, with each day's own limit."""
@@ -111,7 +125,7 @@ class Diary:
             moved = {tower: on for tower, on in moved.items() if on != day}
             routes += today + [[]] * (self._crews - len(today))
         if free:
-            names = listed([self._found.towers[tower].id for tower in sorted(free)])
+            names = listed([self._found.towers[tower].name for tower in sorted(free)])
             raise InputError(f"No open day is long enough for {names}. Release a kept day.")
         while len(routes) > self._found.problem.rules.resumed and not routes[-1]:
             routes.pop()
@@ -175,15 +189,17 @@ class Diary:
         return routes[:under_way] + sorted(routes[under_way:], key=turn)
 
     def _tight(self, day: int, free: set[int], routes: Routes) -> list[list[int]]:
-        """Towers by their last day, as far as the latest that these routes would miss."""
+        """Towers by their last day, up to the last that these routes miss. Then the overdue."""
         open_days = (n for n in range(day, 2 * MAX_DAYS) if n not in self.kept)
         on = dict[int, int]()
         for first, number in zip(range(0, len(routes), self._crews), open_days, strict=False):
             on |= dict.fromkeys(_towers(routes[first : first + self._crews]), number)
         dues = sorted((due, t) for t, due in self._due.items() if t in free and due >= day)
-        missed = max((due for due, tower in dues if on.get(tower, 0) > due), default=0)
+        overdue = [tower for tower, due in self._due.items() if tower in free and due < day]
+        is_pushed = any(on.get(tower, day) > day for tower in overdue)  # by a day, to make room
+        missed = max((due for due, tower in dues if on.get(tower, 0) + is_pushed > due), default=0)
         groups = groupby((pair for pair in dues if pair[0] <= missed), key=lambda pair: pair[0])
-        return [[tower for _, tower in group] for _, group in groups]
+        return [[tower for _, tower in group] for _, group in groups] + [overdue] * is_pushed
 
     def _built_round(
         self, day: int, needed: list[int], wishes: Sequence[Iterable[int]], start: Routes
@@ -193,8 +209,8 @@ class Diary:
         if routes is None:
             raise InputError(
                 f"Day {day} cannot hold the towers that were moved to it: "
-                f"{listed([self._found.towers[tower].id for tower in needed])}. Undo the move, or "
-                "move fewer."
+                f"{listed([self._found.towers[tower].name for tower in needed])}. Undo the move, "
+                "or move fewer."
             )
         chosen, misses = list(needed), 0
         for wish in wishes:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from planner.common.errors import InputError
-from planner.common.wording import listed, short_date
+from planner.common.wording import listed
 from planner.model.plan import Plan
 from planner.model.routes import CrewDay
 from planner.model.site import KeptDay, KeptWave, Site, unused_id
@@ -50,10 +50,9 @@ def with_kept_days(site: Site, plan: Plan, days: Collection[int]) -> Site:
 
 
 def cannot_be_kept(kept: KeptDay, cause: str) -> InputError:
-    name = f"Day {kept.day}" + (f" ({short_date(kept.date)})" if kept.date else "")
     return InputError(
-        f"{name} is kept, but cannot be flown as it is: {cause.rstrip('.')}. Undo the change, or "
-        "release the day (--keep-days)."
+        f"{kept.name} is kept, but cannot be flown as it is: {cause.rstrip('.')}. Undo the "
+        "change, or release the day (--keep-days)."
     )
 
 
@@ -80,6 +79,9 @@ def kept_routes(found: Survey) -> dict[int, tuple[KeptDay, Routes]]:
                 route.append(Flight.of(spots[ends[0]], [*filter(None, stretches)], spots[ends[1]]))
         if any(routes[crews:]):
             raise cannot_be_kept(kept, f"it needs {len(kept.crews)} crews")
+        uavs = max(len(wave.stretches) for route in routes for wave in route)
+        if uavs > found.settings.uavs:
+            raise cannot_be_kept(kept, f"it needs {uavs} UAVs on a van")
         if (day := _number(kept, found)) in days:
             raise cannot_be_kept(kept, "another kept day falls on it")
         days[day] = kept, routes[:crews]

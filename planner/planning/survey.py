@@ -88,7 +88,7 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
     drives = drives_between(network, tuple(stops), settings.van_speed_kph, len(spots))
     problem = replace(problem, drive_s=drives.matrix_s(progress))
     if site.van:
-        problem = _resumed(problem, calendar.limit_s(1, calendar.worked_s(0)), notices)
+        problem = _resumed(problem, calendar, notices)
     places = list(range(len(towers) + len(spots)))
     whole = Survey(
         site,
@@ -239,6 +239,7 @@ def _in_range(towers_m: Points, spots_m: Points, range_m: float | None) -> NDArr
 def _rules(site: Site, settings: Settings, calendar: Calendar) -> Rules:
     # No shift means one route, but several crews need several, and so do days that are set.
     several = settings.crews > 1 or site.kept_days or any(tower.day for tower in site.job)
+    several = several or calendar.left_s(0) < calendar.shift_s
     return Rules(
         endurance_s=settings.endurance_s,
         takeoff_landing_s=settings.takeoff_landing_s,
@@ -279,9 +280,12 @@ def _base(network: Network, place: Place, noun: str) -> Stop:
     return stop
 
 
-def _resumed(problem: Problem, left_s: float, notices: list[str]) -> Problem:
-    left_s = min(left_s, problem.rules.shift_s)
+def _resumed(problem: Problem, calendar: Calendar, notices: list[str]) -> Problem:
+    left_s = min(calendar.limit_s(1, is_under_way=True), problem.rules.shift_s)
     home_s = float(problem.drive_s[problem.start, problem.depot])
     if home_s > left_s:
-        notices.append(f"The drive home takes {duration(home_s)}, more than is left of the shift.")
+        limit = "shift" if home_s > calendar.left_s(0) else "daylight"
+        notices.append(
+            f"The drive home takes {duration(home_s)}, more than is left of the {limit}."
+        )
     return replace(problem, rules=replace(problem.rules, shift_left_s=max(left_s, home_s)))

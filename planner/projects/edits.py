@@ -14,6 +14,7 @@ from planner.model.site import (
     MAX_TOWERS,
     SAME_TOWER_M,
     Area,
+    KeptWave,
     Site,
     Spot,
     Tower,
@@ -72,6 +73,27 @@ def changed(site: Site, kind: str, ids: Sequence[str | int], **values: Any) -> S
     chosen = set(ids)
     items = [item.but(**values) if key in chosen else item for key, item in _items(site, kind)]
     return site.but(**{f"{kind}s": items})
+
+
+def with_id_followed(site: Site, kind: str, old: str, new: str) -> Site:
+    """Reports and kept days go along when a tower or spot gets a new id."""
+
+    def spot(kept: Spot) -> Spot:
+        return kept.but(id=new) if (kind, kept.id) == ("spot", old) else kept
+
+    def wave(kept: KeptWave) -> KeptWave:
+        sorties = [[new if (kind, t) == ("tower", old) else t for t in s] for s in kept.sorties]
+        return kept.but(launch=spot(kept.launch), land=spot(kept.land), sorties=sorties)
+
+    return site.but(
+        reports=[
+            r.but(id=new) if r.id == old and (r.state == "unusable") == (kind == "spot") else r
+            for r in site.reports
+        ],
+        kept_days=[
+            k.but(crews=[list(map(wave, crew)) for crew in k.crews]) for k in site.kept_days
+        ],
+    )
 
 
 def _drawn_zone(site: Site, edit: Mapping[str, Any]) -> Zone:

@@ -1,38 +1,58 @@
 """Move a project on past the days that have been flown."""
 
 import datetime
+from itertools import groupby, takewhile
 
+from planner.model.routes import CrewDay
 from planner.model.settings import Settings
 from planner.model.site import Site
+from planner.planning.calendar import Calendar
 from planner.projects.project import Project
 
+_ONE_DAY = datetime.timedelta(1)
+_OVERRUN = datetime.timedelta(30)
+"""A report from longer after the plan's end is taken for a clock that is wrong."""
 
-def past_flown_days(project: Project) -> tuple[Site, Settings]:
-    """The next plan begins after them. A kept day that was flown gives up what it missed."""
+
+def _flown_days(project: Project) -> list[CrewDay]:
+    """The plan's first days, as far as the field has dealt with half of each."""
+    if not project.result or project.site.van:  # a van that is under way goes on with its day
+        return []
+    plan, site = project.result.plan, project.site
+    dealt_with = {t.id for t in site.towers if t.done} | {r.id for r in site.reports if r.reason}
+
+    def is_flown(crews: list[CrewDay]) -> bool:
+        ids = {tower.id for crew in crews for tower in plan.towers_on(crew)}
+        return 2 * len(ids & dealt_with) >= len(ids)
+
+    days = (list(crews) for _, crews in groupby(plan.crew_days, key=lambda each: each.day))
+    return [crews[0] for crews in takewhile(is_flown, days)]
+
+
+def next_date(project: Project) -> datetime.date | None:
+    """The day after the last report. Without one, after the days that look flown."""
+    first_day = project.settings.first_day
+    if first_day is None or project.site.van:
+        return first_day
+    days = project.result.plan.crew_days if project.result else []
+    until = max([first_day, *(day.date for day in days if day.date)]) + _OVERRUN
+    reported = [report.at.date() for report in project.site.reports if report.at]
+    worked = [date for date in reported if date <= until]
+    if not any(date >= first_day - _OVERRUN for date in worked):
+        worked = [day.date for day in _flown_days(project) if day.date]
+    return max([first_day, *(date + _ONE_DAY for date in worked)])
+
+
+def going_on_from(project: Project, first_day: datetime.date | None) -> tuple[Site, Settings]:
+    """A kept day that is past gives up what it missed. Later days keep their places."""
     site, settings = project.site, project.settings
-    if not project.result or site.van:  # a van that is under way goes on with its day
-        return site, settings
-    plan, done = project.result.plan, {tower.id for tower in site.towers if tower.done}
-    begun, flown = plan.days_of(done), []
-    for day in plan.crew_days:
-        if day.day not in begun:
-            break
-        flown.append(day)
-    if not flown:
-        return site, settings
-    last, first_day = flown[-1], settings.first_day
-    if first_day and last.date:
-        reported = [report.at.date() for report in site.reports if report.at and report.id in done]
-        first_day = max(first_day, max([last.date, *reported]) + datetime.timedelta(1))
+    past = max((day.day for day in _flown_days(project)), default=0)
+    if first_day and settings.first_day:
+        past = Calendar(site, settings).last_day_by(first_day - _ONE_DAY)
     kept_days = [
-        kept.but(day=min(numbers) - last.day)
+        kept.but(day=max(kept.day - past, 1))
         for kept in site.kept_days
-        if min(numbers := plan.days_of(kept.tower_ids) or {0}) > last.day
-        and not (kept.date and first_day and kept.date < first_day)
+        if (kept.date >= first_day if kept.date and first_day else kept.day > past)
     ]
-    towers = [
-        tower.but(day=max(tower.day - last.day, 0) or None) if tower.day else tower
-        for tower in site.towers
-    ]
-    site = site.but(towers=towers, kept_days=kept_days, depot=site.depot or plan.depot)
-    return site, settings.but(first_day=first_day)
+    towers = [t.but(day=max(t.day - past, 0) or None) if t.day else t for t in site.towers]
+    return site.but(towers=towers, kept_days=kept_days), settings.but(first_day=first_day)

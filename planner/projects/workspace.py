@@ -136,6 +136,7 @@ class Workspace:
             back = next((each for each in fitting if each.current_plan), project)
             if back.result is not project.result:
                 self._remember_result()
+                self.previous_plan = None
             self.messages.clear()
             self._save(back)
 

@@ -3,10 +3,13 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
+from planner.model.search import Search
 from planner.projects import store
 from planner.projects.project import Project, Result
 from tests.support.app import Server, Tab, chromium_path, launch, new_context
 from tests.support.services import StandIn
+
+BRIEF = Search(iterations=8000, threads=1)
 
 
 @pytest.fixture(scope="session")
@@ -31,23 +34,32 @@ def server(stand_in):
 
 
 @pytest.fixture(scope="session")
-def usual_context(browser):
+def usual_tab(browser, server):
     """Shared, so that Streamlit's scripts are fetched and compiled once."""
-    return new_context(browser)
+    return Tab(new_context(browser), server)
 
 
 @pytest.fixture
-def new_tab(browser, usual_context, server):
+def new_tab(browser, usual_tab, server):
     """Open tabs. None may reach outside, or meet an error in the page or on the server."""
     tabs, logged = [], len(server.log.read_text())
 
     def make(on=server, **options):
-        tabs.append(Tab(new_context(browser, **options) if options else usual_context, on))
+        if options or usual_tab in tabs:
+            tabs.append(
+                Tab(new_context(browser, **options) if options else usual_tab.page.context, on)
+            )
+        else:
+            tabs.append(usual_tab.afresh(on))
         return tabs[-1]
 
     yield make
     for tab in tabs:
-        (tab.page if tab.page.context is usual_context else tab.page.context).close()
+        if tab is usual_tab:
+            tab.page.unroute_all()
+            tab.page.goto(f"{server.url}/_stcore/health")
+        else:
+            (tab.page if tab.page.context is usual_tab.page.context else tab.page.context).close()
     assert [problem for tab in tabs for problem in (*tab.outside, *tab.errors)] == []
     assert "Traceback" not in server.log.read_text()[logged:]
 
@@ -62,7 +74,9 @@ def saved():
     """Store a project, and return its id."""
 
     def make(site, plan=None, **fields):
-        project = Project(**{"name": "Test", "site": site, "style_chosen": True, **fields})
+        project = Project(
+            **{"name": "Test", "site": site, "style_chosen": True, "search": BRIEF, **fields}
+        )
         result = plan and Result(plan=plan, settings=project.settings, basis=project.basis)
         return store.create(project.but(result=result))
 

@@ -97,8 +97,8 @@ def test_a_folder_of_photos_ticks_towers_and_offers_their_time(
     tab.sees(f"No photo: {missed.name}.")
     tab.press("Apply")
     tab.sees(f"{len(seen)} of 43 towers done")
-    tab.press("Plan with the measured times")
-    expect(tab.page.get_by_role("button", name="Plan with the measured times")).to_be_disabled()
+    tab.press("Use the measured times")
+    expect(tab.page.get_by_role("button", name="Use the measured times")).to_be_disabled()
     tab.shoot("progress-photos")
     assert stored(project).settings.inspect_min == MINUTES
 

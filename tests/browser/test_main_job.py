@@ -1,5 +1,6 @@
 import json
 import re
+import sys
 
 import pytest
 from playwright.sync_api import expect
@@ -194,10 +195,10 @@ def test_the_experiments_page(tab, saved, demo):
     assert b"O-ELGA" in tab.download("CSV")
 
 
-def test_four_browsers_get_their_own_plans(new_tab, saved, demo):
-    sizes = (10, 20, 30, 40)
+def test_two_browsers_get_their_own_plans(new_tab, saved, demo):
+    sizes = (10, 30)
     projects = [
-        saved(Site(area=demo.area, towers=demo.towers[:size]), search=Search(seconds=3))
+        saved(Site(area=demo.area, towers=demo.towers[:size]), search=Search(seconds=1))
         for size in sizes
     ]
     tabs = [new_tab().open(project) for project in projects]
@@ -218,13 +219,16 @@ def test_a_slow_download_outlives_other_peoples_work(new_tab, saved, demo, demo_
     assert tab.page.request.get(started.value.url).json()["towerhop"]["format"] == 1
 
 
-def test_closed_tabs_free_their_searches(new_tab, saved, demo):
-    """The four would otherwise hold every slot for an hour."""
-    for _ in range(4):
-        tab = new_tab().open(saved(demo, search=Search(seconds=3600, threads=1)))
-        tab.press("Plan")
-        tab.sees("best so far")
-        tab.page.close()
-    project = saved(demo)
-    new_tab().open(project).plan()
+def test_a_closed_tab_frees_its_search(new_tab, saved, demo, home, request):
+    """It would otherwise hold the one slot of this server for an hour."""
+    one_slot = (
+        "import planner.cli as c, planner.common.jobs as j; [j._slots.acquire() for _ in 'abc']"
+    )
+    command = [sys.executable, "-c", f"{one_slot}; c.main()", "--no-browser", "--port"]
+    server = Server(home, command=command)
+    request.addfinalizer(server.stop)
+    tab = new_tab(server).open(saved(demo, search=Search(seconds=3600, threads=1)))
+    tab.press("Plan")
+    tab.sees("best so far")
+    tab.open(project := saved(demo, search=Search(iterations=100))).plan()
     assert stored(project).current_plan

@@ -197,14 +197,10 @@ def _roads(plan, extract):
     tree = shapely.STRtree(shapely.linestrings(lanes))
     for number, drive in enumerate(plan.drives):
         line_m = plan.metres(drive.at)
-        if (
-            max(math.dist(*line_m[:2]), math.dist(*line_m[-2:])) > PULL_OFF_M + 1
-            and len(line_m) < 3
-        ):
-            yield f"drive {number}", "leaves the road"
-        if len(line_m) < 4:
+        first, last = (int(math.dist(*end) <= PULL_OFF_M) for end in (line_m[:2], line_m[-2:]))
+        if len(on_road_m := line_m[first : len(line_m) - last]) < 2:
             continue
-        points = shapely.get_coordinates(shapely.LineString(line_m[1:-1]).segmentize(10))
+        points = shapely.get_coordinates(shapely.LineString(on_road_m).segmentize(10))
         steps = np.diff(points, axis=0)
         middles, steps = (each[np.hypot(*steps.T) > 3] for each in (points[:-1] + steps / 2, steps))
         step, lane = tree.query(shapely.points(middles), "dwithin", ON_ROAD_M)

@@ -9,8 +9,8 @@ from planner.field import ledger
 from planner.field.returns import read_returned
 from planner.model.settings import Settings
 from planner.planning.kept import with_kept_days
-from planner.projects.edits import changed
-from planner.projects.going_on import past_flown_days
+from planner.projects.edits import changed, with_id_followed
+from planner.projects.going_on import going_on_from, next_date
 from planner.projects.project import Project, Result
 from tests.support.sites import plan_quickly, street
 
@@ -88,19 +88,51 @@ def test_other_files_are_refused_by_name(content, message):
         taken(SITE, content)
 
 
-def test_the_rest_begins_after_the_flown_days_and_keeps_what_was_sent_out():
-    options = {"inspect_min": 20, "shift_h": 2, "first_day": date(2027, 4, 5)}
-    plan = plan_quickly(SITE, **options)
-    first, second = ([tower.id for tower in plan.towers_on(day)] for day in plan.crew_days[:2])
-    site = changed(with_kept_days(SITE, plan, [1, 2]), "tower", first[1:], done=True)
-    result = Result(plan=plan, settings=Settings(**options), basis="")
-    site, settings = past_flown_days(
-        Project(name="P", site=site, settings=result.settings, result=result)
-    )
+@pytest.fixture(scope="module")
+def sent_out():
+    """Monday and Tuesday are kept."""
+    settings = Settings(inspect_min=20, shift_h=2, first_day=date(2027, 4, 5))
+    plan = plan_quickly(SITE, **settings.model_dump())
+    result = Result(plan=plan, settings=settings, basis="")
+    site = with_kept_days(SITE, plan, [1, 2])
+    return Project(name="Street", site=site, settings=settings, result=result)
+
+
+@pytest.mark.parametrize("monday", ["one missed", "one more", "rained off", "wrong clock"])
+def test_the_rest_begins_on_tuesday_which_stays_as_sent_out(sent_out, monday):
+    plan = sent_out.result.plan
+    first, second = (plan.towers_on(day) for day in plan.crew_days[:2])
+    marks = {
+        "one missed": map(mark, first[1:]),
+        "one more": map(mark, [*first, second[0]]),
+        "rained off": (mark(tower, "not done", reason="Weather") for tower in first),
+        "wrong clock": (mark(tower, at="2031-01-01T10:00:00Z") for tower in first),
+    }[monday]
+    project = sent_out.but(site=taken(sent_out.site, progress(*marks)))
+    site, settings = going_on_from(project, next_date(project))
     rest = plan_quickly(site, **settings.model_dump())
     assert rest.crew_days[0].date == date(2027, 4, 6)
-    assert [tower.id for tower in rest.towers_on(rest.crew_days[0])] == second
-    assert rest.days_of({first[0]}) > set()
+    assert [t.id for t in rest.towers_on(rest.crew_days[0])] == [
+        t.id for t in second if t.id not in done(site)
+    ]
+    assert rest.summary.towers_planned + len(done(site)) == len(SITE.towers)
+
+
+def test_a_new_id_keeps_its_record_and_its_day(sent_out):
+    tower = sent_out.result.plan.towers_on(sent_out.result.plan.crew_days[0])[0]
+    site = taken(sent_out.site, progress(mark(tower, "not done", reason="Weather")))
+    site = with_id_followed(changed(site, "tower", [tower.id], id="K-1"), "tower", tower.id, "K-1")
+    assert [row["Tower"] for row in ledger.record_rows(site) if row["Reason"]] == ["K-1"]
+    assert plan_quickly(site, **sent_out.settings.model_dump()).days_of({"K-1"}) == {1}
+
+
+def test_times_that_a_spreadsheet_has_rewritten_are_read_or_named():
+    table = "file;tower;sure;taken_at\na;T1;yes;{}\n"
+    for text in ("05.04.2027 13:08", "4/15/2027 1:08 PM"):
+        (report,) = read_returned(table.format(text).encode(), "file", SITE).reports
+        assert (report.at.month, report.at.hour) == (4, 13)
+    (notice,) = read_returned(table.format("4/5/2027 13:08").encode(), "file", SITE).notices
+    assert "could not be read for sure" in notice
 
 
 def test_the_flag_plans_the_rest_without_the_unusable_spot(towerhop, demo_plan, tmp_path):

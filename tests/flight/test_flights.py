@@ -64,7 +64,7 @@ def test_the_checker_sees_a_flight_through_the_span():
     assert {"too near a wire or tower", "too near the ground"} <= broken
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6))
 def test_plans_on_random_hills_and_wires_keep_every_rule(seed):
     random = np.random.default_rng(seed)

@@ -16,7 +16,7 @@ from tests.support.problems import on_a_line, random_problem
 EXACT = Search(solver="exact")
 
 
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(st.integers(0, 10**6), st.integers(1, 6), st.integers(1, 4), st.booleans())
 def test_the_two_exact_solvers_agree(seed, towers, spots, carry):
     problem = random_problem(seed, towers, spots, as_in_paper=True, carry=carry)

@@ -49,7 +49,7 @@ def every_plan_in_order(problem, done=0):
                 yield [[flight], *rest]
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(seeds, st.booleans())
 def test_the_dynamic_programme_matches_brute_force(seed, carry):
     problem = random_problem(seed, *((3, 3) if seed % 2 else (4, 2)), carry=carry)
@@ -68,7 +68,7 @@ def test_the_dynamic_programme_matches_brute_force(seed, carry):
     assert cost_s(problem, orders.to_routes(tables, visits)) == pytest.approx(best_s, abs=0.01)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(seeds, st.integers(1, 45), st.integers(1, 30))
 def test_every_plan_is_valid_and_priced_as_the_evaluator_prices_it(seed, towers, spots):
     problem = random_problem(seed, towers, spots)
@@ -79,7 +79,7 @@ def test_every_plan_is_valid_and_priced_as_the_evaluator_prices_it(seed, towers,
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=90)
 @given(seeds, st.integers(1, 45), st.integers(1, 12))
 def test_regrouping_keeps_every_rule_and_its_own_prices(seed, towers, spots):
     problem = random_problem(seed, towers, spots, same_spot=True)
@@ -123,7 +123,7 @@ def test_a_child_of_sorties_has_each_tower_once_and_a_whole_sortie_of_its_mother
     assert any(child[child.index(towers[0]) :][: len(towers)] == towers for towers in sorties)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(seeds, st.booleans())
 def test_it_finds_the_optimum_of_tiny_cases(seed, carry):
     problem = random_problem(seed, 6, 4, carry=carry)

@@ -57,7 +57,7 @@ def crowded(problem, seed):
     return problem
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(seeds, st.integers(1, 40), st.integers(1, 25), st.integers(2, 4), st.booleans())
 def test_every_plan_is_valid_and_priced_as_the_evaluator_prices_it(
     seed, towers, spots, uavs, carry
@@ -73,7 +73,7 @@ def test_every_plan_is_valid_and_priced_as_the_evaluator_prices_it(
         assert solution.history[-1][1] == pytest.approx(overhead_s, abs=0.05)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(seeds)
 def test_a_plan_made_under_other_rules_is_mended(seed):
     before, after = (

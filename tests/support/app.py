@@ -27,7 +27,7 @@ expect.set_options(timeout=WAIT_MS)
 
 
 def chromium_path():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
     return os.environ.get("TOWERHOP_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
@@ -87,6 +87,10 @@ class Tab:
         self.page.on("request", self._note_request)
         self.page.on("websocket", self._listen)
         self.map = self.page.frame_locator("[class*=st-key-map-] iframe")
+
+    def afresh(self, server):
+        self.server, self.outside, self.errors, self._run = server, [], [], "ended"
+        return self
 
     def _note_request(self, request):
         if re.match(r"https?://(?!127\.0\.0\.1[:/])", request.url):
@@ -186,9 +190,9 @@ class Tab:
         """Tables are drawn on a canvas."""
         grid = self.page.locator(f"[class*=st-key-{table}-]").first
         grid.scroll_into_view_if_needed()
+        expect(grid.locator("canvas td").first).to_be_attached()
         self.settle()
-        box = grid.bounding_box()
-        self.page.mouse.click(box["x"] + 25, box["y"] + 35 * row + 53, delay=50)
+        grid.locator(".dvn-scroller").click(position={"x": 25, "y": 35 * row + 53}, delay=50)
         self.settle()
 
     def select_tower(self, tower):
@@ -211,7 +215,9 @@ class Tab:
         return self.page.evaluate(f"() => {{ {_APP}; return {expression} }}")
 
     def until(self, expression):
-        self.page.wait_for_function(f"() => {{ {_APP}; return app && Boolean({expression}) }}")
+        self.page.wait_for_function(
+            f"() => {{ {_APP}; return app && Boolean({expression}) }}", polling=50
+        )
 
     def tool(self, label):
         self.map.get_by_role("button", name=label, exact=True).click()
@@ -252,7 +258,7 @@ class Tab:
         self.settle()
 
     def shoot(self, name):
-        self.settle()
+        self._paint_until(lambda: self._run == "ended")
         self.page.screenshot(path=SCREENSHOTS / f"{name}.png", animations="disabled")
 
 

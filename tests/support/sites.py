@@ -87,7 +87,7 @@ def scattered(extract, count):
 
 def awkwardly_named(site):
     pairs = zip(site.towers, AWKWARD_NAMES, strict=False)
-    return site.but(towers=[tower.but(id=name, label=None) for tower, name in pairs])
+    return site.but(towers=[tower.but(id=name, label=None, line=None) for tower, name in pairs])
 
 
 def osm_xml(nodes, ways, relations=()):

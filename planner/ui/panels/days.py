@@ -50,15 +50,19 @@ def keep_button(workspace: Workspace, day: CrewDay) -> None:
         st.rerun()
 
 
-def offer_to_release(workspace: Workspace) -> None:
-    """After a plan that failed, since a kept day may be why."""
+def offer_a_way_back(workspace: Workspace) -> None:
+    """After a plan that failed."""
     site = workspace.project.site
-    if not any(kind == "error" for kind, _ in workspace.messages):
+    if not (errors := tuple(text for kind, text in workspace.messages if kind == "error")):
         return
     with st.container(horizontal=True, gap="xsmall"):
-        for index, kept in enumerate(site.kept_days):
-            name = short_date(kept.date) if kept.date else f"day {kept.day}"
-            if st.button(f"Release {name}, and plan again", key=f"release-{index}"):
+        if workspace.history and st.button("Undo the last change", icon=":material/undo:"):
+            workspace.undo()
+            st.rerun()
+        for kept in (
+            kept for kept in site.kept_days if errors[0].startswith(f"{kept.name} is kept")
+        ):
+            if st.button("Release the day, and plan again", key=f"release {kept.day} {kept.date}"):
                 workspace.change(site=site.but(kept_days=[k for k in site.kept_days if k != kept]))
                 workspace.plan()
                 st.rerun()

@@ -29,6 +29,8 @@ def totals(workspace: Workspace) -> None:
     if not draft:
         if result:
             widgets.figures(result.plan, stale=True)
+        else:  # a fragment may later write only where it has written at first
+            st.html('<div class="figures"></div>')
         return
     publish_draft(workspace, draft)
     cells = {

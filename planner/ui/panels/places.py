@@ -28,8 +28,12 @@ def towers(workspace: Workspace) -> None:
         id_width = min(max(30 + 7 * max(len(tower.id) for tower in site.towers), 70), 240)
         unit, has_lines = units.of("Height (m)"), any(tower.line for tower in site.towers)
         columns = {
-            **({"name": column.TextColumn("Tower", disabled=True)} if has_lines else {}),
-            "id": column.TextColumn("Id", required=True, width=id_width),
+            **(
+                {"name": column.TextColumn("Tower", disabled=True, pinned=True)}
+                if has_lines
+                else {}
+            ),
+            "id": column.TextColumn("Id", required=True, width=id_width, pinned=not has_lines),
             "inspect_min": column.NumberColumn(
                 "Minutes", min_value=0, max_value=MAX_INSPECT_MIN, width=78
             ),
@@ -40,7 +44,10 @@ def towers(workspace: Workspace) -> None:
             "included": column.CheckboxColumn("In job", width=66),
             "done": column.CheckboxColumn("Done", width=62),
             "due": column.DateColumn(
-                "Due", format="YYYY-MM-DD", help="It counts once the plan has a first day."
+                "Due",
+                width=105,
+                format="YYYY-MM-DD",
+                help="It counts once the plan has a first day.",
             ),
             "day": column.NumberColumn("Moved to day", min_value=1, max_value=MAX_DAYS, step=1),
         }
@@ -182,6 +189,7 @@ def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
     if rows.empty:
         return
     try:
+        site = workspace.project.site
         for row in rows:
             values = edited.astype(object).where(edited.notna(), None).loc[row].to_dict()
             before = state["shown"].astype(object).where(state["shown"].notna(), None).loc[row]
@@ -193,7 +201,9 @@ def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
             texts = ("restriction", "heights", "times")
             values |= {name: "" for name in texts if values.get(name, "") is None}
             updated[row] = records[row].but(**values)
-        workspace.change(site=workspace.project.site.but(**{field: updated}))
+            if field != "zones" and "id" in values:
+                site = edits.with_id_followed(site, field[:-1], records[row].id, updated[row].id)
+        workspace.change(site=site.but(**{field: updated}))
         state.update(records=getattr(workspace.project.site, field), shown=edited)
     except InputError as error:
         workspace.tell(str(error), "error")

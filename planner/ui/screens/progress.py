@@ -12,9 +12,9 @@ from planner.exports.markup import csv_table, slug
 from planner.field import album, ledger, returns
 from planner.model.lines import power_lines
 from planner.model.reports import Report
-from planner.model.settings import MAX_INSPECT_MIN
+from planner.model.settings import FIRST_DATE, LAST_DATE, MAX_INSPECT_MIN
 from planner.model.site import Site
-from planner.projects.going_on import past_flown_days
+from planner.projects.going_on import going_on_from, next_date
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
 from planner.sources.files import MAX_FILE_MB
@@ -140,10 +140,15 @@ def _missing_photos(project: Project, returned: returns.Returned) -> None:
 
 def _actions(workspace: Workspace, done: int) -> None:
     project = workspace.project
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
+        if first_day := next_date(project):
+            limits = FIRST_DATE, LAST_DATE
+            first_day = st.date_input(
+                "Go on from", first_day, *limits, format="YYYY-MM-DD", width=140
+            )
+        site, settings = going_on_from(project, first_day)
         is_due = done < len(project.site.job) and bool(done or project.site.reports)
         if st.button("Plan the rest", type="primary", icon=":material/route:", disabled=not is_due):
-            site, settings = past_flown_days(project)
             workspace.change(site=site, settings=settings)
             workspace.epoch += 1
             workspace.plan()
@@ -152,6 +157,9 @@ def _actions(workspace: Workspace, done: int) -> None:
         widgets.download(
             "Record of inspections", lambda: csv_table(ledger.record_rows(project.site)), name
         )
+    staying = [kept.tower_ids for kept in site.kept_days]
+    if past := [kept.name for kept in project.site.kept_days if kept.tower_ids not in staying]:
+        widgets.quiet(f"Past, and so released by planning the rest: {listed(past)}.")
 
 
 def _tables(project: Project) -> None:
@@ -177,6 +185,8 @@ def _tables(project: Project) -> None:
         with column:
             if rows:
                 widgets.table(rows, height=min(35 * len(rows) + 38, 248))
+    if sum(len(tower.lines) > 1 for tower in site.job):
+        widgets.quiet("A tower that lines share counts for each of them.")
     names, last = {tower.id: tower.name for tower in site.job}, ledger.latest(site.reports)
     missed = [r for r in last.values() if r.id in names.keys() - done and (r.reason or r.note)]
     for report in missed[-10:]:
@@ -211,7 +221,7 @@ def _minutes(workspace: Workspace) -> None:
         ]
     )
     tuned = settings.but(**{name: min(minutes, MAX_INSPECT_MIN) for name, _, minutes in measured})
-    if st.button("Plan with the measured times", disabled=tuned == settings):
+    if st.button("Use the measured times", disabled=tuned == settings):
         workspace.change(settings=tuned)
         workspace.epoch += 1
         st.rerun()
