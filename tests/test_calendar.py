@@ -187,7 +187,6 @@ def test_a_kept_day_follows_its_date_and_sheds_what_is_done():
     [
         ({"shift_h": 3}, "more than the shift"),
         ({"endurance_min": 20}, "is skipped"),
-        ({"endurance_min": 29, "uav_speed_ms": 4}, "more than the battery allows"),
         ({"start_time": time(13), "daylight": True}, "after sunset"),
         ({"days_off": [MONDAY]}, "no working day"),
     ],
@@ -197,6 +196,12 @@ def test_a_kept_day_that_has_become_impossible_is_named(change, cause):
     site = with_kept_days(ROW, plan_quickly(ROW, **settings), [1])
     with pytest.raises(InputError, match=rf"Day 1 \(Mon 7 Dec\) is kept.*{cause}"):
         plan_quickly(site, **settings | change)
+
+
+def test_a_kept_sortie_that_outlasts_a_smaller_battery_is_named():
+    site = with_kept_days(ROW, plan_quickly(ROW), [1])
+    with pytest.raises(InputError, match=r"begins at T\d+ takes .* more than the battery allows"):
+        plan_quickly(site, endurance_min=25)
 
 
 def test_a_day_takes_the_towers_moved_to_it_or_says_that_it_cannot():
@@ -240,7 +245,9 @@ def test_each_remedy_serves_what_it_promises():
     site = street([(0, 100), (300, 420), (600, 900), (2500, 100)]).but(
         spots=[place(Spot, 0, 0, id="S1")]
     )
-    found = remedies(site, Settings(max_range_m=300), Progress())
+    found = remedies(
+        site, Settings(max_range_m=300), plan_quickly(site, max_range_m=300), Progress()
+    )
     assert {remedy.label: sorted(remedy.served) for remedy in found} == {
         "Range 1,100 m": ["T2", "T3"], "Range 2,550 m": ["T2", "T3", "T4"],
         "Propose more spots": ["T4"],

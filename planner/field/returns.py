@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -23,6 +24,7 @@ from planner.sources.files import MAX_FILE_MB, decode, is_zip, parse_json
 from planner.sources.photos import read_photos
 from planner.sources.points import utility
 from planner.sources.points.formats import open_tables
+from planner.sources.points.headers import words
 from planner.sources.points.table import Table
 
 FORMAT = 1
@@ -170,7 +172,7 @@ class _Known:
 
 
 def _photo_table(table: Table, site: Site) -> Returned:
-    columns = {title.casefold(): column for column, title in enumerate(table.header)}
+    columns = {"_".join(words(title)): column for column, title in enumerate(table.header)}
     if not {"tower", "sure"} <= columns.keys():
         raise InputError(
             "It is neither a progress file nor a table of photos, which has the columns file, "
@@ -229,7 +231,13 @@ def _moment(text: str, day_first: bool | None) -> datetime.datetime | None:
     """As we wrote it, or as a spreadsheet has saved it since."""
     with contextlib.suppress(ValueError):
         return datetime.datetime.fromisoformat(text).replace(tzinfo=None)
-    clock = text.partition(" ")[2].strip()
+    if serial := re.fullmatch(r"(\d{5})[.,](\d+)", text):
+        seconds = datetime.timedelta(seconds=round(float(f"0.{serial[2]}") * 86_400))
+        with contextlib.suppress(ValueError):
+            return (
+                datetime.datetime.combine(utility.date(serial[1], None), datetime.time()) + seconds
+            )
+    clock = re.sub(r"^.*? (?=\d\d?:)", "", text)
     for form in ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p"):
         with contextlib.suppress(ValueError):
             time = datetime.datetime.strptime(clock, form).time()

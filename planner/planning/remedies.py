@@ -2,14 +2,20 @@
 
 import contextlib
 import math
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from statistics import median_low
 from typing import NamedTuple
 
+import numpy as np
+from scipy.spatial import KDTree
+
 from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.common.wording import distance
+from planner.model.geo import Frame
+from planner.model.plan import Plan
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import reasons
@@ -18,7 +24,7 @@ from planner.planning.survey import survey
 from planner.sources.zones.permits import with_permits
 
 _MOST_ENDURANCE_MIN, _MOST_SHIFT_H, _MOST_RANGE_M, _MOST_HEIGHT_M = 90, 14, 20_000, 500
-_MOST_PERMITS = 3
+_MOST_PERMITS, _NEAR_SPOTS = 3, 8
 
 
 class Remedy(NamedTuple):
@@ -29,19 +35,33 @@ class Remedy(NamedTuple):
     """The skipped towers that it would serve."""
 
 
-def remedies(site: Site, settings: Settings, progress: Progress) -> list[Remedy]:
-    """Those that serve a skipped tower, and lose no other."""
-    skipped, found = survey(site, settings, progress).skipped, []
+def remedies(site: Site, settings: Settings, plan: Plan, progress: Progress) -> list[Remedy]:
+    """Each only loosens a rule, so it is enough to try it on the skipped towers."""
+    ids = {tower.id for tower in plan.with_status("skipped")}
+    towers = [tower if tower.id in ids else tower.but(done=True) for tower in site.towers]
     has_proposals = not all(spot.confirmed for spot in site.spots)
+    trial = {"towers": towers, "depot": plan.depot, "kept_days": ()}
+    skipped, found = _still_skipped(site.but(**trial), settings, progress), []
     for idea in _ideas(site, settings, list(skipped.values())):
         with contextlib.suppress(InputError):
             if has_proposals or idea[1:3] == (site, settings):
-                new = propose_spots(idea.site, idea.settings)
+                new = propose_spots(idea.site.but(**trial), idea.settings)
                 idea = idea._replace(site=idea.site.but(spots=idea.site.spots + new))
-            left = survey(idea.site, idea.settings, progress).skipped.keys()
-            if left < skipped.keys():
-                found.append(idea._replace(served=frozenset(skipped.keys() - left)))
+            left = _still_skipped(idea.site.but(**trial), idea.settings, progress)
+            if served := frozenset(skipped.keys() - left.keys()):
+                found.append(idea._replace(served=served))
     return found
+
+
+def _still_skipped(site: Site, settings: Settings, progress: Progress) -> dict[str, reasons.Reason]:
+    """With only the spots near them, since drive times between all would take seconds."""
+    spots = [spot for spot in site.spots if not spot.closed]
+    if len(spots) > _NEAR_SPOTS:
+        frame, to_do = Frame(spots[0].position), [t.position for t in site.job if not t.done]
+        tree = KDTree(frame.to_metres([spot.position for spot in spots]))
+        near = np.unique(tree.query(frame.to_metres(to_do), _NEAR_SPOTS)[1])
+        site = site.but(spots=[spots[index] for index in near])
+    return survey(site, settings, progress).skipped
 
 
 def _ideas(site: Site, settings: Settings, skipped: list[reasons.Reason]) -> Iterator[Remedy]:
@@ -69,7 +89,8 @@ def _ideas(site: Site, settings: Settings, skipped: list[reasons.Reason]) -> Ite
         yield setting(f"Zone margin {distance(margin_m)}", zone_margin_m=margin_m)
     for zone, _ in Counter(r.zone for r in skipped if r.zone).most_common(_MOST_PERMITS):
         with contextlib.suppress(InputError):  # several zones have that name
-            yield Remedy(f"We have a permit for “{zone}”", with_permits(site, [zone]), settings)
+            name = textwrap.shorten(zone.rsplit(" (", 1)[0], 26, placeholder="…")
+            yield Remedy(f"We have a permit for “{name}”", with_permits(site, [zone]), settings)
     if reasons.HIDDEN in causes:
         yield setting("Fly on to the next spot, beyond sight", same_spot=False)
     if causes & {reasons.OUT_OF_RANGE, reasons.TOO_FAR, reasons.HIDDEN, reasons.CUT_OFF}:

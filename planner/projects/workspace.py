@@ -194,7 +194,7 @@ class Workspace:
             self._advice = None
         self.job = None
 
-    def advice(self) -> Job[list[Remedy]]:
+    def advice(self, plan: Plan) -> Job[list[Remedy]]:
         """Remedies for the skipped towers. They are worked out beside any other job."""
         project = self.project
         key = f"{project.basis} {project.site.kept_days}"
@@ -203,7 +203,7 @@ class Workspace:
                 self._advice[1].progress.stop()
             self._advice = (
                 key,
-                Job(partial(remedies, project.site, project.settings), self._is_open),
+                Job(partial(remedies, project.site, project.settings, plan), self._is_open),
             )
         return self._advice[1]
 

@@ -144,4 +144,5 @@ def test_names_show_as_typed(tab, saved, demo):
     tab.panel("Towers")
     expect(tab.page.locator("canvas td:first-child")).to_have_text(AWKWARD_NAMES)
     tab.panel("Result")
+    tab.page.get_by_text("Out of range").first.click()
     tab.sees(f"{AWKWARD_NAMES[1]}: Out of range")

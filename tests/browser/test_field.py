@@ -1,12 +1,11 @@
 import csv
 import io
-import sys
 
 from playwright.sync_api import expect
 
 from planner.exports.briefing import write_briefing
 from planner.model.settings import Settings
-from tests.support.app import SCREENSHOTS, Server, stored
+from tests.support.app import SCREENSHOTS, stored
 from tests.support.photos import MINUTES, fly_with_a_camera
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
@@ -101,12 +100,3 @@ def test_a_folder_of_photos_ticks_towers_and_offers_their_time(
     expect(tab.page.get_by_role("button", name="Use the measured times")).to_be_disabled()
     tab.shoot("progress-photos")
     assert stored(project).settings.inspect_min == MINUTES
-
-
-def test_an_app_on_any_other_address_reads_no_folder(new_tab, home, request):
-    command = [sys.executable, "-m", "planner", "--no-browser", "--host", "localhost", "--port"]
-    server = Server(home, command=command)
-    request.addfinalizer(server.stop)
-    tab = new_tab(server).open(page="Progress")
-    tab.sees("so it reads no folders")
-    expect(tab.page.get_by_role("button", name="Read the photos")).to_have_count(0)

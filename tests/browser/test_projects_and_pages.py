@@ -144,7 +144,7 @@ def test_base_maps_come_from_the_chosen_server_and_satellite_only_on_request(
     tab.outside.clear()  # they were blocked, as all outside requests are
 
 
-def test_the_wheel_runs_the_app_from_another_folder(
+def test_the_wheel_runs_the_app_from_another_folder_and_address(
     new_tab, saved, demo, demo_plan, home, tmp_path, monkeypatch, request
 ):
     subprocess.run(
@@ -154,10 +154,14 @@ def test_the_wheel_runs_the_app_from_another_folder(
     )
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")  # a new install would compile everything again
-    server = Server(home, folder=tmp_path / "site")
+    command = [sys.executable, "-m", "planner", "--no-browser", "--host", "localhost", "--port"]
+    server = Server(home, command=command, folder=tmp_path / "site")
     request.addfinalizer(server.stop)
     tab = new_tab(server).open(saved(demo, demo_plan, settings=Settings(shift_h=3)))
     tab.planned()
     assert list((tmp_path / "site").glob("planner/__pycache__/kernels-*"))
     tab.go("Export")
     assert b"<svg" in tab.download("Briefing")
+    tab.go("Progress")
+    tab.sees("so it reads no folders")
+    expect(tab.page.get_by_role("button", name="Read the photos")).to_have_count(0)

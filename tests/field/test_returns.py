@@ -128,7 +128,7 @@ def test_a_new_id_keeps_its_record_and_its_day(sent_out):
 
 def test_times_that_a_spreadsheet_has_rewritten_are_read_or_named():
     table = "file;tower;sure;taken_at\na;T1;yes;{}\n"
-    for text in ("05.04.2027 13:08", "4/15/2027 1:08 PM"):
+    for text in ("05.04.2027 13:08", "4/15/2027 1:08 PM", "5 Apr 2027 13:08", "46482.55"):
         (report,) = read_returned(table.format(text).encode(), "file", SITE).reports
         assert (report.at.month, report.at.hour) == (4, 13)
     (notice,) = read_returned(table.format("4/5/2027 13:08").encode(), "file", SITE).notices

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from planner import load_plan
 from planner.common.errors import InputError
+from planner.exports.geojson import write_geojson
 from planner.projects import store
 from planner.projects.edits import apply_edit, missing_from
 from planner.projects.project import Project, read_project, write_project
@@ -103,14 +105,17 @@ store.save("{workspace.id}", revision, project.but(name="Half", site=project.sit
     assert store.load(workspace.id) == (workspace.project, 1)
 
 
-def test_files_and_stores_of_format_1_open_whole(home):
-    content = (FIXTURES / "format-1.towerhop").read_bytes()
+@pytest.mark.parametrize(("release", "planned"), [("format-1", 2), ("format-1-calendar", 3)])
+def test_what_each_release_stored_opens_whole(home, release, planned):
+    content = (FIXTURES / f"{release}.towerhop").read_bytes()
     project = read_project(content)
     with closing(sqlite3.connect(home / "projects.sqlite")) as database:
-        database.executescript((FIXTURES / "format-1.sql").read_text("utf-8"))
+        database.executescript((FIXTURES / f"{release}.sql").read_text("utf-8"))
     assert store.load(store.entries()[0].id)[0] == project
-    assert project.current_plan.summary.towers_planned == 2
+    assert project.current_plan.summary.towers_planned == planned
     assert _holds(json.loads(write_project(project))["project"], json.loads(content)["project"])
+    plan = FIXTURES / f"{release}.geojson"
+    assert _holds(json.loads(write_geojson(load_plan(plan))), json.loads(plan.read_bytes()))
 
 
 def _holds(now, then):

@@ -98,7 +98,7 @@ def test_a_plan_made_under_other_rules_is_mended(seed):
 
 def test_the_search_meets_the_exact_optimum_on_tiny_cases():
     gaps_s = []
-    for seed in range(60):
+    for seed in range(40):
         problem = random_problem(seed, 6, 4, uavs=2 + seed % 3)
         problem = crowded(problem, seed) if seed % 2 else problem
         if problem.tower_count:

@@ -19,12 +19,12 @@ _ONCE_DATED = ("workdays", "days_off", "daylight")
 _DATES_OFFERED = 400
 
 
-def changed(options: Sequence[Option], settings: Settings, key: int) -> int:
-    """How many differ from the default. A control may hold an edit that the settings yet lack."""
-    count, usual = 0, Settings()
+def differing(options: Sequence[Option], settings: Settings, key: int, other: Settings) -> int:
+    """How many differ from `other`. A control may hold an edit that the settings yet lack."""
+    count = 0
     for option in options:
         now = st.session_state.get(f"{option.name}-{key}", _shown(option, settings))
-        count += (tuple(now) if isinstance(now, list) else now) != _shown(option, usual)
+        count += (tuple(now) if isinstance(now, list) else now) != _shown(option, other)
     return count
 
 

@@ -22,7 +22,7 @@ def draw(workspace: Workspace, plan: Plan, key: str) -> tuple[str, ...]:
         return ()
     st.markdown(f"**{counted(plan.summary.towers_skipped, 'tower')} skipped**")
     can_act = bool(workspace.project.current_plan) and not workspace.job
-    advice = workspace.advice() if can_act else None
+    advice = workspace.advice(plan) if can_act else None
     remedies = (advice.result or []) if advice else []
     with st.container():
         if advice and not advice.wait():
@@ -32,7 +32,7 @@ def draw(workspace: Workspace, plan: Plan, key: str) -> tuple[str, ...]:
     shown: list[PlanTower] = []
     for cause, towers in sorted(groups.items(), key=lambda group: -len(group[1])):
         with st.container(border=True, gap="xsmall"):
-            title = f"**{cause}**: {counted(len(towers), 'tower')}"
+            title = f"{cause}: {counted(len(towers), 'tower')}"
             is_shown = st.toggle(title, key=f"show-{key}-{cause}", help="Show them on the map.")
             _offer(workspace, cause, towers, remedies, can_act)
             if is_shown:

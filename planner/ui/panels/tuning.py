@@ -1,11 +1,13 @@
 """The settings. Once there is a plan, each change plans again."""
 
+from typing import Any
+
 import streamlit as st
 
 from planner.model import options
 from planner.model.notices import PILOTS_WARNING
 from planner.model.search import SOLVER_LABELS, Search
-from planner.model.settings import PRESETS
+from planner.model.settings import PRESETS, Settings
 from planner.projects.workspace import Workspace
 from planner.ui.panels import controls, live
 
@@ -34,27 +36,24 @@ def draw(workspace: Workspace) -> None:
     settings, key = workspace.project.settings, workspace.epoch
     everyday = _in_group(options.EVERYDAY)
     values = {option.name: controls.slider(option, settings, key) for option in everyday}
+    aircraft, as_in_paper, project = None, False, workspace.project
     for title in _GROUPS:
-        with _group(title, controls.changed(_in_group(title), settings, key)):
-            if title == options.AIRCRAFT:
-                aircraft = st.selectbox(
-                    "Aircraft",
-                    PRESETS,
-                    None,
-                    key=f"aircraft-{key}",
-                    placeholder="Take starting values from an aircraft",
-                    label_visibility="collapsed",
-                )
-            values |= controls.grid(_in_group(title), settings, key)
-            if title == options.CREWS and values["uavs"] > 1:
-                st.caption(PILOTS_WARNING)
-    project = workspace.project
-    with _group("Units and solver", project.us_units + (project.search != Search())):
-        _units(workspace)
-        _search(workspace)
-        as_in_paper = st.button(
-            "Paper settings", help="Table 1 of Wang et al. (2020), with O-ELGA."
-        )
+        shown = _in_group(title)
+        group = _group(title, controls.differing(shown, settings, key, Settings()))
+        # Thirty hidden controls would slow every run. But a group may close on an edit.
+        if group.open or controls.differing(shown, settings, key, settings):
+            with group:
+                aircraft = _preset(key) if title == options.AIRCRAFT else aircraft
+                values |= controls.grid(shown, settings, key)
+                if title == options.CREWS and values["uavs"] > 1:
+                    st.caption(PILOTS_WARNING)
+    group = _group("Units and solver", project.us_units + (project.search != Search()))
+    if group.open or f"seconds-{key}" in st.session_state:
+        with group:
+            _units(workspace)
+            _search(workspace)
+            hint = "Table 1 of Wang et al. (2020), with O-ELGA."
+            as_in_paper = st.button("Paper settings", help=hint)
 
     tuned = settings.but(**values | PRESETS.get(aircraft or "", {}))
     if as_in_paper:
@@ -81,11 +80,22 @@ def draw(workspace: Workspace) -> None:
         st.rerun()
 
 
+def _preset(key: int) -> str | None:
+    return st.selectbox(
+        "Aircraft",
+        PRESETS,
+        None,
+        key=f"aircraft-{key}",
+        placeholder="Take starting values from an aircraft",
+        label_visibility="collapsed",
+    )
+
+
 def _in_group(title: str) -> list[options.Option]:
     return [option for option in controls.SETTINGS.values() if option.group == title]
 
 
-def _group(title: str, changed: int) -> st.delta_generator.DeltaGenerator:
+def _group(title: str, changed: int) -> Any:
     badge = f" :blue-badge[{changed} changed]" if changed else ""
     # A new label makes a new expander, which has to open as the old one was.
     key = f"group {title}"
