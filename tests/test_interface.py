@@ -13,6 +13,7 @@ import pytest
 import planner
 from planner.model.options import options_of
 from planner.model.plan import Summary
+from tests.support.photos import fly_with_a_camera
 
 ROOT = Path(__file__).parents[1]
 SEARCH = "solver seconds iterations seed threads population crossover-rate mutation-rate"
@@ -103,6 +104,24 @@ def test_the_examples_in_the_manual_run(towerhop, tmp_path, monkeypatch):
     assert sorted(sortie["towers"]) == [0, 1]
     exec(*examples("interface.md", "python"))
     assert Path("missions", "day01-sortie01.plan").exists()
+
+
+def test_the_walk_through_runs(towerhop, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("towers.csv").write_text(*examples("walkthrough.md", "csv"))
+
+    def run(language):
+        for command in (
+            "".join(examples("walkthrough.md", language)).replace("\\\n", "").splitlines()
+        ):
+            assert towerhop(*shlex.split(command)[1:]).code == 0, command
+
+    run("sh")
+    plan = planner.load_plan("plan.geojson")
+    fly_with_a_camera(plan, plan.crew_days[0], tmp_path / "card", missed=["22"])
+    Path("progress.json").write_text('{"towerhop_progress": 1, "project": "", "marks": []}')
+    run("console")
+    assert [t.id for t in planner.load_plan("rest.geojson").with_status("planned")] == ["22"]
 
 
 def test_each_setting_is_declared_with_its_control_and_flag(towerhop):

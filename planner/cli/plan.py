@@ -85,9 +85,8 @@ def plan(
         names = saved.names if project else None
         site = overrides.with_kept(overrides.with_progress(site, settings, values), values)
         site = with_done_files(site, done_file or (), names, progress, notices)
-        result = plan_site(
-            overrides.with_stand_ins(site, settings, saved.site), settings, search, progress
-        )
+        site = overrides.with_stand_ins(site, settings, saved.site)
+        result = plan_site(site, settings, search, progress)
     result = result.but(name=saved.name) if project else result
     console.deliver(write_geojson(result), output)
     console.tell([*notices, *result.notices, *_report(result)])

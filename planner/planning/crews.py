@@ -7,7 +7,7 @@ from planner.common.progress import Progress
 from planner.model.search import Search
 from planner.solvers.evaluator import evaluate, time_route
 from planner.solvers.hybrid.search import default_seconds
-from planner.solvers.problem import Problem, Routes, Solution, renumbered
+from planner.solvers.problem import Problem, Routes, Solution, renumbered, towers_in
 from planner.solvers.reach import obstacles
 from planner.solvers.solve import solve
 
@@ -65,7 +65,7 @@ def _evened(
 
     The first `exempt` routes keep the time that they have.
     """
-    towers = sorted(tower for route in routes for flight in route for tower in flight.towers)
+    towers = sorted(towers_in(routes))
     problem = whole.with_towers(towers)
     routes = renumbered(routes, {tower: number for number, tower in enumerate(towers)})
     work_s = float(problem.inspect_s.sum()) - (problem.rules.limit_s(0) if exempt else 0)

@@ -9,6 +9,7 @@ from planner.common.progress import Progress
 from planner.model.geo import Position
 from planner.planning.survey import Survey
 from planner.solvers.budget import Scoreboard
+from planner.solvers.problem import towers_in
 
 
 class Draft(NamedTuple):
@@ -45,7 +46,7 @@ class Drafts:
         self.curve.append(Point(time.monotonic(), best.mission_s, board.mean_s))
         if best is not self._made_from:
             towers, spots, routes = self.survey.towers, self.survey.spots, best.routes()
-            if sum(len(wave.towers) for route in routes for wave in route) < len(towers):
+            if len(towers_in(routes)) < len(towers):
                 return None  # a search of some days only, whose total would mislead
             lines = [
                 [

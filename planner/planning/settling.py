@@ -8,6 +8,7 @@ from planner.common.errors import CancelledError
 from planner.common.progress import Progress
 from planner.model.search import Search
 from planner.planning.diary import Diary
+from planner.planning.layout import lay_out
 from planner.planning.pricing import Pricing
 from planner.planning.separation import learn_stacking
 from planner.planning.survey import Survey
@@ -36,11 +37,11 @@ def settled_solution(
         )
         try:
             again = brief if search.solver == "hybrid" else search
-            return diary.solve(again, progress, broken)
+            return lay_out(diary, again, progress, broken)
         except CancelledError:  # Stop keeps the best so far, and that must be one that can be flown
-            return diary.solve(brief.but(iterations=1), Progress(), broken)
+            return lay_out(diary, brief.but(iterations=1), Progress(), broken)
 
-    return _settled(found, diary.solve(search, progress, earlier), diary.timed, mended)
+    return _settled(found, lay_out(diary, search, progress, earlier), diary.timed, mended)
 
 
 def settled_baseline(found: Survey) -> Routes:

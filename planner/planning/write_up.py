@@ -53,6 +53,7 @@ def write_up(survey: Survey, routes: list[TimedRoute], proof: Proof, progress: P
 
     towers = [_tower(survey, tower, visits.get(tower.id, {}), sorties) for tower in site.job]
     used = {spot for sortie in sorties for spot in (sortie.launch_spot, sortie.land_spot)}
+    spots = [spot for spot in survey.spots if spot.id in used]
     everything = [*(t.position for t in towers), *(p for sortie in sorties for p in sortie.line)]
     shown = shapely.box(*Bounds.around(everything).widened(_ZONES_SHOWN_M))
     goes_home = site.van and sorties and sorties[0].route != 1
@@ -67,7 +68,7 @@ def write_up(survey: Survey, routes: list[TimedRoute], proof: Proof, progress: P
         settings=_plan_settings(settings),
         depot=survey.depot,
         start=site.van,
-        spots=_with_cautions(survey, sky, [spot for spot in survey.spots if spot.id in used]),
+        spots=_described(survey, sky, spots),
         towers=tuple(towers),
         sorties=tuple(sorties),
         drives=tuple(drives),
@@ -84,7 +85,7 @@ def write_up(survey: Survey, routes: list[TimedRoute], proof: Proof, progress: P
         ),
         proof=proof,
         shifts=tuple(shifts),
-        streets=_streets(survey.drives.network, [spot for spot in survey.spots if spot.id in used]),
+        streets=_streets(survey.drives.network, spots),
         time_zone=calendar.zone.key if calendar.zone else None,
     )
     return plan.but(notices=(*plan.notices, *cautions(plan, site, sky)))
@@ -124,7 +125,7 @@ def _drives(
             yield (origin, goal), {**whose, **times_s, "carrying": carrying}
 
 
-def _with_cautions(survey: Survey, sky: Sky | None, spots: list[Spot]) -> tuple[Spot, ...]:
+def _described(survey: Survey, sky: Sky | None, spots: list[Spot]) -> tuple[Spot, ...]:
     assert survey.site.area
     kerbs = kerbs_for(survey.site.area, survey.drives.network)
     found = kerbs.cautions(positions := [spot.position for spot in spots])

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.solvers.problem import PAD_SPACING_S, Flight, Problem, Routes
+from planner.solvers.problem import PAD_SPACING_S, Flight, Problem, Routes, towers_in
 
 TOLERANCE_S = 1e-3
 Times = NDArray[np.float64]
@@ -64,7 +64,7 @@ class Evaluation:
 
 def evaluate(problem: Problem, routes: Routes) -> Evaluation:
     """Time the routes, or raise `BrokenRuleError` for the first rule that they break."""
-    visited = sorted(tower for route in routes for flight in route for tower in flight.towers)
+    visited = sorted(towers_in(routes))
     _require(visited == list(range(problem.tower_count)), "each tower is visited once")
     _require(len(routes) <= 1 or problem.rules.shift_s < float("inf"), "no shift means one route")
     timed = [time_route(problem, route, number) for number, route in enumerate(routes)]

@@ -148,6 +148,10 @@ class Solution:
     optimal: bool = False
 
 
+def towers_in(routes: Routes) -> list[int]:
+    return [tower for route in routes for flight in route for tower in flight.towers]
+
+
 def renumbered(routes: Routes, towers: Sequence[int] | Mapping[int, int]) -> Routes:
     """Give each tower `t` the number `towers[t]`, as when undoing `Problem.with_towers`."""
     return [

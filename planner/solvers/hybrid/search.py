@@ -22,7 +22,7 @@ _ALONE_SHARE = 0.15
 
 
 def default_seconds(tower_count: int) -> float:
-    """Beyond this, ten times the wait gains less than a hundredth of the overhead."""
+    """Beyond this, ten times the wait gains about a hundredth of the overhead."""
     return min(0.5 + tower_count / 100, 7)
 
 

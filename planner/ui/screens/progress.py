@@ -10,6 +10,7 @@ from planner.common.errors import InputError
 from planner.common.wording import counted, listed, short_date
 from planner.exports.markup import csv_table, slug
 from planner.field import album, ledger, returns
+from planner.field.returned import Returned
 from planner.model.lines import power_lines
 from planner.model.reports import Report
 from planner.model.settings import FIRST_DATE, LAST_DATE, MAX_INSPECT_MIN
@@ -46,7 +47,7 @@ def draw(workspace: Workspace) -> None:
             _minutes(workspace)
 
 
-def _uploads(workspace: Workspace) -> dict[str, returns.Returned]:
+def _uploads(workspace: Workspace) -> dict[str, Returned]:
     uploads = st.file_uploader(
         "Progress files from the crew's page, or tables from towerhop photos",
         accept_multiple_files=True,
@@ -63,7 +64,7 @@ def _uploads(workspace: Workspace) -> dict[str, returns.Returned]:
     return found
 
 
-def _folder(workspace: Workspace) -> dict[str, returns.Returned]:
+def _folder(workspace: Workspace) -> dict[str, Returned]:
     if st.get_option("server.address") != "127.0.0.1":
         widgets.quiet(
             "This app does not listen on 127.0.0.1 alone, so it reads no folders. Run towerhop "
@@ -90,7 +91,7 @@ def _folder(workspace: Workspace) -> dict[str, returns.Returned]:
     return {"The photos": read} if read and is_current else {}
 
 
-def _preview(workspace: Workspace, found: dict[str, returns.Returned]) -> None:
+def _preview(workspace: Workspace, found: dict[str, Returned]) -> None:
     project, reports = workspace.project, list[Report]()
     site = project.site
     for number, (name, returned) in enumerate(found.items()):
@@ -129,7 +130,7 @@ def _preview(workspace: Workspace, found: dict[str, returns.Returned]) -> None:
     widgets.table(rows, height=min(35 * len(rows) + 38, 320))
 
 
-def _missing_photos(project: Project, returned: returns.Returned) -> None:
+def _missing_photos(project: Project, returned: Returned) -> None:
     sure = Counter({report.id: report.photos for report in returned.reports if report.photos})
     if sure and project.result:
         gaps = album.gaps(sure, {*sure, *returned.unsure}, project.result.plan)

@@ -1,0 +1,138 @@
+"""Turn matched photos, fresh or from their table, into reports."""
+
+import contextlib
+import datetime
+import re
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from planner.common.errors import InputError
+from planner.common.wording import counted, listed
+from planner.field.returned import Returned
+from planner.model.geo import Place, length_m
+from planner.model.reports import Report
+from planner.model.site import Site, Tower
+from planner.sources.points import utility
+from planner.sources.points.headers import words
+from planner.sources.points.table import Table
+
+_OF_TOWER_M = 500
+_SAME_VISIT_S = 600
+_TIMED_FROM_PHOTOS = 3
+_YES, _NO = ("yes", "y", "true", "1", "ja", "x"), ("no", "n", "false", "0", "nein", "")
+
+
+class Shot(NamedTuple):
+    tower: str
+    is_sure: bool
+    taken_at: datetime.datetime | None
+
+
+def read_photo_table(table: Table, site: Site) -> Returned:
+    columns = {"_".join(words(title)): column for column, title in enumerate(table.header)}
+    if not {"tower", "sure"} <= columns.keys():
+        raise InputError(
+            "It is neither a progress file nor a table of photos, which has the columns file, "
+            "tower and sure. Give one of those."
+        )
+    towers = _by_any_name(site)
+    times = [text for row in table.rows if (text := row.cell(columns.get("taken_at")))]
+    shots, strangers, day_first = [], dict[str, None](), utility.is_day_first(times)
+    for row in table.rows:
+        name, sure, taken_at, lat, lon = (
+            row.cell(columns.get(title)) for title in ("tower", "sure", "taken_at", "lat", "lon")
+        )
+        if sure.casefold() not in (*_YES, *_NO):
+            raise InputError(
+                f"In {table.row_noun} {row.number}, sure is “{sure[:30]}”. Write yes or no."
+            )
+        tower = towers.get(name) or towers.get(name.removeprefix("'"))  # our guard of a formula
+        if name and not (tower and _is_near(tower, lat, lon)):
+            strangers[name] = None
+        else:
+            own = tower.id if tower and name else ""
+            shots.append(Shot(own, sure.casefold() in _YES, _moment(taken_at, day_first)))
+    if strangers and not any(shot.tower for shot in shots):
+        raise InputError(
+            "It is from another project: none of its towers is here. Open that project, and take "
+            "it there."
+        )
+    notice = f"Left out, since this project has no such towers there: {listed(list(strangers))}."
+    notices = [notice] * bool(strangers)
+    if unread := [text for text in times if not _moment(text, day_first)]:
+        notices.append(
+            f"{counted(len(unread), 'time')} such as “{unread[0][:30]}” could not be read for "
+            "sure, so they date nothing and measure nothing. Give the table as it was written."
+        )
+    return from_shots(shots, notices, site)
+
+
+def _by_any_name(site: Site) -> dict[str, Tower]:
+    towers = {tower.id: tower for tower in site.towers}
+    # Spreadsheets drop leading zeros, and people write labels.
+    bare = Counter(name.lstrip("0") for name in towers)
+    towers = {n.lstrip("0"): t for n, t in towers.items() if bare[n.lstrip("0")] == 1} | towers
+    names = Counter(tower.name for tower in site.towers)
+    return {t.name: t for t in site.towers if names[t.name] == 1} | towers
+
+
+def _is_near(tower: Tower, lat: str, lon: str) -> bool:
+    with contextlib.suppress(ValueError):
+        place = Place(lat=float(lat.replace(",", ".")), lon=float(lon.replace(",", ".")))
+        return length_m([tower.position, place.position]) <= _OF_TOWER_M
+    return True
+
+
+def _moment(text: str, day_first: bool | None) -> datetime.datetime | None:
+    """As we wrote it, or as a spreadsheet has saved it since."""
+    with contextlib.suppress(ValueError):
+        return datetime.datetime.fromisoformat(text).replace(tzinfo=None)
+    if serial := re.fullmatch(r"(\d{5})[.,](\d+)", text):
+        seconds = datetime.timedelta(seconds=round(float(f"0.{serial[2]}") * 86_400))
+        with contextlib.suppress(ValueError):
+            return (
+                datetime.datetime.combine(utility.date(serial[1], None), datetime.time()) + seconds
+            )
+    clock = re.sub(r"^.*? (?=\d\d?:)", "", text)
+    for form in ("%H:%M:%S", "%H:%M", "%I:%M:%S %p", "%I:%M %p"):
+        with contextlib.suppress(ValueError):
+            time = datetime.datetime.strptime(clock, form).time()
+            return datetime.datetime.combine(utility.date(text, day_first), time)
+    return None
+
+
+def from_shots(shots: list[Shot], notices: list[str], site: Site) -> Returned:
+    by_tower = defaultdict(list)
+    for shot in shots:
+        by_tower[shot.tower].append(shot)
+    without = by_tower.pop("", [])
+    reports = [
+        _report(tower, own) for tower, own in by_tower.items() if any(s.is_sure for s in own)
+    ]
+    if without:
+        notices = [*notices, f"{counted(len(without), 'picture')} had no tower."]
+    unsure = frozenset(by_tower.keys() - {report.id for report in reports})
+    if done := [tower.name for tower in site.towers if tower.done and tower.id in unsure]:
+        notices.append(
+            f"Done already, though these photos are unsure: {listed(done)}. They stay so."
+        )
+    return Returned(reports, notices, unsure=unsure)
+
+
+def _report(tower: str, shots: list[Shot]) -> Report:
+    """Timed by its fullest visit: a tower may be passed again, or done over two batteries."""
+    visits: list[list[datetime.datetime]] = []
+    for at in sorted(shot.taken_at for shot in shots if shot.taken_at):
+        if not visits or (at - visits[-1][-1]).total_seconds() > _SAME_VISIT_S:
+            visits.append([])
+        visits[-1].append(at)
+    visit = max(visits, key=len, default=[])
+    is_timed = len(visit) >= _TIMED_FROM_PHOTOS
+    return Report(
+        id=tower,
+        state="done",
+        source="photos",
+        at=visit[-1] if visit else None,
+        photos=sum(shot.is_sure for shot in shots),
+        minutes=round((visit[-1] - visit[0]).total_seconds() / 60, 2) if is_timed else None,
+    )

@@ -1,0 +1,22 @@
+"""What one file or folder from the field says."""
+
+from dataclasses import dataclass, field
+
+from planner.model.reports import Report
+from planner.model.site import Site, Spot
+
+
+@dataclass(frozen=True)
+class Returned:
+    reports: list[Report]
+    notices: list[str] = field(default_factory=list)
+    project: str | None = None
+    """The name that it gives, if any."""
+    unsure: frozenset[str] = frozenset()
+    """Towers with photos, none of them sure."""
+    spots: tuple[Spot, ...] = ()
+    """Unusable ones that the site lacks, so that none is proposed there again."""
+
+    def with_spots(self, site: Site) -> Site:
+        taken = {spot.id for spot in site.spots}
+        return site.but(spots=(*site.spots, *(spot for spot in self.spots if spot.id not in taken)))
