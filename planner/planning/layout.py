@@ -62,7 +62,8 @@ class _Layout:
                 routes += self._diary.kept[day][1]
                 continue
             if self._has_searched:
-                progress.report("Laying out the days", 1 - len(free) / len(self._found.towers))
+                share = 1 - len(free) / len(self._found.towers)
+                self._progress.report("Laying out the days", share)
             limits_s = self._diary.limits_s(day)
             if limits_s != rest_for:
                 rest = self._rest(day, free, rest)
