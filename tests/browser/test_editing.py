@@ -145,4 +145,4 @@ def test_names_show_as_typed(tab, saved, demo):
     expect(tab.page.locator("canvas td:first-child")).to_have_text(AWKWARD_NAMES)
     tab.panel("Result")
     tab.page.get_by_text("Out of range").first.click()
-    tab.sees(f"{AWKWARD_NAMES[1]}: Out of range")
+    tab.sees(f"{AWKWARD_NAMES[0]}: Out of range")
