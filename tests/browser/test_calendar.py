@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from planner import load_site
 from planner.model.settings import Settings
+from planner.planning.kept import with_kept_days
 from tests.support.app import stored
 from tests.support.sites import plan_quickly
 
@@ -101,6 +102,20 @@ def test_a_december_week_on_one_line_of_a_made_up_town(tab, saved, town, check_p
     site = load_site(osm=town)
     project = saved(site, settings=Settings(inspect_min=20, endurance_min=40))
     walk_through(tab, project, "Long line", check_plan, town)
+
+
+def test_a_kept_day_that_breaks_todays_rules_is_released_with_one_press(
+    tab, saved, demo, demo_plan
+):
+    site = with_kept_days(demo.but(spots=demo_plan.spots), demo_plan, [1])
+    project = saved(site, demo_plan, settings=Settings(endurance_min=25))
+    shown = tab.open(project).ask("app.planShown")
+    tab.press("Plan")
+    tab.sees("Day 1 is kept, but cannot be flown as it is")
+    tab.press("Release the day, and plan again")
+    tab.planned(shown)
+    assert stored(project).site.kept_days == ()
+    assert stored(project).current_plan.settings.endurance_s == 1200
 
 
 def test_us_units_change_what_is_shown_and_nothing_else(tab, saved, demo):

@@ -131,7 +131,7 @@ class Tab:
         self.page.goto(f"{self.server.url}/{page}" + f"?project={project}" * bool(project))
         expect(self.page.locator(".project")).to_be_visible()
         if not page:
-            self.until("app.state.scene")
+            self.until("app.state.scene && (app.planShown || !app.state.scene.plan)")
         return self
 
     def go(self, page):

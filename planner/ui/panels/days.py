@@ -51,12 +51,14 @@ def keep_button(workspace: Workspace, day: CrewDay) -> None:
 
 
 def offer_a_way_back(workspace: Workspace) -> None:
-    """After a plan that failed."""
+    """After a plan that failed. That needs no change, if an older release planned a kept day."""
     site = workspace.project.site
-    if not (errors := tuple(text for kind, text in workspace.messages if kind == "error")):
+    errors = [text for kind, text in workspace.messages if kind == "error"]
+    if workspace.job or not errors:
         return
+    can_undo = workspace.history and not workspace.project.current_plan
     with st.container(horizontal=True, gap="xsmall"):
-        if workspace.history and st.button("Undo the last change", icon=":material/undo:"):
+        if can_undo and st.button("Undo the last change", icon=":material/undo:"):
             workspace.undo()
             st.rerun()
         for kept in (

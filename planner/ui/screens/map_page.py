@@ -44,6 +44,7 @@ def draw(workspace: Workspace) -> None:
         with actions:
             _actions(workspace)
             frame.status(workspace, show_totals)
+            days.offer_a_way_back(workspace)
     with left:
         if not workspace.job:
             show_totals()
@@ -112,8 +113,6 @@ def _actions(workspace: Workspace) -> None:
         )
     if project.result and not plan and not workspace.job:
         widgets.note("warning", "Out of date: the site or settings have changed. Press Plan.")
-    if not plan and not workspace.job:
-        days.offer_a_way_back(workspace)
     if plan:
         _warnings(plan, project.site)
         has_only_own_spots = all(spot.confirmed for spot in project.site.spots)
