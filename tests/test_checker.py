@@ -3,6 +3,7 @@
 import copy
 import datetime
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -96,7 +97,5 @@ def test_mission_files_are_sound_until_the_world_changes(site, to):
 
 def test_it_shares_no_code_with_the_planner():
     for path in (Path(__file__).parent / "checker").glob("*.py"):
-        imports = [
-            line for line in path.read_text("utf-8").splitlines() if " import " in f" {line}"
-        ]
-        assert not [line for line in imports if "planner." in line[:40] or "support" in line]
+        modules = re.findall(r"^\s*(?:from|import) (\S+)", path.read_text("utf-8"), re.MULTILINE)
+        assert not [name for name in modules if re.match(r"planner|tests(?!\.checker)|\.", name)]

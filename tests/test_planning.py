@@ -266,7 +266,7 @@ def keeps_field_rules(extract, check_plan, rule):
     rules = RULES.get(rule) or {
         k: v for each in RULES.values() for k, v in each.items() if rule == "all"
     }
-    assert check_plan(plan_quickly(site, **rules), extract)["planned"] > 0.5 * len(site.towers)
+    assert check_plan(plan_quickly(site, **rules), extract)["planned"] > 0.6 * len(site.towers)
 
 
 def test_the_sample_zones_skip_one_tower_and_bend_the_route(data, check_plan):
@@ -278,6 +278,14 @@ def test_the_sample_zones_skip_one_tower_and_bend_the_route(data, check_plan):
 
 
 def test_three_crews_finish_in_45_percent_of_the_time(demo):
-    alone, shared = (plan_quickly(demo, crews=crews, iterations=100_000) for crews in (1, 3))
+    three_crews_need_45_percent(demo)
+
+
+def test_three_crews_finish_krems_in_45_percent_of_the_time(data):
+    three_crews_need_45_percent(load_site(osm=data / "osm" / "krems.osm.gz"))
+
+
+def three_crews_need_45_percent(site):
+    alone, shared = (plan_quickly(site, crews=crews, iterations=100_000) for crews in (1, 3))
     assert shared.summary.days == 1
     assert max(day.duration_s for day in shared.crew_days) <= 0.45 * alone.summary.mission_s

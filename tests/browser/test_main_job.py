@@ -46,7 +46,9 @@ def test_from_the_first_start_to_a_checked_plan(new_tab, tmp_path, town, check_p
     tab.shoot("town")
 
     content = tab.download("GeoJSON")
-    assert check_plan(content, extract)["towers"] == count + 2
+    checked = check_plan(content, extract)
+    assert checked["towers"] == count + 2
+    assert checked["planned"] >= count + 2 - 6  # the far end of the long line
     head = json.loads(content)["towerhop"]
     assert head["settings"]["endurance_s"] > 1680
     assert head["settings"]["uav_speed_ms"] > 10
