@@ -56,6 +56,11 @@ def cannot_be_kept(kept: KeptDay, cause: str) -> InputError:
     )
 
 
+def blamed_day(site: Site, error: str) -> KeptDay | None:
+    """The day that an error from `cannot_be_kept` is about."""
+    return next((kept for kept in site.kept_days if error.startswith(f"{kept.name} is kept")), None)
+
+
 def kept_routes(found: Survey) -> dict[int, tuple[KeptDay, Routes]]:
     """By the number of their day, a route for each crew. Towers that are done drop out."""
     done = {tower.id for tower in found.site.towers if tower.done}

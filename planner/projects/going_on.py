@@ -46,9 +46,10 @@ def next_date(project: Project) -> datetime.date | None:
 def going_on_from(project: Project, first_day: datetime.date | None) -> tuple[Site, Settings]:
     """A kept day that is past gives up what it missed. Later days keep their places."""
     site, settings = project.site, project.settings
-    past = max((day.day for day in _flown_days(project)), default=0)
     if first_day and settings.first_day:
         past = Calendar(site, settings).last_day_by(first_day - _ONE_DAY)
+    else:
+        past = max((day.day for day in _flown_days(project)), default=0)
     kept_days = [
         kept.but(day=max(kept.day - past, 1))
         for kept in site.kept_days

@@ -62,11 +62,14 @@ class Drives:
         self._edges[:, 2] += 1e-9  # a sparse matrix would drop a 0
         self._edges = self._edges[self._between_stops()]
 
+    def _sparse(self) -> csr_array:
+        size, (origins, goals, edge_s) = self._arriving + len(self.stops), self._edges.T
+        return csr_array((edge_s, (origins.astype(np.int32), goals.astype(np.int32))), (size, size))
+
     def _between_stops(self) -> NDArray[np.bool_]:
         """Which edges lie on some way from a stop to a stop. Most driveways and aisles do not."""
         origins, goals = self._edges[:, :2].T.astype(np.int32)
-        stops, size = np.arange(len(self.stops)), self._arriving + len(self.stops)
-        graph = csr_array((np.ones(len(goals)), (origins, goals)), (size, size))
+        stops, graph = np.arange(len(self.stops)), self._sparse()
         from_stop = dijkstra(graph, indices=self._leaving + stops, min_only=True)
         to_stop = dijkstra(graph.T, indices=self._arriving + stops, min_only=True)
         return np.isfinite(from_stop[origins] + to_stop[goals])
@@ -104,11 +107,7 @@ class Drives:
 
     def matrix_s(self, progress: Progress) -> NDArray[np.float32]:
         if self._times_s is None:
-            count, (origins, goals, edge_s) = len(self.stops), self._edges.T
-            size = self._arriving + count
-            graph = csr_array(
-                (edge_s, (origins.astype(np.int32), goals.astype(np.int32))), (size, size)
-            )
+            count, graph = len(self.stops), self._sparse()
             times_s = np.empty((count, count), np.float32)
             for begin in range(0, count, 16):
                 progress.step("Working out drive times", begin / count)

@@ -5,7 +5,7 @@ import streamlit as st
 from planner.common.wording import listed, short_date
 from planner.model.plan import Plan
 from planner.model.routes import CrewDay
-from planner.planning.kept import with_kept_days
+from planner.planning.kept import blamed_day, with_kept_days
 from planner.projects import overruling
 from planner.projects.workspace import Workspace
 from planner.ui import units
@@ -61,10 +61,7 @@ def offer_a_way_back(workspace: Workspace) -> None:
         if can_undo and st.button("Undo the last change", icon=":material/undo:"):
             workspace.undo()
             st.rerun()
-        for kept in (
-            kept for kept in site.kept_days if errors[0].startswith(f"{kept.name} is kept")
-        ):
-            if st.button("Release the day, and plan again", key=f"release {kept.day} {kept.date}"):
-                workspace.change(site=site.but(kept_days=[k for k in site.kept_days if k != kept]))
-                workspace.plan()
-                st.rerun()
+        if (kept := blamed_day(site, errors[0])) and st.button("Release the day, and plan again"):
+            workspace.change(site=site.but(kept_days=[k for k in site.kept_days if k != kept]))
+            workspace.plan()
+            st.rerun()

@@ -186,7 +186,7 @@ def _tables(project: Project) -> None:
         with column:
             if rows:
                 widgets.table(rows, height=min(35 * len(rows) + 38, 248))
-    if sum(len(tower.lines) > 1 for tower in site.job):
+    if any(len(tower.lines) > 1 for tower in site.job):
         widgets.quiet("A tower that lines share counts for each of them.")
     names, last = {tower.id: tower.name for tower in site.job}, ledger.latest(site.reports)
     missed = [r for r in last.values() if r.id in names.keys() - done and (r.reason or r.note)]
