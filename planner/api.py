@@ -108,6 +108,7 @@ def export(
     options = MissionOptions.checked(
         terrain=terrain, flat_ground=flat_ground, aircraft=aircraft, autopilot=autopilot
     )
+    formats.check_destination(to, Path(path), [terrain])
     made = formats.render(plan, to, formats.chosen_days(plan, day, crew), options, Progress())
     formats.save(made, to, path)
     return made.notices

@@ -3,6 +3,7 @@ from datetime import date, time, timedelta
 
 import icalendar
 import pytest
+import shapely
 
 from planner import InputError, export, load_plan
 from planner.common.progress import Progress
@@ -18,7 +19,7 @@ from planner.projects import overruling, store
 from planner.projects.edits import changed
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
-from tests.support.sites import place, plan_quickly, street
+from tests.support.sites import place, plan_quickly, street, zone
 
 MONDAY = date(2026, 12, 7)
 ROW = street(
@@ -239,6 +240,20 @@ def test_keeping_and_moving_are_saved_and_undone(home):
     assert (workspace.project.current_plan, workspace.project.kept_day_numbers) == (first, {1})
     workspace.undo()
     assert workspace.project.kept_day_numbers == set()
+
+
+def test_zones_with_like_names_get_a_permit_button_each():
+    names = ["Restricted area of the army, north", "Restricted area of the army, south", "A", "A"]
+    site = street([(east_m, 300) for east_m in (0, 600, 1200, 1800)])
+    boxes = [shapely.box(east_m - 50, 250, east_m + 50, 350) for east_m in (0, 600, 1200, 1800)]
+    for chosen in (slice(0, 2), slice(2, 4)):
+        zoned = site.but(zones=list(map(zone, boxes[chosen], names[chosen])))
+        found = remedies(zoned, Settings(), plan_quickly(zoned), Progress())
+        assert len({remedy.label for remedy in found}) == 2
+        assert [[z.avoid for z in remedy.site.zones] for remedy in found] == [
+            [False, True],
+            [True, False],
+        ]
 
 
 def test_each_remedy_serves_what_it_promises():

@@ -67,7 +67,7 @@ def test_zones_skip_towers_and_spots_unless_the_crew_has_a_permit():
     plan = plan_quickly(site)
     assert "Inside the no-fly zone “Prison”" in plan.towers[0].reason
     assert "no-fly zone or its margin: S1" in plan.notices[0]
-    permitted = plan_quickly(changed(site, "zone", [0], avoid=False))
+    permitted = plan_quickly(changed(site, "zone", [site.zones[0].key], avoid=False))
     assert permitted.summary.towers_planned == 2
     assert "Flights enter “Prison” on your permit. Take it along." in permitted.notices
 

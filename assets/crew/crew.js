@@ -16,7 +16,7 @@ const REASONS = {
   tower: ["Weather", "No access", "Aircraft fault", "Out of time", "Other"],
   spot: ["Blocked or gated", "No room", "Wires or trees", "Other"],
 };
-const { plan = "", project = "" } = document.body.dataset;
+const { plan = "", project = "", projectId = "" } = document.body.dataset;
 const STORE = `towerhop ${plan}`;
 
 /** @type {(selector: string, within?: ParentNode) => HTMLElement[]} */
@@ -134,7 +134,8 @@ function drawStops(stops) {
 
 async function send() {
   const marks = Object.values(kept.marks);
-  const text = JSON.stringify({ towerhop_progress: 1, project, plan, marks }, null, 1);
+  const sent = { towerhop_progress: 1, project, project_id: projectId, plan, marks };
+  const text = JSON.stringify(sent, null, 1);
   const stem = `progress-${now().slice(0, 16).replace(/[T:]/g, "-")}`;
   // Browsers share text files, but not JSON.
   const files = [new File([text], `${stem}.txt`, { type: "text/plain" })];

@@ -15,6 +15,14 @@ const TOOLS = {
   van: ["Van now", "Click where the van is now. Set what is left of its shift under Spots."],
 };
 
+// While one of these has the focus, Ctrl+Z is its own.
+const TYPED_IN = [
+  "input:not([type=range], [type=checkbox], [type=radio], [role=combobox])",
+  "textarea",
+  "[contenteditable=true]",
+  "[role=dialog]",
+].join();
+
 class Editing {
   constructor(app) {
     const { map } = app;
@@ -44,6 +52,9 @@ class Editing {
     addEventListener("pointerup", (event) => this.release(event));
     addEventListener("pointercancel", () => this.letGo());
     addEventListener("keydown", (event) => this.key(event));
+    const onPage = (event) => event.target.closest(TYPED_IN) || this.undoKey(event);
+    parent.addEventListener("keydown", onPage);
+    addEventListener("pagehide", () => parent.removeEventListener("keydown", onPage));
   }
 
   choose(tool) {
@@ -62,19 +73,28 @@ class Editing {
     this.app.send({ do: direction });
   }
 
-  key(event) {
+  undoKey(event) {
     const letter = event.ctrlKey || event.metaKey ? event.key.toLowerCase() : "";
-    if (letter === "z" || letter === "y")
-      this.step(letter === "y" || event.shiftKey ? "redo" : "undo");
-    else if (event.key === "Delete" || event.key === "Backspace")
+    if (letter !== "z" && letter !== "y") return;
+    // Or the browser would also take back the last typing, in whichever field that was.
+    event.preventDefault();
+    this.step(letter === "y" || event.shiftKey ? "redo" : "undo");
+  }
+
+  key(event) {
+    this.undoKey(event);
+    if (event.key === "Delete" || event.key === "Backspace")
       this.selection.apply({ do: "delete" });
     else if (event.key === "Escape") this.choose("move");
     else if (event.key === "Enter" && this.tool === "zone") this.closeZone();
   }
 
-  click({ latlng, containerPoint }, hit, pointed) {
-    if (this.justDragged) return;
+  click({ latlng, containerPoint, originalEvent }, hit, pointed) {
     const { app, tool, corners } = this;
+    const isRepeat = originalEvent.detail > 1 && this.lastClick?.distanceTo(containerPoint) < 6;
+    this.lastClick = containerPoint;
+    // A double click closes a zone. With any other tool it counts as one click.
+    if (this.justDragged || (isRepeat && tool !== "zone")) return;
     if (tool === "move" || tool === "select") return this.select(hit?.marker, pointed);
     if (tool === "zone") {
       const isOn = (corner) =>

@@ -177,7 +177,7 @@ class Layers {
   drawZones() {
     const { scene, colours } = this.state;
     const group = this.groups["No-fly zones"].clearLayers();
-    scene.zones.forEach((zone, id) => {
+    scene.zones.forEach((zone) => {
       const style = {
         renderer: this.air,
         color: colours.alarm,
@@ -191,7 +191,7 @@ class Layers {
         zone.polygons.map((rings) => rings.map(toLine)),
         style,
       );
-      this.respond(shape, { zone: { ...zone, id } }, note.filter(Boolean).join("\n"))
+      this.respond(shape, { zone }, note.filter(Boolean).join("\n"))
         .addTo(group)
         .bringToBack();
     });

@@ -90,8 +90,9 @@ class App {
     state.scene = scene;
     if (scene.editing) {
       this.editing ??= new Editing(this);
+      const { project, taken } = scene.editing;
       this.pending = this.pending.filter(
-        (edit) => edit.number > (scene.editing.taken[this.sender] ?? 0),
+        (edit) => edit.project === project && edit.number > (taken[this.sender] ?? 0),
       );
       this.editing.undo.disabled = !scene.editing.can_undo;
       this.editing.redo.disabled = !scene.editing.can_redo;
@@ -183,9 +184,14 @@ class App {
   }
 
   send(edit) {
-    this.pending.push({ ...edit, sender: this.sender, number: ++this.sent });
-    window.Streamlit.setComponentValue({ edits: this.pending });
+    const { project } = this.state.scene.editing;
+    this.pending.push({ ...edit, project, sender: this.sender, number: ++this.sent });
+    this.answer();
     this.placeMarkers();
+  }
+
+  answer() {
+    window.Streamlit.setComponentValue({ edits: this.pending, pick: this.pick });
   }
 
   focusOn(focus, zoomsIn) {
@@ -207,7 +213,8 @@ class App {
       const sortie = !hit && pointed?.sortie;
       if (sortie || (this.state.focus.sortie && !hit)) {
         this.focusOn(sortie ? { route: sortie.day.route, sortie: sortie.number } : {});
-        if (this.editing) this.send({ do: "pick", sortie: sortie?.number ?? null });
+        this.pick = { sortie: sortie?.number ?? null, number: ++this.sent, sender: this.sender };
+        if (this.editing) this.answer();
       }
     }
     this.editing?.click(event, hit, pointed);

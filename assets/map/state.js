@@ -63,6 +63,7 @@ class State {
   }
 
   colourOf(sortie) {
+    if (this.hasDraft) return undefined;
     return sortie && (this.byDay ? sortie.day.colour : sortie.colour);
   }
 

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from planner.common.errors import InputError
 from planner.common.progress import Progress
 
 
@@ -17,10 +16,12 @@ def tell(lines: Iterable[str]) -> None:
         print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", line), file=sys.stderr)
 
 
-def check_writable(output: Path | None) -> None:
-    """Say so before a long search, not after it."""
-    if output and (output.is_dir() or not output.absolute().parent.is_dir()):
-        raise InputError(f"Cannot write {output}. Name a file in a folder that exists.")
+def check_writable(output: Path | None, *inputs: str | Path | None) -> None:
+    """Refuse an output that cannot be written, or would destroy one of the inputs."""
+    from planner.common.folders import check_output
+
+    if output and str(output) != "-":
+        check_output(output, inputs)
 
 
 def deliver(content: bytes, output: Path | None) -> None:

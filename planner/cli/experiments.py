@@ -12,11 +12,12 @@ def experiments(
     import rich.console
     import rich.table
 
-    from planner.common.folders import make_folder, write_file
+    from planner.common.folders import check_output_folder, make_folder, write_file
     from planner.experiments import paper
     from planner.exports.markup import csv_table
 
-    folder = output and make_folder(output)
+    if folder := output and make_folder(output):
+        check_output_folder(folder)
     for number, (name, experiment) in enumerate(paper.EXPERIMENTS.items(), 1):
         with console.watched() as progress:
             rows = experiment(paper.QUICK if quick else paper.FULL, progress).rows

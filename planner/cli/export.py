@@ -51,6 +51,8 @@ def export(
         aircraft=("aircraft", aircraft),
         autopilot=("autopilot", autopilot),
     )
+    is_plan_itself = to == "geojson" and day is None and crew is None
+    formats.check_destination(to, output, [terrain, None if is_plan_itself else plan_file])
     plan = load_plan(plan_file)
     with console.watched() as progress:
         made = formats.render(plan, to, formats.chosen_days(plan, day, crew), options, progress)

@@ -62,8 +62,11 @@ def with_progress(site: Site, settings: Settings, values: dict[str, Any]) -> Sit
     site = with_permits(site, values["permit"] or ())
     # Spots are proposed for the whole job, so that they keep their ids as towers get done.
     spots = site.spots or propose_spots(site, settings)
-    done = _named(values["done"], {tower.id for tower in site.towers}, "tower")
-    closed = _named(values["closed"], {spot.id for spot in spots}, "spot")
+    tower_ids, spot_ids = {tower.id for tower in site.towers}, {spot.id for spot in spots}
+    done = _named(values["done"], tower_ids, "tower")
+    # A spot that was proposed as PS3, since S3 is a tower, answers to S3 too.
+    plain = {name: f"P{name}" for name in tower_ids - spot_ids if f"P{name}" in spot_ids}
+    closed = {plain.get(n, n) for n in _named(values["closed"], {*spot_ids, *plain}, "spot")}
     return site.but(
         towers=[tower.but(done=True) if tower.id in done else tower for tower in site.towers],
         spots=[spot.but(closed=True) if spot.id in closed else spot for spot in spots],

@@ -15,11 +15,14 @@ def photos(
 ) -> None:
     """Give each picture its tower, as CSV, and name the towers that have none."""
     from planner.api import load_plan
+    from planner.common.folders import check_output_folder
     from planner.exports.markup import csv_table
     from planner.field import album
     from planner.sources.photos import read_photos
 
-    console.check_writable(output)
+    console.check_writable(output, plan_file)
+    if sort_into:
+        check_output_folder(sort_into)
     if output and output.suffix.lower() not in ("", ".csv", ".txt") and output.exists():
         raise InputError(f"{output} would be overwritten by a table. Name a .csv file.")
     plan = load_plan(plan_file)

@@ -65,7 +65,9 @@ def plan(
     from planner.planning import plan_site
     from planner.sources.loading import Sources, load
 
-    console.check_writable(output)
+    # The plan that this one goes on from is no such input: the new plan may replace it.
+    inputs = osm, towers, spots, zones, project, *(terrain or ()), *(done_file or ())
+    console.check_writable(output, *inputs)
     saved = overrides.base_project(project)
     settings = overrides.settings(saved.settings, values)
     search = overridden(saved.search, values)
@@ -82,12 +84,12 @@ def plan(
     with console.watched() as progress:
         site = load(sources, progress, notices, saved.site if project else None, with_accounts=True)
         site = with_job_on(overrides.with_bases(site, values), line or (), min_voltage, notices)
-        names = saved.names if project else None
+        names, identity = (saved.names, saved.identity) if project else (None, "")
         site = overrides.with_kept(overrides.with_progress(site, settings, values), values)
-        site = with_done_files(site, done_file or (), names, progress, notices)
+        site = with_done_files(site, done_file or (), names, progress, notices, identity)
         site = overrides.with_stand_ins(site, settings, saved.site)
         result = plan_site(site, settings, search, progress)
-    result = result.but(name=saved.name) if project else result
+    result = saved.signed(result) if project else result
     console.deliver(write_geojson(result), output)
     console.tell([*notices, *result.notices, *_report(result)])
 

@@ -21,7 +21,7 @@ def solve(
     from planner.solvers.cases import MAX_FILE_MB, read_case, solve_case
     from planner.solvers.solve import one_aircraft_notice
 
-    console.check_writable(output)
+    console.check_writable(output, case)
     search = overridden(Search(), values)
     loaded = read_case(read_file(case, MAX_FILE_MB), case.name)
     with console.watched() as progress:

@@ -1,6 +1,7 @@
 """Figures as people read them."""
 
 import datetime
+import math
 
 
 def duration(seconds: float) -> str:
@@ -13,6 +14,11 @@ def duration(seconds: float) -> str:
 
 def distance(metres: float) -> str:
     return f"{metres:,.0f} m" if metres < 999.5 else f"{metres / 1000:,.1f} km"
+
+
+def battery(percent: float) -> str:
+    """Round down from the tenths that files hold, so that no battery looks fuller than it is."""
+    return f"{math.floor(round(percent, 1))}%"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

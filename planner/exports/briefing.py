@@ -30,6 +30,7 @@ def write_briefing(
         lstrip_blocks=True,
     )
     templates.filters.update(
+        battery=wording.battery,
         duration=wording.duration,
         distance=wording.distance,
         counted=wording.counted,
@@ -63,4 +64,4 @@ def _identity(plan: Plan) -> str:
         )
         for day in plan.crew_days
     ]
-    return hashlib.sha256(repr((plan.name, work)).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr((plan.identity, work)).encode()).hexdigest()[:16]

@@ -1,12 +1,12 @@
 """Every export by name, for the whole job or some of its crew-days."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from planner.common.errors import InputError
-from planner.common.folders import make_folder, write_file
+from planner.common.folders import check_output, check_output_folder, write_file
 from planner.common.progress import Progress
 from planner.exports.briefing import write_briefing
 from planner.exports.geojson import write_geojson
@@ -17,6 +17,7 @@ from planner.exports.markup import zipped
 from planner.exports.missions import dji, qgc
 from planner.exports.missions.briefs import missions_by_name, needs_ground
 from planner.exports.missions.fences import fence_for
+from planner.exports.missions.folder import replace_missions
 from planner.exports.timetable import write_csv, write_xlsx
 from planner.flight.mission import ANY_SPEED_MS, Mission
 from planner.model.mission_options import NOT_FLOWN, MissionOptions
@@ -94,23 +95,26 @@ def render(
     raise InputError(f"“{to}” is no export format. Choose one of {', '.join(FORMATS)}.")
 
 
+def check_destination(to: str, path: Path, inputs: Iterable[str | Path | None]) -> None:
+    """Refuse a place that `save` could not write to, or that holds one of the inputs."""
+    if _goes_into_folder(to, path):
+        check_output_folder(path)
+    else:
+        check_output(path, inputs)
+
+
 def save(export: Export, to: str, path: str | Path) -> None:
     """Mission files go into a folder, or into one zip if the path ends in .zip."""
-    if to not in MISSIONS:
-        write_file(path, *export.files.values())
-    elif Path(path).suffix == ".zip":
+    if _goes_into_folder(to, Path(path)):
+        export.notices.extend(replace_missions(Path(path), export.files))
+    elif to in MISSIONS:
         write_file(path, zipped(export.files))
     else:
-        folder = make_folder(Path(path))
-        suffix = Path(next(iter(export.files))).suffix
-        # Flown by mistake, a leftover of an older plan would send the aircraft the wrong way.
-        for stale in sorted(folder.glob(f"day*-sortie*{suffix}")):
-            if stale.name not in export.files:
-                export.notices.append(
-                    f"{stale} is from another export. Remove it if it is out of date."
-                )
-        for name, content in export.files.items():
-            write_file(folder / name, content)
+        write_file(path, *export.files.values())
+
+
+def _goes_into_folder(to: str, path: Path) -> bool:
+    return to in MISSIONS and path.suffix != ".zip"
 
 
 def everything(

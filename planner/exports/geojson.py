@@ -24,7 +24,7 @@ _STATUS_COLOURS = {"skipped": ZONE_COLOUR, "done": "#9CA3AF"}
 _MEMBERS = {
     "name", "made_up", "settings", "start", "obstacles", "hazards", "ground",
     "terrain_fingerprint", "terrain_credit", "notices", "proof", "shifts", "time_zone",
-    "streets",
+    "streets", "project_id",
 }  # fmt: skip
 
 

@@ -37,7 +37,7 @@ def _event(plan: Plan, day: CrewDay) -> icalendar.Event:
         lines.append(f"{place}: {', '.join(names)}" if names else place)
     event = icalendar.Event()
     # The same id for the same job, date and crew, so that a new export replaces the old entry.
-    event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, f"{plan.name} {day.date} {day.crew}")))
+    event.add("uid", str(uuid.uuid5(uuid.NAMESPACE_OID, f"{plan.identity} {day.date} {day.crew}")))
     event.add("dtstamp", datetime.datetime.now(datetime.UTC))
     event.add("dtstart", begins)
     event.add("dtend", begins + datetime.timedelta(seconds=round(day.duration_s)))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from xml.etree.ElementTree import Element
 
+from planner.common import wording
 from planner.exports.geojson import VAN_COLOUR, ZONE_COLOUR
 from planner.exports.markup import KML_NAMESPACE, child, xml_bytes
 from planner.model.events import stops, visits
@@ -56,7 +57,7 @@ def _day(folder: Element, plan: Plan, day: CrewDay) -> None:
         note = f"{day.clock(drive.start_s)} to {day.clock(drive.end_s)}"
         _shape(_mark(folder, "Drive", note, VAN_COLOUR), "LineString", drive.line)
     for sortie in day.sorties:
-        battery = f"lands with {plan.battery_left_percent(sortie):.0f}%"
+        battery = f"lands with {wording.battery(plan.battery_left_percent(sortie))}"
         note = f"{day.clock(sortie.start_s)} to {day.clock(sortie.end_s)}, {battery}"
         _shape(_mark(folder, plan.label(sortie), note, sortie.colour), "LineString", sortie.line)
         for tower, _, arrive_s in visits(plan, sortie):

@@ -10,6 +10,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 KML_NAMESPACE = "http://www.opengis.net/kml/2.2"
+ZIP_DATE = (1980, 1, 1, 0, 0, 0)
+"""Entries have no true date, so that the same plan gives the same bytes."""
 
 
 def printable(text: str) -> str:
@@ -42,7 +44,7 @@ def zipped(files: dict[str, bytes]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in files.items():
-            entry = zipfile.ZipInfo(name)  # undated, so that the same plan gives the same bytes
+            entry = zipfile.ZipInfo(name, ZIP_DATE)
             entry.external_attr = 0o644 << 16
             archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()

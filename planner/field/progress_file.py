@@ -30,6 +30,7 @@ class _Mark(Place):
 
 class _ProgressFile(BaseModel):
     project: str
+    project_id: str = ""
     marks: list[_Mark]
 
 
@@ -66,7 +67,8 @@ def read_progress_file(document: object, site: Site) -> Returned:
             "Open that project, and take it there."
         )
     notice = f"Left out, since this project has nothing at their places: {listed(strangers)}."
-    return Returned(reports, [notice] * bool(strangers), sent.project, spots=tuple(new_spots))
+    notices = [notice] if strangers else []
+    return Returned(reports, notices, sent.project, sent.project_id, spots=tuple(new_spots))
 
 
 class _Known:

@@ -1,5 +1,6 @@
 """What one file or folder from the field says."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from planner.model.reports import Report
@@ -12,10 +13,17 @@ class Returned:
     notices: list[str] = field(default_factory=list)
     project: str | None = None
     """The name that it gives, if any."""
+    project_id: str = ""
     unsure: frozenset[str] = frozenset()
     """Towers with photos, none of them sure."""
     spots: tuple[Spot, ...] = ()
     """Unusable ones that the site lacks, so that none is proposed there again."""
+
+    def is_foreign_to(self, identity: str, names: Collection[str]) -> bool:
+        """Tell whether it is from another project. Names count where an identity is missing."""
+        if self.project_id and identity:
+            return self.project_id != identity
+        return self.project is not None and self.project not in names
 
     def with_spots(self, site: Site) -> Site:
         taken = {spot.id for spot in site.spots}

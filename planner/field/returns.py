@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from planner.common.errors import InputError, about_file
-from planner.common.folders import read_file
+from planner.common.folders import is_folder, read_file
 from planner.common.progress import Progress
 from planner.common.wording import listed
 from planner.field.album import matched_on_site
@@ -24,22 +24,23 @@ def with_done_files(
     names: Collection[str] | None,
     progress: Progress,
     notices: list[str],
+    identity: str = "",
 ) -> Site:
-    """Without asking. `names` are the project's, where the site is from one."""
+    """Apply the files' reports. `names` and `identity` are those of the site's project, if any."""
     for path in paths:
         returned, before = read_path(path, site, progress), site
         site = with_reports(returned.with_spots(site), returned.reports)
         told = [summary(changes(before, site)), *returned.notices]
         if returned.unsure:
             told.append(f"Not done, having only unsure photos: {listed(sorted(returned.unsure))}.")
-        if returned.project not in (None, *(names or [site.area.name if site.area else ""])):
+        if returned.is_foreign_to(identity, names or [site.area.name if site.area else ""]):
             told.append(f"It is from another project, “{returned.project}”, with the same towers.")
         notices += [f"{path.name}: {line}" for line in told]
     return site
 
 
 def read_path(path: Path, site: Site, progress: Progress) -> Returned:
-    if not path.is_dir():
+    if not is_folder(path):
         return read_returned(read_file(path, MAX_FILE_MB), path.name, site)
     matches = matched_on_site(read_photos(path, progress), site)
     if not any(match.tower for match in matches):

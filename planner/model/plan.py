@@ -133,6 +133,8 @@ class Plan(Record):
     time_zone: str | None = None
     streets: tuple[Line, ...] = ()
     """Round its spots, for the crew's maps."""
+    project_id: str | None = None
+    """The identity of the project that it was made in, if any."""
 
     @model_validator(mode="after")
     def _parts_match(self) -> Self:
@@ -150,6 +152,11 @@ class Plan(Record):
         for tower in sorted(self.with_status("planned"), key=lambda tower: tower.visit or 0):
             visits[tower.sortie].append(tower)
         return visits
+
+    @property
+    def identity(self) -> str:
+        """Calendars and phones know the job by this. A plan of no project goes by its name."""
+        return self.project_id or self.name
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 from collections import Counter
+from collections.abc import Collection
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
@@ -128,6 +129,11 @@ class Zone(Record):
         if not polygons:
             return None
         return cls.model_validate({"name": name, "polygons": polygons, **details})
+
+    @cached_property
+    def key(self) -> str:
+        """An edit names the zone by this. An id alone may be missing, or be used again."""
+        return hashlib.sha256(repr((self.id or self.name, self.polygons)).encode()).hexdigest()[:16]
 
     @cached_property
     def shape(self) -> shapely.Geometry:
@@ -267,3 +273,12 @@ def unused_id(prefix: str, taken: set[str]) -> str:
         number += 1
     taken.add(f"{prefix}{number}")
     return f"{prefix}{number}"
+
+
+def unused_spot_id(prefix: str, taken: set[str], tower_ids: Collection[str]) -> str:
+    """Take the next free id. If a tower has it, it gets a P for parking, so no other id shifts."""
+    name = unused_id(prefix, taken)
+    if name in tower_ids:
+        while name in tower_ids or name in taken:
+            name = f"P{name}"
+    return name

@@ -6,7 +6,7 @@ from planner.common.errors import InputError
 from planner.common.wording import listed
 from planner.model.plan import Plan
 from planner.model.routes import CrewDay
-from planner.model.site import KeptDay, KeptWave, Site, unused_id
+from planner.model.site import KeptDay, KeptWave, Site, unused_spot_id
 from planner.planning.survey import Survey
 from planner.solvers.problem import Flight, Routes
 
@@ -41,7 +41,7 @@ def with_kept_days(site: Site, plan: Plan, days: Collection[int]) -> Site:
     spots = []
     for spot in site.spots:
         if spot.id in needed and needed[spot.id].position != spot.position:
-            spot = spot.but(id=unused_id("S", taken))
+            spot = spot.but(id=unused_spot_id("S", taken, {tower.id for tower in site.towers}))
         needed.pop(spot.id, None)
         spots.append(spot)
     ids = {tower for kept in new for tower in kept.tower_ids}

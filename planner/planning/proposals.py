@@ -12,7 +12,7 @@ from planner.flight.legs import Legs
 from planner.flight.sky import Sky, sky_over
 from planner.model.geo import Points, as_positions
 from planner.model.settings import Settings
-from planner.model.site import Site, Spot, unused_id
+from planner.model.site import Site, Spot, unused_spot_id
 from planner.planning.roadside import roadside
 from planner.roads.kerbs import Grade
 from planner.roads.network import network_for
@@ -59,10 +59,10 @@ def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
     if sky and settings.sight_m:
         _offer_views(chosen, job, sky, [KDTree(points_m) for points_m in places.values()])
 
-    taken = {spot.id for spot in site.spots}
+    taken, tower_ids = {spot.id for spot in site.spots}, {tower.id for tower in site.towers}
     positions = as_positions(frame.to_degrees(chosen.new_points_m))
     return tuple(
-        Spot(id=unused_id(prefix, taken), lon=lon, lat=lat, confirmed=False)
+        Spot(id=unused_spot_id(prefix, taken, tower_ids), lon=lon, lat=lat, confirmed=False)
         for prefix, (lon, lat) in zip(chosen.prefixes, positions, strict=True)
     )
 

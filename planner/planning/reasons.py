@@ -13,11 +13,16 @@ from planner.flight.sky import Sky
 from planner.flight.spans import UNKNOWN_M
 from planner.flight.walls import Walls
 from planner.model.geo import Frame
+from planner.model.options import options_of
 from planner.model.settings import Settings
 from planner.model.site import Spot, Tower, Zone
 from planner.roads.network import Network
 from planner.solvers.reach import Obstacle
 
+_OPTIONS = options_of(Settings)
+MOST_ENDURANCE_MIN, MOST_RANGE_M = _OPTIONS["endurance_min"].most, _OPTIONS["max_range_m"].most
+MOST_SHIFT_H, MOST_HEIGHT_M = 14, 500
+"""No remedy advises more than these, which a control offers and a crew could use."""
 _ASTRAY_M = 50_000
 _BEYOND_THE_AREA_M = 7000
 IN_ZONE, IN_MARGIN, TOO_HIGH = "In a no-fly zone", "Beside a no-fly zone", "Over the height limit"
@@ -36,7 +41,7 @@ class Reason(NamedTuple):
     text: str
     needs: float = math.inf
     """The value of the cause's setting that would serve the tower."""
-    zone: str = ""
+    zone: Zone | None = None
 
 
 class Nearest(NamedTuple):
@@ -69,15 +74,15 @@ def inside_zones(
 def _zone_reason(zone: Zone, away_m: float, settings: Settings) -> Reason:
     if zone.mapped_as == "keep-off":
         text = f"Too near “{zone.name}”. With a permit, switch off its avoidance."
-        return Reason(IN_ZONE, text, zone=zone.name)
+        return Reason(IN_ZONE, text, zone=zone)
     if away_m:
         text = (
             f"{distance(away_m)} from the no-fly zone “{zone.name}”, too close for the margin of "
             f"{distance(settings.zone_margin_m)}. Lower the margin, or get a permit."
         )
-        return Reason(IN_MARGIN, text, away_m, zone.name)
+        return Reason(IN_MARGIN, text, away_m, zone)
     text = f"Inside the no-fly zone “{zone.name}”. With a permit, switch off its avoidance."
-    return Reason(IN_ZONE, text, zone=zone.name)
+    return Reason(IN_ZONE, text, zone=zone)
 
 
 def closed_in_the_sky(towers: Sequence[Tower], sky: Sky, network: Network) -> dict[str, Reason]:
@@ -106,11 +111,13 @@ def closed_in_the_sky(towers: Sequence[Tower], sky: Sky, network: Network) -> di
             )
         else:
             limit_m = sky.limit_needed_m(points_m[index])
+            remedy = "inspect it from the ground"
+            if limit_m <= MOST_HEIGHT_M:
+                remedy = f"with a permit raise the limit to {limit_m:,} m"
             found[tower.id] = Reason(
                 TOO_HIGH,
                 f"Clearing {sky.spans.describe(span)} would break the height limit of "
-                f"{sky.rules.height_limit_m:g} m. Give the towers their true heights, or with a "
-                f"permit raise the limit to {limit_m:,} m.",
+                f"{sky.rules.height_limit_m:g} m. Give the towers their true heights, or {remedy}.",
                 limit_m,
             )
     return found
@@ -126,8 +133,10 @@ def explain(obstacle: Obstacle, tower: Tower, settings: Settings, near: Nearest)
     match obstacle.rule:
         case "range" if spot_m > range_m:
             add = ", or add or propose a spot by that road" if road_m <= range_m else ""
-            text = f"Out of range. {nearest} Raise the range to {math.ceil(spot_m):,} m{add}."
-            return Reason(OUT_OF_RANGE, text, spot_m)
+            remedy = f"Raise the range to {math.ceil(spot_m):,} m{add}"
+            if spot_m > MOST_RANGE_M:
+                remedy = "Add a nearer spot"
+            return Reason(OUT_OF_RANGE, f"Out of range. {nearest} {remedy}.", spot_m)
         case "no way" | "range":
             return _cut_off(near.fault, obstacle.rule == "range")
         case "shift":
@@ -142,11 +151,13 @@ def explain(obstacle: Obstacle, tower: Tower, settings: Settings, near: Nearest)
             return Reason(LONG_DAY, f"{text}, or move the depot nearer.", needed_s / 3600)
     endurance_min = math.ceil(obstacle.needed_s / 60 / (1 - settings.reserve_percent / 100))
     fixed_s = settings.inspect_s(tower) + settings.takeoff_landing_s
+    can_be_set = endurance_min <= MOST_ENDURANCE_MIN
     if fixed_s >= settings.endurance_s:
+        or_raise = f", or raise the endurance to {endurance_min} min" if can_be_set else ""
         return Reason(
             TOO_FAR,
             f"Its inspection alone outlasts the battery's {duration(settings.endurance_s)}. "
-            f"Shorten it, or raise the endurance to {endurance_min:,} min.",
+            f"Shorten it{or_raise}.",
             endurance_min,
         )
     remedy = "add a nearer spot" if road_m < 0.8 * spot_m else "load roads that come nearer"
@@ -162,8 +173,11 @@ def explain(obstacle: Obstacle, tower: Tower, settings: Settings, near: Nearest)
         remedy = "add a spot nearer its height"
     elif would_fit_level:
         cause = "With its climbs and detours, the way is too long for one battery."
-    text = f"{cause} {nearest} Raise the endurance to {endurance_min:,} min, or {remedy}."
-    return Reason(TOO_FAR, text, endurance_min)
+    if can_be_set:
+        remedy = f"Raise the endurance to {endurance_min} min, or {remedy}"
+    else:
+        remedy = f"No battery would last, so {remedy}"
+    return Reason(TOO_FAR, f"{cause} {nearest} {remedy}.", endurance_min)
 
 
 def _cut_off(fault: Fault, has_range: bool) -> Reason:

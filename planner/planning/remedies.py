@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from statistics import median_low
@@ -21,9 +20,8 @@ from planner.model.site import Site
 from planner.planning import reasons
 from planner.planning.proposals import propose_spots
 from planner.planning.survey import survey
-from planner.sources.zones.permits import with_permits
+from planner.sources.zones.permits import permit_for
 
-_MOST_ENDURANCE_MIN, _MOST_SHIFT_H, _MOST_RANGE_M, _MOST_HEIGHT_M = 90, 14, 20_000, 500
 _MOST_PERMITS, _NEAR_SPOTS = 3, 8
 
 
@@ -75,22 +73,21 @@ def _ideas(site: Site, settings: Settings, skipped: list[reasons.Reason]) -> Ite
     def setting(label: str, **changes: object) -> Remedy:
         return Remedy(label, site, settings.but(**changes))
 
-    for range_m in values(reasons.OUT_OF_RANGE, 50, _MOST_RANGE_M):
+    for range_m in values(reasons.OUT_OF_RANGE, 50, reasons.MOST_RANGE_M):
         yield setting(f"Range {range_m:,} m", max_range_m=range_m)
-    for minutes in values(reasons.TOO_FAR, 1, _MOST_ENDURANCE_MIN):
+    for minutes in values(reasons.TOO_FAR, 1, reasons.MOST_ENDURANCE_MIN):
         yield setting(f"Endurance {minutes} min", endurance_min=minutes)
-    for hours in values(reasons.LONG_DAY, 0.5, _MOST_SHIFT_H):
+    for hours in values(reasons.LONG_DAY, 0.5, reasons.MOST_SHIFT_H):
         yield setting(f"Shift {hours:g} h", shift_h=hours)
-    for limit_m in values(reasons.TOO_HIGH, 5, _MOST_HEIGHT_M):
+    for limit_m in values(reasons.TOO_HIGH, 5, reasons.MOST_HEIGHT_M):
         yield setting(f"Height limit {limit_m} m, with a permit", height_limit_m=limit_m)
     if reasons.IN_MARGIN in causes:
         nearest_m = min(reason.needs for reason in skipped if reason.cause == reasons.IN_MARGIN)
         margin_m = math.floor(0.9 * nearest_m)
         yield setting(f"Zone margin {distance(margin_m)}", zone_margin_m=margin_m)
     for zone, _ in Counter(r.zone for r in skipped if r.zone).most_common(_MOST_PERMITS):
-        with contextlib.suppress(InputError):  # several zones have that name
-            name = textwrap.shorten(zone.rsplit(" (", 1)[0], 26, placeholder="…")
-            yield Remedy(f"We have a permit for “{name}”", with_permits(site, [zone]), settings)
+        name, permitted = permit_for(site, zone)
+        yield Remedy(f"We have a permit for {name}", permitted, settings)
     if reasons.HIDDEN in causes:
         yield setting("Fly on to the next spot, beyond sight", same_spot=False)
     if causes & {reasons.OUT_OF_RANGE, reasons.TOO_FAR, reasons.HIDDEN, reasons.CUT_OFF}:

@@ -13,7 +13,6 @@ from planner.model.site import (
     MAX_SPOTS,
     MAX_TOWERS,
     SAME_TOWER_M,
-    Area,
     KeptWave,
     Site,
     Spot,
@@ -21,11 +20,9 @@ from planner.model.site import (
     Van,
     Zone,
     unused_id,
+    unused_spot_id,
 )
-from planner.model.terrain import Terrain
 from planner.sources.points.reader import unique_ids
-
-_NEAR_AREA_M = 10_000
 
 
 def apply_edit(site: Site, edit: Mapping[str, Any]) -> Site:
@@ -37,12 +34,8 @@ def apply_edit(site: Site, edit: Mapping[str, Any]) -> Site:
             return site.but(van=(site.van or Van(lat=0, lon=0)).but(lat=lat, lon=lon))
         case {"do": "delete", "kind": "depot" | "van" as kind}:
             return site.but(**{kind: None})
-        case {"do": "add", "kind": "tower", "at": [lon, lat]}:
-            name = unused_id("T", {tower.id for tower in site.towers})
-            return with_points(site, "towers", [Tower.checked(id=name, lat=lat, lon=lon)], [])
-        case {"do": "add", "kind": "spot", "at": [lon, lat]}:
-            name = unused_id("S", {spot.id for spot in site.spots})
-            return with_points(site, "spots", [Spot.checked(id=name, lat=lat, lon=lon)], [])
+        case {"do": "add", "kind": "tower" | "spot" as kind, "at": [lon, lat]}:
+            return _with_clicked(site, kind, Place.checked(lat=lat, lon=lon))
         case {"do": "add", "kind": "zone"}:
             return site.but(zones=(*site.zones, _drawn_zone(site, edit)))
         case {"do": "move", "kind": kind, "id": name, "at": [lon, lat]}:
@@ -62,14 +55,27 @@ def apply_edit(site: Site, edit: Mapping[str, Any]) -> Site:
     return site
 
 
-def _items(site: Site, kind: str) -> list[tuple[str | int, Tower | Spot | Zone]]:
-    """Towers and spots go by id, and zones by their place in the list."""
+def _items(site: Site, kind: str) -> list[tuple[str, Tower | Spot | Zone]]:
     if kind == "zone":
-        return list(enumerate(site.zones))
+        return [(zone.key, zone) for zone in site.zones]
     return [(place.id, place) for place in (site.towers if kind == "tower" else site.spots)]
 
 
-def changed(site: Site, kind: str, ids: Sequence[str | int], **values: Any) -> Site:
+def _with_clicked(site: Site, kind: str, place: Place) -> Site:
+    """Add a tower or spot, unless one stands on that very point."""
+    present = site.towers if kind == "tower" else site.spots
+    if any(each.position == place.position for each in present):
+        return site
+    # With the id of one that was deleted, it would inherit its reports and its kept day.
+    taken = {*(each.id for each in present), *(report.id for report in site.reports)}
+    if kind == "spot":
+        name = unused_spot_id("S", {*taken, *site.kept_spots}, {t.id for t in site.towers})
+        return with_points(site, "spots", [Spot(id=name, **place.model_dump())], [])
+    name = unused_id("T", taken.union(*(kept.tower_ids for kept in site.kept_days)))
+    return with_points(site, "towers", [Tower(id=name, **place.model_dump())], [])
+
+
+def changed(site: Site, kind: str, ids: Sequence[str], **values: Any) -> Site:
     chosen = set(ids)
     items = [item.but(**values) if key in chosen else item for key, item in _items(site, kind)]
     return site.but(**{f"{kind}s": items})
@@ -98,7 +104,8 @@ def with_id_followed(site: Site, kind: str, old: str, new: str) -> Site:
 
 def _drawn_zone(site: Site, edit: Mapping[str, Any]) -> Zone:
     shape = circle(edit["at"], edit["radius_m"]) if "at" in edit else shapely.Polygon(edit["ring"])
-    zone = Zone.from_shape(shape, unused_id("Zone ", {zone.name for zone in site.zones}))
+    name = unused_id("Zone ", {zone.name for zone in site.zones})
+    zone = Zone.from_shape(shape, name, id=unused_id("Z", {z.id for z in site.zones if z.id}))
     if zone is None:
         raise InputError("That zone has no area. Draw it again, with its corners apart.")
     return zone
@@ -113,32 +120,6 @@ def with_points(site: Site, field: str, new: Sequence[Tower | Spot], notices: li
     names = unique_ids([place.id for place in new], "", {place.id for place in present}, notices)
     renamed = [p if p.id == name else p.but(id=name) for p, name in zip(new, names, strict=True)]
     return site.but(**{field: (*present, *renamed)})
-
-
-def belongs_to(site: Site, area: Area) -> bool:
-    """Whether these roads are for the same job, rather than for another town."""
-    near = area.bounds.widened(_NEAR_AREA_M)
-    places = (*site.towers, *site.spots)
-    return not places or any(near.holds(place.position) for place in places)
-
-
-def with_lines_of(site: Site, area: Area) -> Site:
-    """Towers taken from an earlier load of the map learn their lines from this one."""
-    mapped = {(t.id, t.position): t for t in (*area.towers, *area.poles)}
-    fields = {"line", "other_lines", "order", "voltage_kv", "label"}
-    return site.but(
-        towers=[
-            tower.but(**known.model_dump(include=fields))
-            if not tower.line and (known := mapped.get((tower.id, tower.position)))
-            else tower
-            for tower in site.towers
-        ]
-    )
-
-
-def terrain_for(site: Site, area: Area) -> Terrain | None:
-    """The site's terrain, unless these roads lie somewhere else."""
-    return site.terrain if site.terrain and site.terrain.bounds.holds(area.bounds.centre) else None
 
 
 def missing_from(

@@ -21,6 +21,13 @@ def moved(project: Project, ids: Sequence[str], day: int | None) -> Site:
     if day and held:
         names = listed([tower.name for tower in site.towers if tower.id in held])
         raise InputError(f"A kept day holds {names}. Release it first.")
+    plan = project.current_plan
+    skipped = [t for t in plan.with_status("skipped") if t.id in ids] if plan else []
+    if day and skipped:
+        names = listed([tower.name for tower in skipped])
+        raise InputError(
+            f"Nothing was moved: the plan skips {names}, and would on any day. {skipped[0].reason}"
+        )
     if day in project.kept_day_numbers:
         raise InputError(f"Day {day} is kept. Release it first.")
     return changed(site, "tower", ids, day=day)
@@ -30,4 +37,6 @@ def cost(before: Plan, after: Plan) -> str:
     more_s = after.summary.mission_s - before.summary.mission_s
     more_days = after.summary.days - before.summary.days
     days = f", with {counted(abs(more_days), 'day')} {'more' if more_days > 0 else 'less'}"
+    if abs(more_s) < 0.5 and not more_days:
+        return "leaves the total time as it was."
     return f"{'costs' if more_s >= 0 else 'saves'} {duration(abs(more_s))}{days * bool(more_days)}."

@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import uuid
 from functools import cached_property
+from typing import Self
 
 from pydantic import Field, ValidationError
 
@@ -42,6 +44,33 @@ class Project(Record):
     kept: tuple[Result, ...] = ()
     us_units: bool = False
     """For display only."""
+    id: str = ""
+    """A rename keeps it, and a copy gets its own. Projects from before ids have none."""
+    former_names: tuple[str, ...] = ()
+    edits_taken: dict[str, int] = Field(default_factory=dict)
+    """The number of the last edit from each map in a browser. Project files leave it out."""
+
+    @property
+    def identity(self) -> str:
+        """Without an id it is the name, so that calendars and phones still know the project."""
+        return self.id or self.name
+
+    def renamed(self, name: str) -> Self:
+        """Return the same project under another name."""
+        former_names = tuple(dict.fromkeys([*self.former_names, self.name]))
+        return self.but(name=name, id=self.identity, former_names=former_names)
+
+    def copied(self, name: str) -> Self:
+        """Return a project with the same work in it, and an identity of its own."""
+        copy = self.but(name=name, id=uuid.uuid4().hex, former_names=())
+        result, *kept = (r and r.but(plan=copy.signed(r.plan)) for r in (self.result, *self.kept))
+        return copy.but(result=result, kept=kept)
+
+    def signed(self, plan: Plan) -> Plan:
+        """Give a plan this project's present name and identity, which its exports carry."""
+        if (plan.name, plan.identity) == (self.name, self.identity):
+            return plan
+        return plan.but(name=self.name, project_id=self.identity)
 
     @cached_property
     def basis(self) -> str:
@@ -58,17 +87,19 @@ class Project(Record):
         terrain = self.site.terrain.fingerprint if self.site.terrain else ""
         return hashlib.sha256(f"{area}{site}{settings}{terrain}".encode()).hexdigest()[:32]
 
-    @property
+    @cached_property
     def current_plan(self) -> Plan | None:
         """The plan, unless the site or settings have changed since it was made."""
         if not self.result or self.result.basis != self.basis:
             return None
-        return self.result.plan if all(map(self.result.plan.holds, self.site.kept_days)) else None
+        plan = self.result.plan
+        return self.signed(plan) if all(map(plan.holds, self.site.kept_days)) else None
 
     @property
     def names(self) -> set[str]:
-        """Its plans may bear names that it had before."""
-        return {self.name, *(each.plan.name for each in (self.result, *self.kept) if each)}
+        """A progress file that has no identity may give any of these names."""
+        on_plans = (each.plan.name for each in (self.result, *self.kept) if each)
+        return {self.name, *self.former_names, *on_plans}
 
     @property
     def kept_day_numbers(self) -> set[int]:
@@ -79,7 +110,8 @@ class Project(Record):
 
 
 def write_project(project: Project) -> bytes:
-    return f'{{"towerhop_project":{FORMAT},"project":{project.model_dump_json()}}}\n'.encode()
+    body = project.model_dump_json(exclude={"edits_taken"})
+    return f'{{"towerhop_project":{FORMAT},"project":{body}}}\n'.encode()
 
 
 def read_project(content: bytes) -> Project:

@@ -59,6 +59,33 @@ def create(project: Project) -> str:
     return project_id
 
 
+def add(project: Project, is_from_file: bool = False) -> str:
+    """Store a project under a name that is free, and return its id in the store.
+
+    One from a file keeps its identity, unless the project that has that is here too.
+    """
+    taken, name, number = {entry.name for entry in entries()}, project.name, 1
+    while name in taken:
+        number += 1
+        name = f"{project.name} ({number})"
+    if not is_from_file or project.identity in _identities():
+        return create(project.copied(name))
+    return create(project if name == project.name else project.renamed(name))
+
+
+def _identities() -> set[str]:
+    with opened() as file:
+        query = "SELECT name, json_extract(body, '$.id') FROM projects WHERE json_valid(body)"
+        return {identity or name for name, identity in file.execute(query)}
+
+
+def revision_of(project_id: str) -> int:
+    """Return 0 for a project that has been deleted. This does not wait for a lock."""
+    with opened(patient=False) as file:
+        row = file.execute("SELECT revision FROM projects WHERE id = ?", [project_id]).fetchone()
+    return (row and row[0]) or 0
+
+
 def save(project_id: str, revision: int, project: Project, *, patient: bool = True) -> int:
     """Replace this revision, and return the new one. Only a patient save waits for a lock."""
     with opened("IMMEDIATE", patient=patient) as file:

@@ -13,14 +13,20 @@ from planner.common.errors import OWN_FAULT, InputError
 from planner.common.folders import ASSETS_FOLDER
 from planner.projects import store
 from planner.projects.database import DamagedError, StoreError
+from planner.projects.open_project import UnsavedError
 from planner.projects.project import Project
-from planner.projects.workspace import UnsavedError, Workspace
+from planner.projects.workspace import Workspace
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm import demo
 from planner.ui import saving
 from planner.ui.widgets import PAGES, link, note
 
 _TICK_S = 0.3
+# The link may be drawn a moment after the script. The time makes each script a new one.
+_CLICK_ONWARD = """<script>(function click(tries) {
+    const link = document.querySelector('.st-key-onward a');
+    if (link) link.click(); else if (tries) setTimeout(click, 20, tries - 1);
+})(250); // %f</script>"""
 
 
 def show(title: str, draw: Callable[[Workspace], None]) -> None:
@@ -28,9 +34,13 @@ def show(title: str, draw: Callable[[Workspace], None]) -> None:
     st.html(ASSETS_FOLDER / "app.css")
     # The page's parts keep their places from run to run, or the map's frame would be reloaded.
     header = st.container(key="header", horizontal=True, vertical_alignment="center", gap="xxsmall")
-    workspace, label = None, _navigation(header)
+    workspace = None
     try:
-        workspace = _workspace()
+        try:
+            workspace = _workspace()
+        finally:
+            label = _navigation(header)
+            ticking = st.container(key="ticking")
         _page(title, draw, workspace)
     except UnsavedError:
         st.rerun()
@@ -45,28 +55,37 @@ def show(title: str, draw: Callable[[Workspace], None]) -> None:
         logging.getLogger("towerhop").exception("A page failed")
         note("error", OWN_FAULT)
     if workspace:
+        if workspace.next_page == title:  # not sooner: a late message can bring the last page back
+            workspace.next_page = None
         state = '<b class="worse">Not saved</b>' if workspace.unsaved else "Saved"
         label.html(f'<div class="project"><b>{escape(workspace.project.name)}</b> · {state}</div>')
+        with ticking:
+            saving.keep_up(workspace)
         if workspace.waiting:
             saving.ask_before_opening(workspace)
     start_compiling()
 
 
 def _page(title: str, draw: Callable[[Workspace], None], workspace: Workspace) -> None:
+    in_header = workspace.id
+    if st.session_state.get("page") != title:
+        st.session_state.page, seen = title, st.session_state.get("messages_seen", ())
+        workspace.messages = [m for m in workspace.messages if not any(m is s for s in seen)]
+        workspace.catch_up()
     workspace.collect()
     if workspace.waiting and not workspace.unsaved:
         workspace.open_waiting()
+    if workspace.id != in_header:
+        st.rerun()
     workspace.messages += st.session_state.pop("news_of_restoring", [])
-    was_unsaved = workspace.unsaved
-    if title == "Map":
-        workspace.has_news_for_map = False
-        draw(workspace)
-    elif workspace.has_news_for_map:
-        _follow_link_to_map()
-    else:
+    if workspace.next_page not in (None, title):
+        _follow_link(str(workspace.next_page))
+        return
+    drawn_for = saving.state_of(workspace)
+    if title != "Map":
         status(workspace)
-        draw(workspace)
-    if workspace.unsaved != was_unsaved:  # the status may have been drawn before that
+    draw(workspace)
+    if saving.state_of(workspace) != drawn_for:
         st.rerun()
 
 
@@ -78,11 +97,11 @@ def _navigation(header: st.delta_generator.DeltaGenerator) -> st.delta_generator
         return st.container()
 
 
-def _follow_link_to_map() -> None:
-    """If the server changed the page, a late tick of the progress bar would change it back."""
-    link("Map", "Go to the map")
-    click = f"document.querySelector('.st-key-header a').click(); // {time.monotonic()}"
-    st.html(f"<script>{click}</script>", unsafe_allow_javascript=True)
+def _follow_link(page: str) -> None:
+    """If the server changed the page, a late tick from the browser would change it back."""
+    with st.container(key="onward"):
+        link(page, f"Go on to {page}")
+    st.html(_CLICK_ONWARD % time.monotonic(), unsafe_allow_javascript=True)
 
 
 def demo_project() -> Project:
@@ -119,7 +138,7 @@ def _first_that_opens(wanted: str | None, is_open: Callable[[], bool]) -> Worksp
         except InputError as error:
             faults.append(("warning", str(error)))
     else:
-        workspace = Workspace(store.create(demo_project()), is_open)
+        workspace = Workspace(store.add(demo_project()), is_open)
     workspace.messages += faults
     return workspace
 
@@ -134,6 +153,7 @@ def status(workspace: Workspace, each_tick: Callable[[], None] = lambda: None) -
             st.fragment(_progress, run_every=_TICK_S * jobs.running_count())(workspace, each_tick)
         for kind, text in workspace.messages:
             note(kind, text)
+        st.session_state.messages_seen = list(workspace.messages)
 
 
 def _progress(workspace: Workspace, each_tick: Callable[[], None]) -> None:

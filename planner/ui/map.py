@@ -19,15 +19,12 @@ import xstatic.pkg.leaflet
 from streamlit.components.v1 import declare_component
 from streamlit_folium import st_folium
 
-from planner.common.errors import InputError
 from planner.common.folders import ASSETS_FOLDER, write_file
-from planner.common.wording import counted
 from planner.model.plan import Plan
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning.drafts import Draft
-from planner.projects import overruling
-from planner.projects.edits import apply_edit
+from planner.projects.map_edits import take_edits
 from planner.projects.workspace import Workspace
 from planner.ui import scene, units
 from planner.ui.folium_internals import ScriptCall
@@ -43,22 +40,20 @@ _publishing = threading.Lock()
 
 
 def editable_map(workspace: Workspace, focus: dict[str, Any] | None) -> None:
-    def take_edits(message: dict[str, Any] | None) -> bool:
-        edits = [
-            e for e in (message or {}).get("edits", ()) if e["number"] > taken.get(e["sender"], 0)
-        ]
-        for edit in edits:
-            taken[edit["sender"]] = edit["number"]
-            _apply(workspace, edit)
-        return bool(edits)
+    def take(message: dict[str, Any] | None) -> bool:
+        message, state = message or {}, st.session_state
+        if (pick := message.get("pick")) and pick != state.get("last_pick"):
+            result, state.last_pick = workspace.project.result, pick
+            state.picked_on_map = result and (result.fingerprint, pick["sortie"])
+        return take_edits(workspace, message.get("edits", ()))
 
     project = workspace.project
-    taken = st.session_state.setdefault("edits_taken", {})
     plan = (project.result.plan, project.result.fingerprint) if project.result else None
     editing = {
-        "taken": taken,
-        "can_undo": bool(workspace.history),
-        "can_redo": bool(workspace.undone),
+        "project": workspace.id,
+        "taken": project.edits_taken,
+        "can_undo": bool(workspace.history.past),
+        "can_redo": bool(workspace.history.future),
         "kept_days": sorted(project.kept_day_numbers),
     }
     answer = show_map(
@@ -67,35 +62,14 @@ def editable_map(workspace: Workspace, focus: dict[str, Any] | None) -> None:
         project.settings,
         plan,
         view=workspace.id,
-        on_change=lambda: take_edits(st.session_state["editor"]),
+        on_change=lambda: take(st.session_state["editor"]),
         editing=editing,
-        stale=project.current_plan is None,
+        stale=project.current_plan is None or workspace.is_planning,
         focus=focus,
         draft=_address(_draft_path(workspace)) if workspace.is_planning else None,
     )
-    if take_edits(answer):  # the callback was cut short by another rerun
+    if take(answer):  # the callback was cut short by another rerun, or the connection is new
         st.rerun()
-
-
-def _apply(workspace: Workspace, edit: dict[str, Any]) -> None:
-    if edit["do"] == "undo":
-        workspace.undo()
-    elif edit["do"] == "redo":
-        workspace.redo()
-    elif edit["do"] == "pick":
-        result = workspace.project.result
-        st.session_state.picked_on_map = result and (result.fingerprint, edit["sortie"])
-    else:
-        try:
-            if edit["do"] == "move to day":
-                ids, day = edit["ids"], edit["day"]
-                workspace.change(site=overruling.moved(workspace.project, ids, day))
-                where = f"to day {day}" if day else "to any day"
-                workspace.plan(briefly=True, cost_of=f"Moving {counted(len(ids), 'tower')} {where}")
-            else:
-                workspace.change(site=apply_edit(workspace.project.site, edit))
-        except InputError as error:
-            workspace.tell(str(error), "error")
 
 
 def show_map(

@@ -1,7 +1,5 @@
 """What a tab shows when a change cannot be saved, or the store is damaged."""
 
-from functools import partial
-
 import streamlit as st
 
 from planner.common.errors import InputError
@@ -9,9 +7,9 @@ from planner.common.wording import counted, listed
 from planner.exports.markup import slug
 from planner.projects import recovery
 from planner.projects.database import DamagedError, StoreError
-from planner.projects.project import Project, write_project
+from planner.projects.project import write_project
 from planner.projects.workspace import Workspace
-from planner.ui.widgets import download, note, quiet
+from planner.ui.widgets import download_latest, note, quiet
 
 # The browser then asks before the tab is closed or reloaded, for as long as the header warns.
 _GUARD_TAB = """<script>window.onbeforeunload = event => {
@@ -19,15 +17,34 @@ _GUARD_TAB = """<script>window.onbeforeunload = event => {
 };</script>"""
 
 
-def download_project(label: str, project: Project) -> None:
-    download(label, partial(write_project, project), f"{slug(project.name) or 'project'}.towerhop")
+def download_project(label: str, workspace: Workspace) -> None:
+    name = f"{slug(workspace.project.name) or 'project'}.towerhop"
+    download_latest(label, workspace, write_project, name)
+
+
+def state_of(workspace: Workspace) -> tuple[object, ...]:
+    """A page has to be drawn again when this changes."""
+    return workspace.id, workspace.epoch, workspace.unsaved, str(workspace.fault)
+
+
+@st.fragment(run_every=1)
+def keep_up(workspace: Workspace) -> None:
+    """Try a failed save again, and take in what other tabs have saved.
+
+    A page that ticks is also run again when it reconnects, which renews its downloads.
+    """
+    before = state_of(workspace)
+    workspace.retry()
+    workspace.catch_up()
+    if state_of(workspace) != before:
+        st.rerun()
 
 
 def _why_unsaved(workspace: Workspace) -> str:
     if workspace.conflict and not workspace.fault:
         return (
             "This project was changed or deleted in another tab, or restored from the backup, so "
-            "your changes here are not saved."
+            "what you see here is not saved."
         )
     return f"Your last changes are not saved. {workspace.fault or ''}"
 
@@ -42,12 +59,13 @@ def offer_to_save(workspace: Workspace) -> None:
         if workspace.conflict and not workspace.fault:
             _offer_copy(workspace, "Keep mine as a copy")
             if st.button("Drop mine and reload"):
-                del st.session_state.workspace
+                try:
+                    workspace.drop_changes()
+                except InputError:  # it has been deleted, so the frame opens another
+                    del st.session_state.workspace
                 st.rerun()
-        download_project("Download my version", workspace.project)
+        download_project("Download my version", workspace)
     st.html(_GUARD_TAB, unsafe_allow_javascript=True)
-    if workspace.fault:
-        _keep_trying(workspace, str(workspace.fault))
 
 
 def _offer_copy(workspace: Workspace, label: str) -> None:
@@ -60,13 +78,6 @@ def _offer_copy(workspace: Workspace, label: str) -> None:
             st.rerun()
 
 
-@st.fragment(run_every=1)
-def _keep_trying(workspace: Workspace, shown: str) -> None:
-    workspace.retry()
-    if str(workspace.fault) != shown:
-        st.rerun()
-
-
 @st.dialog("Open another project without saving?", width="medium", dismissible=False)
 def ask_before_opening(workspace: Workspace) -> None:
     note("warning", _why_unsaved(workspace))
@@ -77,7 +88,7 @@ def ask_before_opening(workspace: Workspace) -> None:
         if st.button("Stay here", type="secondary" if workspace.conflict else "primary"):
             workspace.waiting = None
             st.rerun()
-        download_project("Download my changes", workspace.project)
+        download_project("Download my changes", workspace)
         if st.button("Drop my changes and open"):
             workspace.open_waiting()
             st.rerun()

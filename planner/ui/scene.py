@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from planner.common.errors import InputError
-from planner.common.wording import distance, duration, short_date
+from planner.common.wording import battery, distance, duration, short_date
 from planner.model.events import visits
 from planner.model.geo import Bounds, Position
 from planner.model.plan import Plan
@@ -102,7 +102,7 @@ def _sortie(plan: Plan, day: CrewDay, sortie: Sortie) -> dict[str, Any]:
         "towers": [visit.tower.id for visit in stops],
         "spots": [sortie.launch_spot, sortie.land_spot],
         "note": f"{plan.label(sortie)}, {day.title}, {day.clock(sortie.start_s)} to "
-        f"{day.clock(sortie.end_s)}. Lands with {plan.battery_left_percent(sortie):.0f}%.",
+        f"{day.clock(sortie.end_s)}. Lands with {battery(plan.battery_left_percent(sortie))}.",
         "legs": [
             {"start_s": leave_s, "end_s": arrive_s, "line": sortie.line[begin : end + 1]}
             for (begin, _, leave_s), (end, arrive_s, _) in pairwise(marks)
@@ -122,7 +122,7 @@ def site_layer(site: Site, settings: Settings) -> dict[str, Any]:
         "spots": [
             _spot(s, stranded.get(s.id), c) for s, c in zip(site.spots, cautions, strict=True)
         ],
-        "zones": [zone.model_dump() for zone in site.zones],
+        "zones": [zone.model_dump() | {"id": zone.key} for zone in site.zones],
         "permits": site.permits,
         "wires": [_short(wire.line) for wire in site.wires],
         "depot": site.depot and site.depot.position,

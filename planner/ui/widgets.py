@@ -9,8 +9,10 @@ from typing import Any, NoReturn
 import pandas as pd
 import streamlit as st
 
-from planner.common.wording import duration
+from planner.common.errors import InputError
+from planner.common.wording import battery, duration
 from planner.model.plan import Plan
+from planner.projects.project import Project
 from planner.projects.workspace import Workspace
 from planner.ui import units
 from planner.ui.streamlit_internals import keep_for_download
@@ -30,11 +32,15 @@ TERRAIN_TYPES = ["tif", "tiff", "hgt", "zip", "gz"]
 
 
 def link(page: str, label: str | None = None) -> None:
-    st.page_link(PAGES[page][0], label=label or page, icon=f":material/{PAGES[page][1]}:")
+    """The link names the project, so that it opens the same one in a new tab."""
+    (path, icon), workspace = PAGES[page], st.session_state.get("workspace")
+    address = {"project": workspace.id} if workspace else None
+    st.page_link(path, label=label or page, icon=f":material/{icon}:", query_params=address)
 
 
 def go_to(page: str) -> NoReturn:
-    st.switch_page(PAGES[page][0])
+    st.session_state.workspace.next_page = page
+    st.rerun()
 
 
 def without_flags(message: str) -> str:
@@ -102,6 +108,34 @@ def download(label: str, data: bytes | Callable[[], bytes], name: str, **options
     st.download_button(label, built, name, mime, on_click="ignore", **options)
 
 
+def download_latest(
+    label: str, workspace: Workspace, write: Callable[[Project], bytes], name: str
+) -> None:
+    """Build the file from the project as it is at the click, whichever tab changed it last."""
+    download(label, lambda: write(workspace.latest()), name)
+
+
+def download_of_plan(
+    label: str,
+    workspace: Workspace | None,
+    data: bytes | Callable[[], bytes],
+    name: str,
+    **options: Any,
+) -> None:
+    """Give no file in the moment between another tab's outdating the plan and this one's knowing.
+
+    A plan that was opened from a file has no workspace.
+    """
+    shown = workspace and workspace.project.current_plan
+
+    def checked() -> bytes:
+        if workspace and workspace.latest().current_plan != shown:
+            raise InputError("The plan was changed in another tab, so this export was not given.")
+        return data() if callable(data) else data
+
+    download(label, checked, name, **options)
+
+
 def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None:
     """The plan's totals, each with its change from the plan before."""
     now, then = plan.summary, before.summary if before else None
@@ -111,7 +145,7 @@ def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None
         ("Sorties", "sorties", str),
         ("Driven", "driven_m", units.distance),
         ("Flown", "flown_m", units.distance),
-        ("Lowest battery", "lowest_battery_percent", "{:.0f}%".format),
+        ("Lowest battery", "lowest_battery_percent", battery),
         ("Skipped", "towers_skipped", str),
     ]
     cells = []

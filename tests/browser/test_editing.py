@@ -96,6 +96,9 @@ def test_the_table_edits_id_time_and_height(tab, saved):
     for column, text, note in ((1, "9", "9 min"), (2, "44", "9 min, 44 m tall")):
         enter(column, text)
         tab.until(f"app.state.scene.towers[0].note === '{note}'")
+    enter(1, "700")
+    tab.sees("“T1” was left as it was. An inspection takes 0 to 600 min.")
+    tab.settle()
     enter(0, "007")
     tab.until("app.state.scene.towers[0].id === '007'")
     enter(0, "T2")

@@ -137,6 +137,7 @@ def test_a_failed_or_cancelled_download_leaves_the_project_as_it_was(tab, saved,
     tab.sees("Nothing has changed")
     assert stored(project).site == site
     tab.type("By name", "Village")
+    tab.press("Use the roads in this project")
     tab.sees("Loaded Village")
     assert (stored(project).site.area.name, stored(project).site.towers) == ("Village", site.towers)
 

@@ -234,3 +234,20 @@ def test_a_closed_tab_frees_its_search(new_tab, saved, demo, home, request):
     tab.sees("best so far")
     tab.open(project := saved(demo, search=Search(iterations=100))).plan()
     assert stored(project).current_plan
+
+
+def test_the_papers_ga_is_watched_as_it_improves(tab, saved, demo, demo_plan):
+    search = Search(solver="oelga", seconds=600)
+    project = saved(demo, demo_plan, settings=Settings(shift_h=3), search=search)
+    tab.open(project).planned()
+    before = tab.ask("app.planShown")
+    tab.press("Plan")
+    tab.until("app.state.hasDraft")
+    assert tab.ask("app.state.strength(app.state.plan.days[0])") == 0
+    expect(tab.page.get_by_alt_text("Total time as the search goes on")).to_be_visible()
+    first = tab.ask("app.draft.text")
+    tab.until(f"app.draft.text !== {json.dumps(first)}")
+    tab.shoot("live-oelga")
+    tab.press("Stop")
+    tab.planned(before)
+    assert stored(project).current_plan.proof.solver == "oelga"

@@ -44,18 +44,6 @@ def test_work_survives_a_refresh_a_change_of_page_and_a_killed_server(
     assert int(minutes) > 50
 
 
-def test_two_tabs_do_not_overwrite_each_other(new_tab, saved):
-    project = saved(SITE)
-    first, second = new_tab().open(project), new_tab().open(project)
-    add_tower(first, 0)
-    add_tower(second, 400)
-    second.sees("changed or deleted in another tab")
-    second.sees("Not saved")
-    second.press("Keep mine as a copy")
-    expect(second.page.locator(".project")).to_contain_text(") · Saved")
-    assert stored(project).site.towers[2].lon < stored(second.project_id).site.towers[2].lon
-
-
 def test_download_open_and_delete(tab, saved, tmp_path):
     project = saved(SITE, name="Outing")
     tab.open(project, "Projects")

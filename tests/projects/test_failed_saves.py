@@ -6,8 +6,9 @@ import pytest
 
 from planner.common.errors import InputError
 from planner.projects import database, recovery, store
+from planner.projects.open_project import RETRY_S, UnsavedError
 from planner.projects.project import Project
-from planner.projects.workspace import RETRY_S, UnsavedError, Workspace
+from planner.projects.workspace import Workspace
 from tests.projects.stores import connections_with, full_disk, locked
 from tests.support.sites import street
 

@@ -71,7 +71,7 @@ def test_figure_9_segment_mutation_never_ends_in_0(monkeypatch):
 def test_figure_11_correction_stops_once_the_fragment_fits():
     problem = on_a_line([0] * 4, [0] * 5, inspect_s=400)
     population = array(1, 2, 3, 8, 0, 6, 0, 4, 9)[None, :]
-    assess(new_chain(problem), population, np.empty(1), new_random(1))
+    assess(new_chain(problem), population, np.empty(1), np.empty(1), new_random(1))
     assert population[0, 4] % 2 == 1
     assert np.delete(population[0], 4).tolist() == [1, 2, 3, 8, 6, 0, 4, 9]
 

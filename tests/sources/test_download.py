@@ -83,8 +83,8 @@ def test_a_busy_server_gets_half_a_minute_each_time(services, clock, busy):
 
 def test_a_query_is_sent_three_times_at_most_within_its_timeout(services, clock):
     services.script = [(429, "")] * 3
-    for _ in range(2):
-        with pytest.raises(InputError, match="too busy"):
+    for cause in ("too busy", "Towerhop sends .* 3 times in 3 min at most"):
+        with pytest.raises(InputError, match=f"{cause}.* Try again in 2 min"):
             rectangle()
     assert len(services.requests) == 3
     download.download_rectangle(BOX.widened(50), Progress())

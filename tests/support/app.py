@@ -48,7 +48,7 @@ class Server:
             port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{port}"
         self.log = Path(home, "server.log")
-        environment = os.environ | {
+        self._environment = os.environ | {
             "TOWERHOP_HOME": str(home),
             "TOWERHOP_TILES_URL": tiles,
             "TOWERHOP_OVERPASS_URL": services,
@@ -56,9 +56,13 @@ class Server:
             "TOWERHOP_TERRAIN_URL": services,
         }
         command = command or [sys.executable, "-m", "planner", "--no-browser", "--port"]
+        self.port, self._command, self._folder = port, [*command, str(port)], folder or ROOT
+        self.start()
+
+    def start(self):
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
-                [*command, str(port)], cwd=folder or ROOT, env=environment, stdout=log, stderr=log
+                self._command, cwd=self._folder, env=self._environment, stdout=log, stderr=log
             )
         for _ in range(600):
             try:
@@ -81,7 +85,7 @@ class Tab:
 
     def __init__(self, context, server):
         self.server, self.outside, self.errors = server, [], []
-        self.page, self._run = context.new_page(), "ended"
+        self.page, self._run, self._sessions = context.new_page(), "ended", 0
         self.page.set_default_timeout(WAIT_MS)
         self.page.on("pageerror", lambda error: self.errors.append(error.stack))
         self.page.on("request", self._note_request)
@@ -98,6 +102,7 @@ class Tab:
 
     def _listen(self, connection):
         """Follow the run that the user's last action asked for."""
+        seen = set()
 
         def sent(frame):
             message = BackMsg.FromString(frame)
@@ -106,6 +111,9 @@ class Tab:
 
         def received(frame):
             message = ForwardMsg.FromString(frame)
+            if message.HasField("new_session") and connection not in seen:
+                seen.add(connection)
+                self._sessions += 1
             if message.HasField("new_session") and self._run == "asked":
                 self._run = "begun"
             is_whole = message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
@@ -144,6 +152,14 @@ class Tab:
         expect(self.page.get_by_test_id("stApp")).to_have_attribute(
             "data-test-script-state", "notRunning"
         )
+
+    @contextlib.contextmanager
+    def disconnected(self):
+        """Yield a wait for the page to notice the cut. Leaving waits until it is drawn again."""
+        page, before = self.page.get_by_test_id("stApp"), self._sessions
+        yield lambda: expect(page).not_to_have_attribute("data-test-connection-state", "CONNECTED")
+        self._paint_until(lambda: self._sessions > before)
+        self.settle()
 
     def press(self, label):
         name = self.page.get_by_role("button").filter(has=self.page.get_by_text(label, exact=True))

@@ -17,6 +17,7 @@ _WAYPOINT, _LAND, _TAKEOFF, _CHANGE_SPEED = 16, 21, 22, 178
 _AIM, _STOP_AIMING, _AIM_ON_ARDUPILOT, _PHOTO = 195, 197, 201, 2000
 _GROUND_SPEED, _CLIMB_SPEED, _DESCENT_SPEED = 1, 2, 3
 _NO_POSITION, _ABOVE_HOME = 2, 3
+GROUND_STATION = "Towerhop"
 _FIRMWARE = {None: 0, "ardupilot": 3, "px4": 12}
 
 
@@ -29,7 +30,7 @@ def write_qgc(plan: Plan, mission: Mission, fence: Fence, autopilot: str | None)
     document = {
         "fileType": "Plan",
         "version": 1,
-        "groundStation": "Towerhop",
+        "groundStation": GROUND_STATION,
         "mission": {
             "version": 2,
             "firmwareType": _FIRMWARE[autopilot],

@@ -54,11 +54,25 @@ def new_chain(problem: Problem) -> Chain:
 
 
 @kernel
-def assess(chain: Chain, population: Genes, fitness_s: NDArray[np.float64], random: Random) -> None:
-    """The last chromosome's sorties and days are left in the chain."""
+def assess(
+    chain: Chain,
+    population: Genes,
+    fitness_s: NDArray[np.float64],
+    mission_s: NDArray[np.float64],
+    random: Random,
+) -> None:
+    """Write each chromosome's fitness, and its mission time, which leaves out the days' prices.
+
+    The last chromosome's sorties and days are left in the chain.
+    """
     for member in range(len(population)):
         sorties, genes_left = _correct(chain, population[member], random)
         fitness_s[member] = UNMENDED_S * genes_left if genes_left else _cut_days(chain, sorties)
+        mission_s[member] = fitness_s[member]
+        while fitness_s[member] < UNMENDED_S and sorties >= 0:
+            sorties = chain.day_began[sorties]
+            is_under_way = sorties < 0 and chain.origin != len(chain.drive_s) - 2
+            mission_s[member] -= 0.0 if is_under_way else chain.limits[5]
 
 
 @inlined

@@ -33,10 +33,10 @@ def solve_oelga(problem: Problem, search: Search, progress: Progress) -> Solutio
 
     generation, best_s, improved_in = 0, np.inf, 0
     while True:
-        fitness_s = np.full(len(population), np.inf)
+        fitness_s, mission_s = np.full((2, len(population)), np.inf)
         for begin in range(0, len(population), batch):
             members = slice(begin, begin + batch)
-            assess(chain, population[members], fitness_s[members], random)
+            assess(chain, population[members], fitness_s[members], mission_s[members], random)
             if budget.share_used(0) >= 1:
                 break
         elite = population[fitness_s.argmin()]
@@ -45,8 +45,8 @@ def solve_oelga(problem: Problem, search: Search, progress: Progress) -> Solutio
             best_s, improved_in = fitness_s.min(), generation
             routes = _routes(chain, elite) if best_s < UNMENDED_S else []
         if routes:
-            price_s = problem.rules.day_price_s * (len(routes) - problem.rules.resumed)
-            board.post(best_s, best_s - price_s, share)
+            board.survivors_s = mission_s[fitness_s < UNMENDED_S].tolist()
+            board.post(best_s, mission_s[fitness_s.argmin()], share, routes.copy)
         if share >= 1 or (not routes and generation - improved_in >= _PATIENCE_WITHOUT_A_CHAIN):
             break
         offspring[0] = elite
@@ -74,7 +74,7 @@ def roulette(fitness_s: NDArray[np.float64], wheel: np.random.Generator) -> NDAr
 
 
 def _routes(chain: Chain, chromosome: Genes) -> Routes:
-    assess(chain, chromosome[None, :], np.empty(1), new_random(0))
+    assess(chain, chromosome[None, :], np.empty(1), np.empty(1), new_random(0))
     flights, routes = decode(chromosome), []
     end = len(flights)
     while end >= 0:

@@ -7,6 +7,7 @@ reports an error as data.
 import contextlib
 import hashlib
 import json
+import math
 import os
 import threading
 import time
@@ -20,9 +21,11 @@ import requests
 from planner.common import cache
 from planner.common.errors import ServiceError
 from planner.common.progress import Progress
+from planner.common.wording import duration
 
 USER_AGENT = "Towerhop/1.0 (inspection planner for transmission towers)"
-FILE_ROUTE = "Try again later, or load an extract (.osm.pbf) of the area from a file."
+_OR_EXTRACT = "load an extract (.osm.pbf) of the area from a file."
+FILE_ROUTE = f"Try again later, or {_OR_EXTRACT}"
 QUERY_TIMEOUT_S = 180
 DEADLINE_S = 240.0
 BUSY_PAUSE_S = 30.0
@@ -64,7 +67,7 @@ class Server:
         with self._my_turn(message, share, progress):
             with contextlib.suppress(ValueError):  # a damaged file, or none
                 return self._check(json.loads(cache.read("osm", key, _CACHE_S) or b""))
-            cause = "it has had this request three times"
+            cause = ""
             for _ in range(MOST_TRIES):
                 if not self._may_try(request.url, key, share, progress):
                     break
@@ -76,7 +79,24 @@ class Server:
                 else:
                     cache.write("osm", key, reply.content)
                     return found
-        raise ServiceError(f"{self.name} is too busy ({cause}). {FILE_ROUTE}")
+            raise self._given_up(request.url, key, cause)
+
+    def _given_up(self, url: str, key: str, cause: str) -> ServiceError:
+        """Say who stopped the request, the server or our own limit, and how long to wait."""
+        now_s, tries_s = self.clock.now_s(), self._tries_s.get(key, [])
+        is_our_limit = len(tries_s) >= MOST_TRIES
+        free_at_s = tries_s[-MOST_TRIES] + QUERY_TIMEOUT_S if is_our_limit else now_s
+        wait_s = max(free_at_s, self._not_before_s[url]) - now_s
+        why = f"{self.name} has asked for a pause."
+        if cause:
+            why = f"{self.name} is too busy ({cause})."
+        elif is_our_limit:
+            why = (
+                f"Towerhop sends {self.name} the same request {MOST_TRIES} times in "
+                f"{duration(QUERY_TIMEOUT_S)} at most, since more would be refused."
+            )
+        wait = duration(math.ceil(max(wait_s, 1) / 60) * 60)
+        return ServiceError(f"{why} Try again in {wait}, or {_OR_EXTRACT}")
 
     @contextlib.contextmanager
     def _my_turn(self, message: str, share: float, progress: Progress) -> Iterator[None]:

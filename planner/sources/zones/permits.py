@@ -40,6 +40,17 @@ def with_permits(site: Site, texts: Sequence[str]) -> Site:
     )
 
 
+def permit_for(site: Site, zone: Zone) -> tuple[str, Site]:
+    """Return words that tell the zone from all others, and the site with that zone lifted."""
+    if zone.mapped_as:
+        return f"“{zone.name}”", site.but(permits=sorted({*site.permits, zone.name}))
+    zones = identified(site.zones)
+    own, named = zones[site.zones.index(zone)], [z for z in zones if z.name == zone.name]
+    lifted = named if _are_one_piece(named) else [own]
+    name = f"“{zone.name}”" if lifted == named else f"“{zone.name}”, id {own.id}"
+    return name, site.but(zones=[z.but(avoid=False) if z in lifted else z for z in zones])
+
+
 def _names(zone: Zone) -> set[str]:
     """The map's zones end in their kind and number in brackets, which may be left out."""
     return {zone.name, zone.name.rsplit(" (", 1)[0]} if zone.mapped_as else {zone.name}

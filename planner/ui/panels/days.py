@@ -56,7 +56,7 @@ def offer_a_way_back(workspace: Workspace) -> None:
     errors = [text for kind, text in workspace.messages if kind == "error"]
     if workspace.job or not errors:
         return
-    can_undo = workspace.history and not workspace.project.current_plan
+    can_undo = workspace.history.past and not workspace.project.current_plan
     with st.container(horizontal=True, gap="xsmall"):
         if can_undo and st.button("Undo the last change", icon=":material/undo:"):
             workspace.undo()

@@ -1,5 +1,6 @@
 """Tables of the towers, spots and zones."""
 
+import uuid
 from typing import Any, get_args
 
 import pandas as pd
@@ -15,6 +16,13 @@ from planner.projects.workspace import Workspace
 from planner.ui import units
 from planner.ui.panels import lines
 from planner.ui.widgets import emptiable, link, note
+
+# A column that is given limits cuts a value down to them, and says nothing.
+_LIMITS = {
+    "inspect_min": (0, MAX_INSPECT_MIN, "An inspection takes 0 to {:,} min."),
+    "height_m": (0.1, MAX_HEIGHT_M, "A tower is up to {:,} m tall."),
+    "day": (1, MAX_DAYS, "Days count from 1 to {:,}."),
+}
 
 
 def towers(workspace: Workspace) -> None:
@@ -34,12 +42,8 @@ def towers(workspace: Workspace) -> None:
                 else {}
             ),
             "id": column.TextColumn("Id", required=True, width=id_width, pinned=not has_lines),
-            "inspect_min": column.NumberColumn(
-                "Minutes", min_value=0, max_value=MAX_INSPECT_MIN, width=78
-            ),
-            "height_m": column.NumberColumn(
-                unit.label, min_value=1, max_value=MAX_HEIGHT_M * unit.factor, width=92
-            ),
+            "inspect_min": column.NumberColumn("Minutes", width=78),
+            "height_m": column.NumberColumn(unit.label, width=92),
             "type": column.SelectboxColumn("Type", options=get_args(TowerType), width=88),
             "included": column.CheckboxColumn("In job", width=66),
             "done": column.CheckboxColumn("Done", width=62),
@@ -49,7 +53,7 @@ def towers(workspace: Workspace) -> None:
                 format="YYYY-MM-DD",
                 help="It counts once the plan has a first day.",
             ),
-            "day": column.NumberColumn("Moved to day", min_value=1, max_value=MAX_DAYS, step=1),
+            "day": column.NumberColumn("Moved to day", step=1),
         }
         _editor(workspace, "towers", columns)
     else:
@@ -154,17 +158,27 @@ def _permits(workspace: Workspace) -> None:
     )
     held = [name for name in site.permits if name in names]
     chosen = st.multiselect(
-        "We have a permit for", names, held, key=f"permits {held}", placeholder="None"
+        "We have a permit for",
+        names,
+        held,
+        key=f"permits {workspace.epoch} {held}",
+        placeholder="None",
     )
     if set(chosen) != set(held):
         workspace.change(site=site.but(permits=sorted(chosen)))
         st.rerun()
 
 
+def _check_limits(name: str, values: dict[str, Any]) -> None:
+    for field, (least, most, rule) in _LIMITS.items():
+        if values.get(field) is not None and not least <= values[field] <= most:
+            raise InputError(f"“{name}” was left as it was. {rule.format(most)}")
+
+
 def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
     """The table keeps its scroll position for as long as it alone changes the records."""
     records, metres = getattr(workspace.project.site, field), units.of("(m)")
-    state = st.session_state.setdefault(f"{field}-editor", {"records": None, "version": 0})
+    state = st.session_state.setdefault(f"{field}-editor", {"records": None, "version": ""})
     if state["records"] != records or f"{field}-{state['version']}" not in st.session_state:
         base = pd.DataFrame(
             [{name: getattr(record, name) for name in columns} for record in records]
@@ -175,7 +189,8 @@ def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
         if "height_m" in base:
             base["height_m"] = base["height_m"].map(metres.shown)
             base["due"] = pd.to_datetime(base["due"])
-        state.update(records=records, base=base, shown=base, version=state["version"] + 1)
+        # After a restart, the browser would lay its old edits over a table with the same key.
+        state.update(records=records, base=base, shown=base, version=uuid.uuid4().hex)
     key = f"{field}-{state['version']}"
     edited = st.data_editor(
         state["base"],
@@ -198,6 +213,7 @@ def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
                 values["label"] = None
             if values.get("height_m"):
                 values["height_m"] = metres.stored(values["height_m"])
+            _check_limits(records[row].name if field == "towers" else "", values)
             texts = ("restriction", "heights", "times")
             values |= {name: "" for name in texts if values.get(name, "") is None}
             updated[row] = records[row].but(**values)

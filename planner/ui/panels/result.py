@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from planner.common.wording import battery
 from planner.model.notices import LINK_LOSS_WARNING
 from planner.model.plan import Plan
 from planner.model.routes import CrewDay, Sortie
@@ -51,7 +52,7 @@ def sortie_table(workspace: Workspace, plan: Plan, day: CrewDay, key: str) -> So
             "Sortie": sortie.sortie,
             **({"UAV": sortie.uav} if plan.settings.uavs > 1 else {}),
             "Time": f"{day.clock(sortie.start_s)}–{day.clock(sortie.end_s)}",
-            "Battery left": f"{plan.battery_left_percent(sortie):.0f}%",
+            "Battery left": battery(plan.battery_left_percent(sortie)),
             "Spots": plan.place_name(sortie.launch_spot)
             + f" → {plan.place_name(sortie.land_spot)}" * sortie.lands_elsewhere,
             "Flown": units.distance(sortie.length_m),

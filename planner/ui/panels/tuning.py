@@ -25,7 +25,9 @@ STYLES = {
 def choose_style(workspace: Workspace, name: str) -> None:
     settings = workspace.project.settings
     within_sight = name == next(iter(STYLES))
-    range_m = settings.max_range_m or (SIGHT_M if within_sight else None)
+    range_m = settings.max_range_m
+    if within_sight != settings.same_spot:  # a range that stood for the pilot's sight goes with it
+        range_m = (range_m or SIGHT_M) if within_sight else None
     workspace.change(
         style_chosen=True, settings=settings.but(same_spot=within_sight, max_range_m=range_m)
     )
@@ -56,12 +58,12 @@ def draw(workspace: Workspace) -> None:
             as_in_paper = st.button("Paper settings", help=hint)
 
     tuned = settings.but(**values | PRESETS.get(aircraft or "", {}))
+    search = workspace.project.search
     if as_in_paper:
-        tuned = tuned.as_in_the_paper()
-        workspace.change(search=Search(solver="oelga"), style_chosen=True)
-    if tuned != settings:
-        answered = workspace.project.style_chosen or tuned.same_spot != settings.same_spot
-        workspace.change(settings=tuned, style_chosen=answered)
+        tuned, search = tuned.as_in_the_paper(), Search(solver="oelga")
+    if tuned != settings or as_in_paper:
+        answered = project.style_chosen or as_in_paper or tuned.same_spot != settings.same_spot
+        workspace.change(settings=tuned, search=search, style_chosen=answered)
         if workspace.project.result or workspace.job_kind == "plan":
             workspace.plan(briefly=True)
             live.wait_for_a_draft(workspace)
@@ -76,6 +78,19 @@ def draw(workspace: Workspace) -> None:
             "warning",
         )
     if aircraft or as_in_paper:
+        workspace.epoch += 1
+        st.rerun()
+    _offer_defaults(workspace)
+
+
+def _offer_defaults(workspace: Workspace) -> None:
+    project = workspace.project
+    if (project.settings, project.search) == (Settings(), Search()):
+        return
+    hint = "Every setting and the solver. Plan then asks again how the crew flies."
+    if st.button("Back to the defaults", type="tertiary", icon=":material/restart_alt:", help=hint):
+        workspace.drop_job()
+        workspace.change(settings=Settings(), search=Search(), style_chosen=False)
         workspace.epoch += 1
         st.rerun()
 

@@ -1,7 +1,7 @@
 """Load the roads, towers and car parks of a place."""
 
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -10,10 +10,10 @@ import streamlit as st
 from planner.common.progress import Progress
 from planner.common.wording import counted
 from planner.model.geo import Bounds
-from planner.model.site import Area, Site, Tower
+from planner.model.site import Area, Site
 from planner.model.terrain import Terrain
 from planner.projects import edits
-from planner.projects.project import Project
+from planner.projects.towns import Town, new_project
 from planner.projects.workspace import Workspace
 from planner.sources.osm import download
 from planner.sources.osm.extract import read_extract
@@ -23,6 +23,7 @@ from planner.ui.map import show_map
 from planner.ui.panels import ground
 
 _POLICY = "https://operations.osmfoundation.org/policies/nominatim/"
+_UNDECIDED = "town that waits for an answer"
 _Loaded = tuple[Area, Terrain | None, list[str]]
 
 
@@ -38,15 +39,12 @@ def draw(workspace: Workspace) -> None:
         with st.container():
             ground.offer_obstacles(workspace)
         widgets.heading("Load an area", "Roads, towers, wires and obstacles from OpenStreetMap.")
-        if bare := workspace.findings.get("area without towers"):
-            widgets.note(
-                "warning",
-                f"{bare[0].name} has no towers in OpenStreetMap. Choose another area, or add your "
-                "own.",
-            )
-            if st.button("Load its roads anyway"):
-                adopt(workspace, bare, ())
-                st.rerun()
+        _question(workspace)
+        with st.container(horizontal=True):
+            hint = "Untick to click or import your own."
+            with_towers = st.checkbox("Start with OpenStreetMap's towers", True, help=hint)
+            hint = "Poles carry the smaller lines."
+            with_poles = st.checkbox("And its poles", help=hint, disabled=not with_towers)
         with st.form("place", border=False):
             place = st.text_input("By name", placeholder="Krems an der Donau, Austria")
             by_name = st.form_submit_button("Search and load", type="primary")
@@ -62,16 +60,10 @@ def draw(workspace: Workspace) -> None:
             "From an extract: .osm, .osm.gz, .osm.bz2 or .osm.pbf",
             ["osm", "gz", "bz2", "pbf", "xml"],
         )
-        with_towers = st.checkbox(
-            "Start with OpenStreetMap's towers", True, help="Untick to click or import your own."
-        )
-        with_poles = st.checkbox(
-            "And its poles", help="Poles carry the smaller lines.", disabled=not with_towers
-        )
         ground.terrain(workspace)
 
     def start(work: Callable[[Progress], _Loaded]) -> None:
-        workspace.findings.pop("area without towers", None)
+        workspace.findings.pop(_UNDECIDED, None)
         workspace.run("area", work, partial(_loaded, workspace, with_towers, with_poles))
         st.rerun()
 
@@ -102,30 +94,69 @@ def _read_upload(content: bytes, name: str, progress: Progress) -> _Loaded:
 
 def _loaded(workspace: Workspace, with_towers: bool, with_poles: bool, loaded: _Loaded) -> None:
     site, area = workspace.project.site, loaded[0]
-    towers = (*area.towers, *(area.poles if with_poles else ()))
-    has_own = bool(site.towers) and edits.belongs_to(site, area)
-    if with_towers and not towers and not has_own:
-        workspace.findings["area without towers"] = loaded
+    towers = (*area.towers, *(area.poles if with_poles else ())) if with_towers else ()
+    town = Town(*loaded, towers)
+    is_far = town.is_far_from(site)
+    lacks_towers = with_towers and not towers and (is_far or not site.towers)
+    if lacks_towers or not (is_far or town.is_surely_for(site)):
+        workspace.findings[_UNDECIDED] = town, lacks_towers
+        workspace.next_page = "Area"
     else:
-        adopt(workspace, loaded, towers if with_towers and not has_own else ())
+        _adopt(workspace, town, is_new_project=is_far)
 
 
-def adopt(workspace: Workspace, loaded: _Loaded, towers: Sequence[Tower]) -> None:
-    """Another town gets a project of its own, so that the work on this one is kept."""
-    project, (area, terrain, notices) = workspace.project, loaded
-    if edits.belongs_to(project.site, area):
-        site = project.site.but(area=area, terrain=terrain or edits.terrain_for(project.site, area))
-        workspace.change(
-            site=edits.with_points(edits.with_lines_of(site, area), "towers", towers, [])
-        )
+def _question(workspace: Workspace) -> None:
+    box = st.container()
+    if _UNDECIDED not in workspace.findings:
+        return
+    (town, lacks_towers), site = workspace.findings[_UNDECIDED], workspace.project.site
+    with box.container(border=True, gap="xsmall"):
+        if lacks_towers:
+            text = "has no towers in OpenStreetMap. Choose another area, or add your own."
+            widgets.note("warning", f"{town.area.name} {text}")
+        if (is_far := town.is_far_from(site)) or town.is_surely_for(site):
+            answers = {"Load its roads anyway": (is_far, False)}
+        else:
+            answers = _ask_what_for(workspace, town)
+        for number, (label, answer) in enumerate(answers.items()):
+            if st.button(label, type="secondary" if number else "primary"):
+                _adopt(workspace, town, *answer)
+                st.rerun()
+        if st.button("Cancel", "drop-town", type="tertiary"):
+            del workspace.findings[_UNDECIDED]
+            st.rerun()
+
+
+def _ask_what_for(workspace: Workspace, town: Town) -> dict[str, tuple[bool, bool]]:
+    """Return each answer, with whether it starts a project and whether it adds towers."""
+    project, site = workspace.project, workspace.project.site
+    text = f"Is {town.area.name} a new project, or the roads for “{project.name}”?"
+    if site.towers:
+        among = town.count_among_roads([tower.position for tower in site.towers])
+        text += f" These roads reach {among:,} of its {counted(len(site.towers), 'tower')}."
+    widgets.note("info", text)
+    answers = {
+        f"Start a new project, with {counted(len(town.towers), 'tower')}": (True, True),
+        "Use the roads in this project": (False, False),
+    }
+    if missing := edits.missing_from(site, town.towers):
+        answers[f"Use the roads here, and add {counted(len(missing), 'tower')}"] = False, True
+    return answers
+
+
+def _adopt(
+    workspace: Workspace, town: Town, is_new_project: bool, adds_towers: bool = True
+) -> None:
+    notice = ""
+    if is_new_project:
+        site = town.as_roads_of(Site(), adds_towers)
+        project, notice = new_project(town.area.name, site, workspace.project)
+        workspace.open_new(project)
     else:
-        site = edits.with_points(Site(area=area, terrain=terrain), "towers", towers, [])
-        workspace.open_new(
-            Project(name=area.name, site=site, settings=project.settings, search=project.search)
-        )
-    workspace.tell(
-        f"Loaded {area.name}, with {counted(len(workspace.project.site.towers), 'tower')}."
-    )
-    for notice in notices:
+        workspace.change(site=town.as_roads_of(workspace.project.site, adds_towers))
+    workspace.findings.pop(_UNDECIDED, None)
+    towers = counted(len(workspace.project.site.towers), "tower")
+    workspace.tell(f"Loaded {town.area.name}, with {towers}. {notice}".strip())
+    for notice in town.notices:
         workspace.tell(notice, "warning")
-    workspace.has_news_for_map = True
+    workspace.next_page = "Map"

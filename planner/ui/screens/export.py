@@ -4,6 +4,7 @@ import hashlib
 import math
 import re
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -38,6 +39,8 @@ _DOCUMENTS = {
 }
 _AUTOPILOTS = {"Not chosen": None, "PX4": "px4", "ArduPilot": "ardupilot"}
 _GROUND_STATIONS = {"QGroundControl": "qgc", "DJI Pilot 2": "dji"}
+_Offer = Callable[..., None]
+"""Draws a download button."""
 
 
 class _Prepared(NamedTuple):
@@ -60,8 +63,8 @@ def draw(workspace: Workspace) -> None:
             key = hashlib.sha256(upload.getvalue()).hexdigest()[:32]
             widgets.note("info", f"Showing {upload.name}. The project is not changed.")
             widgets.notes("warning", plan.warnings)
-        elif widgets.current_plan(workspace) and workspace.project.result:
-            plan, key = workspace.project.result.plan, workspace.project.result.fingerprint
+        elif (current := widgets.current_plan(workspace)) and workspace.project.result:
+            plan, key = current, workspace.project.result.fingerprint
         else:
             return
         scopes = {"The whole job": plan.crew_days} | {day.headline: [day] for day in plan.crew_days}
@@ -69,35 +72,43 @@ def draw(workspace: Workspace) -> None:
         stem = slug(plan.name).lower() or "plan"
         if len(days) < len(plan.crew_days):
             stem += f"-{slug(days[0].label).lower()}"
-        _documents(plan, days, stem)
+        offer = partial(widgets.download_of_plan, workspace=None if upload else workspace)
+        _documents(plan, days, stem, offer)
     with right:
         if upload:
             widgets.figures(plan)
             show_map("file", scene.site_of(plan), Settings(), (plan, key), view=key)
-        _missions(workspace, plan, days, key, stem)
+        _missions(workspace, plan, days, key, stem, offer)
 
 
-def _documents(plan: Plan, days: list[CrewDay], stem: str) -> None:
+def _documents(plan: Plan, days: list[CrewDay], stem: str, offer: _Offer) -> None:
     def content(to: str) -> bytes:
         (file,) = formats.render(plan, to, days, MissionOptions(), Progress()).files.values()
+        return file
+
+    def all_documents() -> bytes:
+        (file,) = formats.everything(plan, days, {}, Progress()).files.values()
         return file
 
     for to, (label, purpose) in _DOCUMENTS.items():
         with st.container(horizontal=True, vertical_alignment="center"):
             name = f"{stem}-{formats.DOCUMENTS[to][0]}"
-            widgets.download(
+            offer(
                 label,
-                partial(content, to),
-                name,
+                data=partial(content, to),
+                name=name,
                 width=165,
                 disabled=to == "ics" and not plan.time_zone,
                 type="primary" if to == "briefing" else "secondary",
             )
             st.caption(purpose)
-    widgets.download("All of these, as one zip", partial(content, "zip"), f"{stem}.zip")
+    hint = "Mission files are not in it: prepare them first, and take the zip that they offer."
+    offer("All of these, as one zip", data=all_documents, name=f"{stem}.zip", help=hint)
 
 
-def _missions(workspace: Workspace, plan: Plan, days: list[CrewDay], key: str, stem: str) -> None:
+def _missions(
+    workspace: Workspace, plan: Plan, days: list[CrewDay], key: str, stem: str, offer: _Offer
+) -> None:
     widgets.heading("Mission files", "One for each sortie.")
     widgets.note("warning", NOT_FLOWN)
     cells, defaults = st.columns(3), MissionOptions()
@@ -135,13 +146,13 @@ def _missions(workspace: Workspace, plan: Plan, days: list[CrewDay], key: str, s
         )
         values["flat_ground"], is_ready = flat and not upload, bool(upload or flat)
     options = MissionOptions(**values)
-    job = f"missions {key} {stem} {to} {options} {upload and upload.file_id}"
+    job = f"missions {key} {plan.name} {stem} {to} {options} {upload and upload.file_id}"
     if st.button("Prepare mission files", type="primary", disabled=not is_ready):
         terrain = (upload.name, upload.getvalue()) if upload else None
         workspace.run(job, partial(_prepare, plan, to, days, options, terrain))
         st.rerun()
     if prepared := workspace.findings.get(job):
-        mission = _offer(prepared, f"{stem}-{to}")
+        mission = _offer_missions(prepared, f"{stem}-{to}", offer)
         if mission.sortie in plan.sorties:
             side_view.draw(plan, mission.sortie, workspace.project.site.terrain)
         else:
@@ -167,7 +178,7 @@ def _prepare(
         return _Prepared(missions, everything)
 
 
-def _offer(prepared: _Prepared, stem: str) -> Mission:
+def _offer_missions(prepared: _Prepared, stem: str, offer: _Offer) -> Mission:
     made = prepared.missions
     notices = [notice for notice in made.notices if notice not in (NOT_FLOWN, *made.advice)]
     widgets.notes("info", made.advice)
@@ -176,13 +187,13 @@ def _offer(prepared: _Prepared, stem: str) -> Mission:
         with st.expander(counted(len(notices), "caution"), expanded=bool(made.refitted)):
             widgets.notes("warning", notices)
     with st.container(horizontal=True):
-        widgets.download("All mission files", zipped(made.files), f"{stem}.zip", type="primary")
-        widgets.download(
-            "With the briefing and all the rest", prepared.everything, f"{stem}-all.zip"
+        offer("All mission files", data=zipped(made.files), name=f"{stem}.zip", type="primary")
+        offer(
+            "With the briefing and all the rest", data=prepared.everything, name=f"{stem}-all.zip"
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Sortie", made.files)
-        widgets.download("This file", made.files[name], name)
+        offer("This file", data=made.files[name], name=name)
     mission = made.missions[Path(name).stem]
     st.caption(
         f"Sortie {mission.sortie.sortie} has {len(mission.waypoints)} waypoints, and takes "

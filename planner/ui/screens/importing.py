@@ -12,7 +12,7 @@ from planner.common.wording import counted
 from planner.model.site import MAX_TOWERS, Area, Hazard, Site, Spot, Tower
 from planner.model.terrain import Terrain
 from planner.projects import edits
-from planner.projects.project import Project
+from planner.projects.towns import Town, new_project
 from planner.projects.workspace import Workspace
 from planner.sources.files import MAX_FILE_MB
 from planner.sources.placement import misplacement
@@ -326,9 +326,11 @@ def _start_with(
 ) -> None:
     """Towers that are far from the open project's roads start a project of their own."""
     project, (area, terrain, notices) = workspace.project, loaded
-    if project.site.area:
+    if project.site.area or (area and Town(area, terrain, notices).is_far_from(project.site)):
         site = Site(area=area, towers=tuple(reading.towers), terrain=terrain, wires=reading.wires)
-        workspace.open_new(Project(name="Imported towers", site=site, settings=project.settings))
+        fresh, notice = new_project("Imported towers", site, project)
+        workspace.open_new(fresh)
+        workspace.tell(f"Imported {counted(len(site.towers), 'tower')}. {notice}")
     else:
         new = edits.missing_from(project.site, reading.towers, 0.1)
         site = project.site.but(
@@ -337,4 +339,4 @@ def _start_with(
         workspace.change(site=edits.with_points(site, "towers", new, []))
     for notice in notices:
         workspace.tell(notice, "warning")
-    workspace.has_news_for_map = True
+    workspace.next_page = "Map"

@@ -108,8 +108,12 @@ def _actions(workspace: Workspace) -> None:
             else:
                 _ask_how_the_crew_flies(workspace)
         name = f"{slug(project.name) or 'plan'}.geojson"
-        widgets.download(
-            "GeoJSON", lambda: write_geojson(plan) if plan else b"", name, disabled=not plan
+        widgets.download_of_plan(
+            "GeoJSON",
+            workspace,
+            lambda: write_geojson(plan) if plan else b"",
+            name,
+            disabled=not plan,
         )
     if project.result and not plan and not workspace.job:
         widgets.note("warning", "Out of date: the site or settings have changed. Press Plan.")

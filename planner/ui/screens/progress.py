@@ -2,11 +2,11 @@
 
 from collections import Counter
 from functools import partial
-from pathlib import Path
 
 import streamlit as st
 
 from planner.common.errors import InputError
+from planner.common.folders import is_folder, typed_path
 from planner.common.wording import counted, listed, short_date
 from planner.exports.markup import csv_table, slug
 from planner.field import album, ledger, returns
@@ -78,8 +78,7 @@ def _folder(workspace: Workspace) -> dict[str, Returned]:
     ):
         typed = st.text_input("Or a folder of photos on this computer").strip().strip('"')
         if st.form_submit_button("Read the photos") and typed:
-            folder = Path(typed).expanduser()
-            if not folder.is_dir():
+            if not is_folder(folder := typed_path(typed)):
                 workspace.messages = [
                     ("error", f"{typed} is no folder. Give the one that holds the photos.")
                 ]
@@ -97,7 +96,7 @@ def _preview(workspace: Workspace, found: dict[str, Returned]) -> None:
     for number, (name, returned) in enumerate(found.items()):
         widgets.notes("info", [f"{name}: {notice}" for notice in returned.notices])
         _missing_photos(project, returned)
-        if returned.project is not None and returned.project not in project.names:
+        if returned.is_foreign_to(project.identity, project.names):
             widgets.note(
                 "warning",
                 f"{name} is from another project, “{returned.project}”, with the same towers.",
@@ -155,8 +154,11 @@ def _actions(workspace: Workspace, done: int) -> None:
             workspace.plan()
             widgets.go_to("Map")
         name = f"{slug(project.name).lower() or 'towers'}-inspections.csv"
-        widgets.download(
-            "Record of inspections", lambda: csv_table(ledger.record_rows(project.site)), name
+        widgets.download_latest(
+            "Record of inspections",
+            workspace,
+            lambda latest: csv_table(ledger.record_rows(latest.site)),
+            name,
         )
     staying = [kept.tower_ids for kept in site.kept_days]
     if past := [kept.name for kept in project.site.kept_days if kept.tower_ids not in staying]:

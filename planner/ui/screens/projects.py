@@ -66,12 +66,12 @@ def _this_project(workspace: Workspace) -> None:
     widgets.heading("This project")
     name = st.text_input("Name", workspace.project.name, key=f"name-{workspace.epoch}").strip()
     if name and name != workspace.project.name:
-        workspace.change(name=name)
-    project = workspace.project
+        workspace.rename(name)
     with st.container(horizontal=True):
-        saving.download_project("Download", project)
+        saving.download_project("Download", workspace)
         if st.button("Make a copy"):
-            workspace.open_new(project)
+            workspace.catch_up()
+            workspace.open_new(workspace.project)
             st.rerun()
 
 
@@ -95,5 +95,5 @@ def _new_project(workspace: Workspace) -> None:
         else:
             # The file stays in its field, and must not be opened again after “Stay here”.
             st.session_state.project_file_read = upload.file_id
-            workspace.open_new(project)
+            workspace.open_new(project, is_from_file=True)
             widgets.go_to("Map")
