@@ -7,8 +7,8 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import MaxRuntime
 
-from planner.solvers.evaluator import BrokenRuleError, time_flight
-from planner.solvers.problem import Flight
+from planner.solvers.evaluator import BrokenRuleError, time_wave
+from planner.solvers.problem import Wave
 
 TICKS = 100  # PyVRP counts in integers
 FINE_TICKS = 1000
@@ -18,15 +18,12 @@ APART_S = 1e5
 def solve_with_pyvrp(problem, seconds, seed):
     if not problem.drive_s.any():
         return [_cut_sorties(problem, seconds, seed)]
-    flights = _cut_sorties(problem, 0.7 * seconds, seed)
-    stops = (
-        [problem.depot, *(f.land for f in flights)],
-        [problem.depot, *(f.launch for f in flights)],
-    )
-    service_s = [time_flight(problem, flight).end_s for flight in flights]
+    waves = _cut_sorties(problem, 0.7 * seconds, seed)
+    stops = ([problem.depot, *(f.land for f in waves)], [problem.depot, *(f.launch for f in waves)])
+    service_s = [time_wave(problem, wave).end_s for wave in waves]
     drive_s = problem.drive_s[np.ix_(*stops)]
     days = _vrp(drive_s, service_s, problem.rules.shift_s, 0, 0.3 * seconds, seed)
-    return [[flights[index] for index in day] for day in days]
+    return [[waves[index] for index in day] for day in days]
 
 
 def solve_by_load(problem, seconds, seed):
@@ -38,7 +35,7 @@ def solve_by_load(problem, seconds, seed):
     clients = [pyvrp.Client(n + 1, delivery=[load // unit]) for n, load in enumerate(loads)]
     fleet = pyvrp.VehicleType(len(loads), capacity=[int(problem.rules.endurance_s // unit)])
     orders = _solved(clients, fleet, ticks, seconds, seed)
-    return [[Flight(0, tuple(order), 0) for order in orders]]
+    return [[Wave(0, tuple(order), 0) for order in orders]]
 
 
 def _cut_sorties(problem, seconds, seed):
@@ -53,7 +50,7 @@ def _cut_sorties(problem, seconds, seed):
     limit_s = rules.endurance_s - rules.takeoff_landing_s
     fixed_s = rules.takeoff_landing_s + rules.turnaround_s
     orders = _vrp(times_s, problem.inspect_s, limit_s, fixed_s, seconds, seed)
-    return [flight for order in orders for flight in _flyable(problem, order, spot)]
+    return [wave for order in orders for wave in _flyable(problem, order, spot)]
 
 
 def _covering_spots(problem):
@@ -67,13 +64,13 @@ def _covering_spots(problem):
 
 def _flyable(problem, order, spot):
     """Halve a sortie for which the van would be too late."""
-    flight = Flight(int(spot[order[0]]), tuple(order), int(spot[order[-1]]))
+    wave = Wave(int(spot[order[0]]), tuple(order), int(spot[order[-1]]))
     try:
-        time_flight(problem, flight)
+        time_wave(problem, wave)
     except BrokenRuleError:
         half = len(order) // 2
         return _flyable(problem, order[:half], spot) + _flyable(problem, order[half:], spot)
-    return [flight]
+    return [wave]
 
 
 def _vrp(times_s, service_s, limit_s, fixed_s, seconds, seed):

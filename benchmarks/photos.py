@@ -10,7 +10,7 @@ from pathlib import Path
 import planner
 from benchmarks.common import IS_REAL, arguments, city, data_folder, extracts, row, table, timed
 from planner.common.progress import Progress
-from planner.field import album, ledger
+from planner.field import inspection_log, photo_report
 from planner.field.returns import with_done_files
 from planner.sources.photos import read_photos
 from tests.support.photos import fly_with_a_camera
@@ -35,13 +35,18 @@ def accuracy(extract, scratch):
     plan, days = plan_quickly(site, iterations=50_000), []
     for seed, day in enumerate((plan.crew_days * 3)[: max(len(plan.crew_days), 3)]):
         truth = simulated(plan, day, folder := scratch / f"{extract.name}-{seed}", seed)
-        matches = album.matched(read_photos(folder, Progress()), plan)
+        matches = photo_report.matched(read_photos(folder, Progress()), plan)
         wrong = [match for match in matches if match.tower != truth[match.photo.file]]
         after = with_done_files(site, [folder], None, Progress(), [])
         done, seen = {t.id for t in after.towers if t.done}, set(truth.values()) - {""}
         shares = len(wrong) / len(matches), sum(match.is_sure for match in wrong) / len(matches)
         days.append(
-            (*shares, len(done - seen), len(seen - done), ledger.measured_minutes(after)[0].minutes)
+            (
+                *shares,
+                len(done - seen),
+                len(seen - done),
+                inspection_log.measured_minutes(after)[0].minutes,
+            )
         )
     wrong, sure, false, lost, minutes = zip(*days, strict=True)
     cells = f"{1 - max(wrong):.1%}", f"{max(sure):.2%}", sum(false), sum(lost)

@@ -19,10 +19,10 @@ from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Zone
 from planner.planning.diary import Diary
+from planner.planning.plan_building import build_plan
+from planner.planning.problem_building import build_problem
 from planner.planning.proposals import propose_spots
-from planner.planning.settling import settled_solution
-from planner.planning.survey import survey
-from planner.planning.write_up import write_up
+from planner.planning.repair import repaired_solution
 from planner.solvers.solve import solve
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm.demo import demo_site
@@ -45,21 +45,25 @@ def stages(towers, is_hilly):
     site = with_hills(site) if is_hilly else site
     plan_quickly(demo_site(), iterations=1)  # loads the flight kernels
     spots, seconds["Roads and spots"] = timed(propose_spots, site, settings)
-    found, seconds["Matrices"] = timed(survey, site.but(spots=spots), settings, progress)
+    site_problem, seconds["Matrices"] = timed(
+        build_problem, site.but(spots=spots), settings, progress
+    )
     solution, seconds["Search, default budget"] = timed(
-        settled_solution, found, diary := Diary(found), Search(), progress, None
+        repaired_solution, site_problem, diary := Diary(site_problem), Search(), progress, None
     )
     routes = diary.timed(solution.routes)
-    plan, seconds["Routes' shapes"] = timed(write_up, found, routes, Proof(), progress)
+    plan, seconds["Routes' shapes"] = timed(build_plan, site_problem, routes, Proof(), progress)
     content, seconds["Export"] = timed(write_geojson, plan)
-    _, seconds["Layers for the map"] = timed(layers, found.site, plan)
+    _, seconds["Layers for the map"] = timed(layers, site_problem.site, plan)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    _, resurvey_s = timed(survey, found.site, settings.but(endurance_min=40), progress)
+    _, rebuilding_s = timed(
+        build_problem, site_problem.site, settings.but(endurance_min=40), progress
+    )
     assert not broken_rules(json.loads(content))
     seconds |= {
         "In all": sum(seconds.values()),
         "Read again": again_s,
-        "Matrices, for another endurance": resurvey_s,
+        "Matrices, for another endurance": rebuilding_s,
     }
     return {name: f"{value:.1f} s" for name, value in seconds.items()} | {
         "Peak memory": f"{peak_mb:,.0f} MB",
@@ -71,7 +75,7 @@ def stages(towers, is_hilly):
 def responses():
     site, settings = scattered(city(), 500), Settings()
     site = site.but(spots=propose_spots(site, settings))
-    found, plain_s = timed(survey, site, settings, Progress())
+    site_problem, plain_s = timed(build_problem, site, settings, Progress())
     random = np.random.default_rng(1)
     centres = random.choice([t.position for t in site.towers], 50) + random.normal(
         0, 0.004, (50, 2)
@@ -79,11 +83,11 @@ def responses():
     zoned = site.but(
         zones=[Zone.from_shape(circle(tuple(c), random.uniform(80, 400)), "Z") for c in centres]
     )
-    _, zoned_s = timed(survey, zoned, settings, Progress())
+    _, zoned_s = timed(build_problem, zoned, settings, Progress())
     start_compiling().result()
     progress = Progress()
     threading.Timer(2, progress.stop).start()
-    solution, ended_s = timed(solve, found.problem, Search(seconds=60), progress)
+    solution, ended_s = timed(solve, site_problem.problem, Search(seconds=60), progress)
     table("At 500 towers", "Measured")
     row("First valid plan", f"{solution.history[0][0]:.2f} s")
     row("Stop", f"{ended_s - 2:.2f} s")

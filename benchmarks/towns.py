@@ -21,7 +21,7 @@ from benchmarks.common import (
 from planner.common.progress import Progress
 from planner.common.wording import duration
 from planner.exports.geojson import write_geojson
-from planner.planning.survey import survey
+from planner.planning.problem_building import build_problem
 from planner.sources.osm.demo import demo_site
 from tests.checker.plans import broken_rules
 from tests.support.flying import faults
@@ -65,7 +65,7 @@ def by_the_datas_checkers(plan, document, extract, tiles):
 
 
 def measure(name, site, settings, extract, tiles):
-    survey_s = timed(survey, site, settings, Progress())[1]
+    building_s = timed(build_problem, site, settings, Progress())[1]
     plan = planner.make_plan(site, settings, planner.Search(iterations=300_000, threads=1))
     document, summary = json.loads(write_geojson(plan)), plan.summary
     found = len(broken_rules(document, extract))
@@ -80,7 +80,7 @@ def measure(name, site, settings, extract, tiles):
         duration(summary.mission_s),
         summary.sorties,
         found,
-        f"{survey_s:.1f} s",
+        f"{building_s:.1f} s",
     )
 
 

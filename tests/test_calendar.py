@@ -15,7 +15,7 @@ from planner.model.site import Spot, Van
 from planner.planning.kept import with_kept_days
 from planner.planning.remedies import remedies
 from planner.planning.sun import daylight, time_zone
-from planner.projects import overruling, store
+from planner.projects import overrides, store
 from planner.projects.edits import changed
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
@@ -231,8 +231,8 @@ def test_keeping_and_moving_are_saved_and_undone(home):
     assert workspace.project.current_plan == first
     kept, other = (first.towers_on(day)[0].id for day in first.crew_days[:2])
     with pytest.raises(InputError, match="Release it first"):
-        overruling.moved(workspace.project, [kept], 2)
-    workspace.change(site=overruling.moved(workspace.project, [other], 3))
+        overrides.moved(workspace.project, [kept], 2)
+    workspace.change(site=overrides.moved(workspace.project, [other], 3))
     assert planned(cost_of="It").days_of({other}) == {3}
     assert workspace.messages[-1][1].startswith(("It costs", "It saves"))
     assert store.load(workspace.id)[0] == workspace.project

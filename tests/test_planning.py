@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from planner.api import load_site
 from planner.common.errors import InputError
-from planner.flight.sky import sky_over
+from planner.flight.airspace import airspace_over
 from planner.model.events import events
 from planner.model.geo import EARTH, Place, circle, project_lines
 from planner.model.plan import batteries_by_uav
@@ -125,7 +125,7 @@ def test_proposed_spots_keep_off_bridges_and_cover_all_that_the_roads_allow(demo
         > 15
     )
     plan = plan_quickly(demo.but(spots=spots), max_range_m=250, same_spot=True)
-    places = roadside(demo, Settings(), network, sky_over(demo, Settings(), network.frame))
+    places = roadside(demo, Settings(), network, airspace_over(demo, Settings(), network.frame))
     road_m = nearest_m(places, network.frame.to_metres([tower.position for tower in plan.towers]))
     assert [tower.status == "planned" for tower in plan.towers] == [
         away_m < 250 for away_m in road_m

@@ -17,7 +17,7 @@ def photos(
     from planner.api import load_plan
     from planner.common.folders import check_output_folder
     from planner.exports.markup import csv_table
-    from planner.field import album
+    from planner.field import photo_report
     from planner.sources.photos import read_photos
 
     console.check_writable(output, plan_file)
@@ -27,7 +27,9 @@ def photos(
         raise InputError(f"{output} would be overwritten by a table. Name a .csv file.")
     plan = load_plan(plan_file)
     with console.watched() as progress:
-        matches = album.matched(read_photos(folder, progress, sort_into), plan)
-        copies = album.sort_into(sort_into, folder, matches, plan, progress) if sort_into else []
-    console.deliver(csv_table(album.table_rows(matches, plan), encoding="utf-8"), output)
-    console.tell([*album.summary(matches, plan), *copies])
+        matches = photo_report.matched(read_photos(folder, progress, sort_into), plan)
+        copies = (
+            photo_report.sort_into(sort_into, folder, matches, plan, progress) if sort_into else []
+        )
+    console.deliver(csv_table(photo_report.table_rows(matches, plan), encoding="utf-8"), output)
+    console.tell([*photo_report.summary(matches, plan), *copies])

@@ -58,7 +58,7 @@ def plan(
 
     if values[key("solver")] in (None, "hybrid"):  # before the other imports, which take seconds
         compile_ahead("hybrid", values[key("uavs")] or 1)
-    from planner.cli import overrides
+    from planner.cli import site_flags
     from planner.exports.geojson import write_geojson
     from planner.field.returns import with_done_files
     from planner.model.lines import with_job_on
@@ -68,8 +68,8 @@ def plan(
     # The plan that this one goes on from is no such input: the new plan may replace it.
     inputs = osm, towers, spots, zones, project, *(terrain or ()), *(done_file or ())
     console.check_writable(output, *inputs)
-    saved = overrides.base_project(project)
-    settings = overrides.settings(saved.settings, values)
+    saved = site_flags.base_project(project)
+    settings = site_flags.settings(saved.settings, values)
     search = overridden(saved.search, values)
     box = numbers(bbox, "bbox", "W,S,E,N")
     notices: list[str] = []
@@ -83,11 +83,11 @@ def plan(
     )
     with console.watched() as progress:
         site = load(sources, progress, notices, saved.site if project else None, with_accounts=True)
-        site = with_job_on(overrides.with_bases(site, values), line or (), min_voltage, notices)
+        site = with_job_on(site_flags.with_bases(site, values), line or (), min_voltage, notices)
         names, identity = (saved.names, saved.identity) if project else (None, "")
-        site = overrides.with_kept(overrides.with_progress(site, settings, values), values)
+        site = site_flags.with_kept(site_flags.with_progress(site, settings, values), values)
         site = with_done_files(site, done_file or (), names, progress, notices, identity)
-        site = overrides.with_stand_ins(site, settings, saved.site)
+        site = site_flags.with_stand_ins(site, settings, saved.site)
         result = plan_site(site, settings, search, progress)
     result = saved.signed(result) if project else result
     console.deliver(write_geojson(result), output)

@@ -12,7 +12,7 @@ from planner.model.search import SOLVER_LABELS, Search
 from planner.model.settings import MAX_CREWS, MAX_UAVS, Settings
 from planner.model.site import Site
 from planner.planning import plan_site
-from planner.planning.survey import survey
+from planner.planning.problem_building import build_problem
 from planner.solvers.evaluator import evaluate
 from planner.solvers.solve import one_aircraft_notice, solve
 from planner.solvers.warmup import wait_until_compiled
@@ -25,7 +25,7 @@ class Race(NamedTuple):
 
 def race(site: Site, settings: Settings, search: Search, progress: Progress) -> Race:
     """Give each solver the same problem and the same time."""
-    problem = survey(site, settings, progress).problem
+    problem = build_problem(site, settings, progress).problem
     result = Race([], {})
     for number, (solver, label) in enumerate(SOLVER_LABELS.items()):
         wait_until_compiled(solver, progress, "waves" if settings.uavs > 1 else "")

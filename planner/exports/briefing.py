@@ -7,7 +7,7 @@ import jinja2
 
 from planner.common import wording
 from planner.common.folders import ASSETS_FOLDER
-from planner.exports.missions.briefs import mission_name
+from planner.exports.missions.mission_export import mission_name
 from planner.exports.sketch import Sketch
 from planner.model.events import stops, visits
 from planner.model.notices import LINK_LOSS_WARNING

@@ -15,9 +15,9 @@ from planner.exports.ics import write_ics
 from planner.exports.kml import write_kml
 from planner.exports.markup import zipped
 from planner.exports.missions import dji, qgc
-from planner.exports.missions.briefs import missions_by_name, needs_ground
 from planner.exports.missions.fences import fence_for
 from planner.exports.missions.folder import replace_missions
+from planner.exports.missions.mission_export import missions_by_name, needs_ground
 from planner.exports.timetable import write_csv, write_xlsx
 from planner.flight.mission import ANY_SPEED_MS, Mission
 from planner.model.mission_options import NOT_FLOWN, MissionOptions

@@ -7,9 +7,9 @@ from planner.common.errors import InputError, about_file
 from planner.common.folders import is_folder, read_file
 from planner.common.progress import Progress
 from planner.common.wording import listed
-from planner.field.album import matched_on_site
-from planner.field.ledger import changes, summary, with_reports
-from planner.field.photo_reports import Shot, from_shots, read_photo_table
+from planner.field.inspection_log import changes, summary, with_reports
+from planner.field.photo_report import matched_on_site
+from planner.field.photo_table import Shot, from_shots, read_photo_table
 from planner.field.progress_file import read_progress_file
 from planner.field.returned import Returned
 from planner.model.site import Site

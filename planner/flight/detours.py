@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.common.compiled import subroutine, widened
-from planner.flight.walls import Outlines, grazes, hits
+from planner.flight.keep_outs import Outlines, grazes, hits
 from planner.model.geo import Points
 
 _ORIGIN, _GOAL = 0, 1
@@ -27,20 +27,20 @@ class Maze(NamedTuple):
     known_rings: NDArray[np.int64]
 
 
-def new_maze(walls: Outlines) -> Maze:
-    size = len(walls.corners) + 2
+def new_maze(keep_outs: Outlines) -> Maze:
+    size = len(keep_outs.corners) + 2
     return Maze(
         np.zeros((size, 6)),
         np.empty(size),
         np.empty(size, np.int64),
         np.empty(size, bool),
-        np.empty(len(walls.ring_boxes), np.int64),
+        np.empty(len(keep_outs.ring_boxes), np.int64),
     )
 
 
 @subroutine
 def find_way(
-    walls: Outlines, maze: Maze, ends_m: Points, origin: int, goal: int, way_m: Points
+    keep_outs: Outlines, maze: Maze, ends_m: Points, origin: int, goal: int, way_m: Points
 ) -> int:
     """Write the way's points, with both ends, and count them. 0 if there is no way."""
     for axis in range(2):
@@ -48,31 +48,31 @@ def find_way(
         maze.nodes[_ORIGIN, axis] = ends_m[goal, axis]
         maze.nodes[_GOAL, axis] = ends_m[origin, axis]
     node_count, ring_count = widened(2), widened(0)
-    while _search(walls, maze, node_count, ring_count):
+    while _search(keep_outs, maze, node_count, ring_count):
         count, node = 0, _GOAL
         while node >= 0:
             way_m[count, 0], way_m[count, 1] = maze.nodes[node, 0], maze.nodes[node, 1]
             count, node = count + 1, maze.before[node]
         known = ring_count
-        ring_count = _learn_rings(walls, maze, way_m, count, known)
+        ring_count = _learn_rings(keep_outs, maze, way_m, count, known)
         if ring_count == known:
             return count
         for ring in maze.known_rings[known:ring_count]:
-            for corner in range(len(walls.corners)):
-                if walls.corner_rings[corner] == ring:
+            for corner in range(len(keep_outs.corners)):
+                if keep_outs.corner_rings[corner] == ring:
                     for column in range(6):
-                        maze.nodes[node_count, column] = walls.corners[corner, column]
+                        maze.nodes[node_count, column] = keep_outs.corners[corner, column]
                     node_count += 1
     return 0
 
 
 @subroutine
-def _learn_rings(walls: Outlines, maze: Maze, way_m: Points, count: int, known: int) -> int:
+def _learn_rings(keep_outs: Outlines, maze: Maze, way_m: Points, count: int, known: int) -> int:
     for step in range(count - 1):
         x, y = way_m[step, 0], way_m[step, 1]
         dx, dy = way_m[step + 1, 0] - x, way_m[step + 1, 1] - y
-        for ring in range(len(walls.ring_boxes)):
-            if hits(walls, ring, x, y, dx, dy):
+        for ring in range(len(keep_outs.ring_boxes)):
+            if hits(keep_outs, ring, x, y, dx, dy):
                 is_new = True
                 for other in maze.known_rings[:known]:
                     is_new = is_new and other != ring
@@ -83,7 +83,7 @@ def _learn_rings(walls: Outlines, maze: Maze, way_m: Points, count: int, known: 
 
 
 @subroutine
-def _search(walls: Outlines, maze: Maze, node_count: int, ring_count: int) -> bool:
+def _search(keep_outs: Outlines, maze: Maze, node_count: int, ring_count: int) -> bool:
     """A* among the known rings."""
     nodes, way_m, settled = maze.nodes, maze.way_m, maze.settled
     for node in range(node_count):
@@ -101,7 +101,7 @@ def _search(walls: Outlines, maze: Maze, node_count: int, ring_count: int) -> bo
                 through_m = way_m[here] + math.sqrt(dx * dx + dy * dy)
                 is_better = through_m < way_m[node]
                 for ring in maze.known_rings[:ring_count]:
-                    is_better = is_better and not hits(walls, ring, x, y, dx, dy)
+                    is_better = is_better and not hits(keep_outs, ring, x, y, dx, dy)
                 if is_better:
                     way_m[node], maze.before[node] = through_m, here
             if way_m[node] < best_m:

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from planner.common.progress import Progress
-from planner.flight.walls import Walls
+from planner.flight.keep_outs import KeepOuts
 from planner.flight.wind import flying_s, wind_at
 from planner.model.geo import Frame, Points, Position, as_positions
 from planner.model.settings import Settings
@@ -19,26 +19,26 @@ _ROWS = 64
 _LONGEST_STEP_M = 1500
 
 
-class Flights:
+class EmptySkyLegs:
     """Place `i` is node `i` of a visibility graph. The walls' corners follow."""
 
     def __init__(
         self,
         frame: Frame,
-        walls: Walls,
+        keep_outs: KeepOuts,
         places: Sequence[Position],
         settings: Settings,
         progress: Progress,
     ) -> None:
-        self._frame, self._walls, self._speed_ms = frame, walls, settings.uav_speed_ms
+        self._frame, self._walls, self._speed_ms = frame, keep_outs, settings.uav_speed_ms
         self._count = len(places)
         self.places_m = frame.to_metres(places)
-        self._nodes = np.vstack([np.pad(self.places_m, ((0, 0), (0, 4))), walls.corners])
+        self._nodes = np.vstack([np.pad(self.places_m, ((0, 0), (0, 4))), keep_outs.corners])
         self._points_m = self._nodes[:, :2]
         self._wind_ms = wind_at(
             frame, self._points_m, settings.wind_speed_ms, settings.wind_from_deg
         )
-        self._graph = self._detour_graph(progress) if walls.zones else None
+        self._graph = self._detour_graph(progress) if keep_outs.zones else None
 
     def _straight_s(
         self, origins: NDArray[np.int_], goals: NDArray[np.int_]

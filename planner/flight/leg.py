@@ -25,8 +25,8 @@ from planner.flight.aircraft import (
 from planner.flight.corridor import Air, ceiling_m, floor_m
 from planner.flight.detours import Maze, find_way
 from planner.flight.ground import elevation_m, horizon_m
+from planner.flight.keep_outs import Outlines
 from planner.flight.spans import STEP_M
-from planner.flight.walls import Outlines
 from planner.flight.wind import compiled_triangle_s
 from planner.model.geo import Points
 
@@ -69,14 +69,14 @@ class Places(NamedTuple):
     tower_count: int
     sight_m: float
     """Infinite where the pilot need not see the aircraft."""
-    watchers: NDArray[np.int64]
+    spots_in_sight: NDArray[np.int64]
     """For each tower, the spots from which it may be flown in sight, filled up with -1."""
 
 
 @kernel
 def fly_legs(
     air: Air,
-    walls: Outlines,
+    keep_outs: Outlines,
     aircraft: Aircraft,
     places: Places,
     pairs: NDArray[np.int64],
@@ -94,7 +94,7 @@ def fly_legs(
         tower, goal, leg = pairs[index, 0], pairs[index, 1], legs[index]
         points = len(way_m)
         if not is_drawn:
-            points = find_way(walls, maze, places.points_m, tower, goal, way_m)
+            points = find_way(keep_outs, maze, places.points_m, tower, goal, way_m)
         leg.samples = count = _lay_out(way_m, points, samples)
         leg.fault = _bound(air, places, tower, goal, samples, count)
         leg.there_s = leg.back_s = np.inf
@@ -166,8 +166,8 @@ def _seen_m(air: Air, places: Places, tower: int, goal: int, x: float, y: float)
     if goal >= places.tower_count:
         return _seen_from_m(air, places, goal, x, y)
     highest_m = -np.inf
-    for spot in places.watchers[tower]:
-        for other in places.watchers[goal]:
+    for spot in places.spots_in_sight[tower]:
+        for other in places.spots_in_sight[goal]:
             if spot == other and spot >= 0:
                 seen_m = _seen_from_m(air, places, spot, x, y)
                 if math.isnan(seen_m):

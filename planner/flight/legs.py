@@ -12,11 +12,11 @@ from scipy.spatial import KDTree
 from planner.common.compiled import kernel
 from planner.common.progress import Progress
 from planner.flight.aircraft import Aircraft, compiled_vertical_s, landing_s, stop_s, takeoff_s
+from planner.flight.airspace import Airspace
 from planner.flight.corridor import TREES_M, floors_m
 from planner.flight.detours import new_maze
 from planner.flight.ground import Elevations
 from planner.flight.leg import LEG, SAMPLE, Fault, Places, fly_legs
-from planner.flight.sky import Sky
 from planner.flight.spans import STEP_M
 from planner.flight.wind import compiled_triangle_s, flying_s, wind_at
 from planner.model.geo import Points, Position
@@ -28,7 +28,7 @@ _NEAR = 24
 _FEW_PAIRS = 6000
 """A small job has so few legs that more than the nearest can be afforded."""
 _NEAR_M = 12_000
-_WATCHERS_ON_HILLS = 8
+_SPOTS_IN_SIGHT_ON_HILLS = 8
 _BATCH_SAMPLES = 200_000
 _LONGEST_DETOUR_M = 60_000
 _ESTIMATE_FACTOR = {True: 1.03, False: 1.15}  # by whether the ground is flat
@@ -46,25 +46,25 @@ class Legs:
 
     def __init__(
         self,
-        sky: Sky,
+        airspace: Airspace,
         aircraft: Aircraft,
         places_m: Points,
         tower_count: int,
         sight_m: float | None,
     ) -> None:
-        self.sky, self._aircraft, self._tower_count = sky, aircraft, tower_count
+        self.airspace, self._aircraft, self._tower_count = airspace, aircraft, tower_count
         self.places_m = places_m
-        wind_ms = wind_at(sky.frame, places_m, aircraft.wind_speed_ms, aircraft.wind_from_deg)
+        wind_ms = wind_at(airspace.frame, places_m, aircraft.wind_speed_ms, aircraft.wind_from_deg)
         nobody = np.empty((tower_count, 0), np.int64)
         self._places = Places(places_m, wind_ms, tower_count, float(sight_m or np.inf), nobody)
-        self._air = sky.air
+        self._air = airspace.air
         self._known: dict[int, tuple[float, float, int]] = {}
 
     def for_one_sortie(self, traffic_m: Points, kept_free_m: float) -> Self:
         """With the first spot as the only watcher, and above these stretches of other aircraft."""
-        watchers = np.full((self._tower_count, 1), self._tower_count, np.int64)
+        spots_in_sight = np.full((self._tower_count, 1), self._tower_count, np.int64)
         self._places, self._air = (
-            self._places._replace(watchers=watchers),
+            self._places._replace(spots_in_sight=spots_in_sight),
             self._air._replace(traffic_m=traffic_m, kept_free_m=kept_free_m),
         )
         return self
@@ -74,9 +74,9 @@ class Legs:
         towers, places = self._tower_count, self._places
         to_spots = self._nearest(towers, len(self.places_m), min(places.sight_m, _NEAR_M))
         if places.sight_m < np.inf:
-            self._places = places._replace(watchers=self._watchers(to_spots, progress))
-            watched, rank = np.nonzero(self._places.watchers >= 0)
-            to_spots = np.column_stack([watched, self._places.watchers[watched, rank]])
+            self._places = places._replace(spots_in_sight=self._spots_in_sight(to_spots, progress))
+            watched, rank = np.nonzero(self._places.spots_in_sight >= 0)
+            to_spots = np.column_stack([watched, self._places.spots_in_sight[watched, rank]])
         to_towers = np.sort(self._nearest(0, towers, min(2 * places.sight_m, _NEAR_M)), axis=1)
         to_towers = np.unique(to_towers[to_towers[:, 0] < to_towers[:, 1]], axis=0)
         return np.vstack([to_spots, to_towers])
@@ -90,16 +90,16 @@ class Legs:
         near = away_m <= within_m
         return np.column_stack([near.nonzero()[0], first + others[near]])
 
-    def _watchers(self, to_spots: Pairs, progress: Progress) -> NDArray[np.int64]:
+    def _spots_in_sight(self, to_spots: Pairs, progress: Progress) -> NDArray[np.int64]:
         """A leg between towers must be in sight from each spot that they share. So keep few."""
         round_trip_s = self.times_s(to_spots, progress).sum(axis=1)
         order = np.lexsort([round_trip_s, to_spots[:, 0]])
         towers, spots = to_spots[order[np.isfinite(round_trip_s[order])]].T
         ranks = np.arange(len(towers)) - np.searchsorted(towers, towers)
-        watchers = np.full((self._tower_count, ranks.max(initial=0) + 1), -1, np.int64)
-        watchers[towers, ranks] = spots
-        most = _NEAR if self.sky.ground.is_flat else _WATCHERS_ON_HILLS
-        return np.ascontiguousarray(watchers[:, :most])
+        spots_in_sight = np.full((self._tower_count, ranks.max(initial=0) + 1), -1, np.int64)
+        spots_in_sight[towers, ranks] = spots
+        most = _NEAR if self.airspace.ground.is_flat else _SPOTS_IN_SIGHT_ON_HILLS
+        return np.ascontiguousarray(spots_in_sight[:, :most])
 
     def times_s(self, pairs: Pairs, progress: Progress) -> NDArray[np.float64]:
         """There and back, for each pair. Infinite for a leg that cannot keep the rules."""
@@ -152,8 +152,8 @@ class Legs:
     def _flown(
         self, pairs: Pairs, drawn_m: Points | None = None
     ) -> tuple[np.recarray, np.recarray]:
-        walls = self.sky.outlines
-        way_m = np.empty((len(walls.corners) + 2, 2)) if drawn_m is None else drawn_m.copy()
+        keep_outs = self.airspace.outlines
+        way_m = np.empty((len(keep_outs.corners) + 2, 2)) if drawn_m is None else drawn_m.copy()
         length_m = self._straight_m(pairs).max() + _LONGEST_DETOUR_M
         if drawn_m is not None:
             length_m = np.hypot(*np.diff(drawn_m, axis=0).T).sum()
@@ -161,13 +161,13 @@ class Legs:
         legs = np.recarray(len(pairs), LEG)
         fly_legs(
             self._air,
-            walls,
+            keep_outs,
             self._aircraft,
             self._places,
             np.ascontiguousarray(pairs, np.int64),
             drawn_m is not None,
             way_m,
-            new_maze(walls),
+            new_maze(keep_outs),
             samples,
             legs,
         )
@@ -178,9 +178,9 @@ class Legs:
 
         Only a long way round a wall or over a ridge makes a leg slower than this.
         """
-        aircraft, towers, air = self._aircraft, self._tower_count, self.sky.air
+        aircraft, towers, air = self._aircraft, self._tower_count, self.airspace.air
         times_s = np.empty((len(self.places_m),) * 2, np.float32)
-        factor = _ESTIMATE_FACTOR[self.sky.ground.is_flat]
+        factor = _ESTIMATE_FACTOR[self.airspace.ground.is_flat]
         _estimate(aircraft, self._places, floors_m(air, self.places_m), factor, times_s)
         height_m = TREES_M + air.clearance_m
         times_s += 3 * stop_s(aircraft.air_speed_ms)
@@ -192,14 +192,16 @@ class Legs:
 
 @lru_cache(maxsize=3)
 def remembered_legs(
-    sky: Sky,
+    airspace: Airspace,
     aircraft: Aircraft,
     towers: tuple[Position, ...],
     spots: tuple[Position, ...],
     sight_m: float | None,
 ) -> Legs:
     """Endurance is no part of a leg, so a new one finds the legs as they were left."""
-    return Legs(sky, aircraft, sky.frame.to_metres([*towers, *spots]), len(towers), sight_m)
+    return Legs(
+        airspace, aircraft, airspace.frame.to_metres([*towers, *spots]), len(towers), sight_m
+    )
 
 
 @kernel

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from planner.flight.airspace import Airspace
 from planner.flight.corridor import SEPARATION_M, ceilings_m, floors_m
 from planner.flight.legs import Path
-from planner.flight.sky import Sky
 from planner.flight.spans import BESIDE_M, STEP_M, UNKNOWN_M, along, sampled
 from planner.model.geo import Points, Position, as_positions
 from planner.model.plan import RING_RADII_M
@@ -30,30 +30,30 @@ class Written(NamedTuple):
 
 
 def write_down(
-    sky: Sky, ends: Sequence[Sequence[Position]], flown: Sequence[Sequence[Path]]
+    airspace: Airspace, ends: Sequence[Sequence[Position]], flown: Sequence[Sequence[Path]]
 ) -> list[Written]:
     """The sorties of a wave in the order of take-off, each by its spots and towers and its legs."""
     written: list[Written] = []
     for stops, paths in zip(ends, flown, strict=True):
-        line, profile = _join(sky, stops, paths, written[-1].profile if written else None)
+        line, profile = _join(airspace, stops, paths, written[-1].profile if written else None)
         others = [path for other in flown if other is not paths for path in other]
         written.append(
-            Written(line, profile, [_at_tower(sky, p, profile, others) for p in stops[1:-1]])
+            Written(line, profile, [_at_tower(airspace, p, profile, others) for p in stops[1:-1]])
         )
     return written
 
 
 def _join(
-    sky: Sky, ends: Sequence[Position], paths: Sequence[Path], earlier: Profile | None
+    airspace: Airspace, ends: Sequence[Position], paths: Sequence[Path], earlier: Profile | None
 ) -> tuple[tuple[Position, ...], Profile]:
     """Join the legs from each of these ends to the next. `earlier` took off just before."""
     line = [ends[0]]
     for path, end in zip(paths, ends[1:], strict=True):
-        line += [*as_positions(sky.frame.to_degrees(path.waypoints_m[1:-1, :2])), end]
+        line += [*as_positions(airspace.frame.to_degrees(path.waypoints_m[1:-1, :2])), end]
     waypoints_m = np.vstack([paths[0].waypoints_m[:1], *(path.waypoints_m[1:] for path in paths)])
-    takeoff_m, landing_m = sky.ground.under(waypoints_m[[0, -1], :2]).tolist()
+    takeoff_m, landing_m = airspace.ground.under(waypoints_m[[0, -1], :2]).tolist()
     return_m, crosses = _way_home(
-        sky, waypoints_m, takeoff_m + earlier.return_m + SEPARATION_M if earlier else -np.inf
+        airspace, waypoints_m, takeoff_m + earlier.return_m + SEPARATION_M if earlier else -np.inf
     )
     return tuple(line), Profile(
         takeoff_elevation_m=round(takeoff_m, 2),
@@ -64,7 +64,7 @@ def _join(
     )
 
 
-def _way_home(sky: Sky, waypoints_m: Points, least_m: float) -> tuple[float, list[str]]:
+def _way_home(airspace: Airspace, waypoints_m: Points, least_m: float) -> tuple[float, list[str]]:
     """An aircraft that loses its link climbs to the return height, unless it is higher already.
 
     Then it flies straight to its take-off, or to the landing spot as its rally point.
@@ -77,19 +77,19 @@ def _way_home(sky: Sky, waypoints_m: Points, least_m: float) -> tuple[float, lis
         ]
     )
     _, points_m = sampled(returns_m, STEP_M)
-    needed_m = floors_m(sky.air, points_m[:, :2])
+    needed_m = floors_m(airspace.air, points_m[:, :2])
     known = needed_m < UNKNOWN_M
     return_m = float(needed_m[known].max(initial=least_m))
     lines_m = shapely.linestrings(returns_m.reshape(-1, 2, 3)[:, :, :2])
-    crosses = [f"“{zone.name}”" for zone in sky.walls.crossed(lines_m)]
+    crosses = [f"“{zone.name}”" for zone in airspace.keep_outs.crossed(lines_m)]
     if not known.all():
         crosses.append("ground or wires of unknown height")
     flown_m = np.maximum(points_m[:, 2], return_m)
     # The points furthest above the ground are tried first, and nearly always settle it.
-    above_m = np.nan_to_num(flown_m - sky.ground.under(points_m[:, :2]))
-    doubtful = np.flatnonzero(above_m > sky.air.height_limit_m + 0.1)
+    above_m = np.nan_to_num(flown_m - airspace.ground.under(points_m[:, :2]))
+    doubtful = np.flatnonzero(above_m > airspace.air.height_limit_m + 0.1)
     for batch in np.split(doubtful[np.argsort(-above_m[doubtful])], [20]):
-        if (flown_m[batch] > ceilings_m(sky.air, points_m[batch, :2], flown_m[batch])).any():
+        if (flown_m[batch] > ceilings_m(airspace.air, points_m[batch, :2], flown_m[batch])).any():
             return return_m, [*crosses, "the height limit"]
     return return_m, crosses
 
@@ -107,14 +107,14 @@ _WITHIN_RING = [np.hypot(*_RING_OFFSETS_M.T) <= radius_m + 0.1 for radius_m in R
 
 
 def _at_tower(
-    sky: Sky, position: Position, profile: Profile, others: Sequence[Path]
+    airspace: Airspace, position: Position, profile: Profile, others: Sequence[Path]
 ) -> dict[str, Any]:
     """The fields of a planned tower that a photo ring needs. `others` are up at the same time."""
-    centre_m = sky.frame.to_metres(position)
+    centre_m = airspace.frame.to_metres(position)
     around_m = centre_m + _RING_OFFSETS_M
     takeoff_m = profile.takeoff_elevation_m
-    lowest_m = floors_m(sky.air, around_m)
-    surely_m = ceilings_m(sky.air, around_m, -np.inf).min()
+    lowest_m = floors_m(airspace.air, around_m)
+    surely_m = ceilings_m(airspace.air, around_m, -np.inf).min()
     rings_m: list[float | None] = []
     centre = shapely.Point(centre_m[0]) if others else None
     room_m = min(
@@ -123,10 +123,13 @@ def _at_tower(
     )
     for radius_m, within in zip(RING_RADII_M, _WITHIN_RING, strict=True):
         ring_m = lowest_m[within].max()
-        fits = ring_m <= surely_m or (ring_m <= ceilings_m(sky.air, around_m[within], ring_m)).all()
+        fits = (
+            ring_m <= surely_m
+            or (ring_m <= ceilings_m(airspace.air, around_m[within], ring_m)).all()
+        )
         fits &= room_m >= 2 * radius_m + BESIDE_M  # the other may be on a ring too
         rings_m.append(rounded_up(ring_m - takeoff_m) if fits else None)
     return {
-        "top_m": round(sky.spans.tops_m[position] - takeoff_m, 1),
+        "top_m": round(airspace.spans.tops_m[position] - takeoff_m, 1),
         "ring_heights_m": tuple(rings_m),
     }

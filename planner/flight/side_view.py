@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.flight.airspace import Airspace
 from planner.flight.corridor import ceilings_m, chords_m
-from planner.flight.sky import Sky
 from planner.flight.spans import BESIDE_M, STEP_M, UNKNOWN_M, along
 from planner.model.events import visits
 from planner.model.plan import Plan
@@ -38,15 +38,15 @@ class SideView(NamedTuple):
     towers: list[TowerMark]
 
 
-def side_view(plan: Plan, sortie: Sortie, sky: Sky) -> SideView:
-    profile, line_m = sortie.profile, sky.frame.to_metres(sortie.line)
+def side_view(plan: Plan, sortie: Sortie, airspace: Airspace) -> SideView:
+    profile, line_m = sortie.profile, airspace.frame.to_metres(sortie.line)
     assert profile
     base_m = profile.takeoff_elevation_m
     vertices_m = np.cumsum([0, *np.hypot(*np.diff(line_m, axis=0).T)])
     step_m = max(STEP_M, vertices_m[-1] / _MOST_SAMPLES)
     samples = along(np.column_stack([line_m, vertices_m]), step_m)
-    points_m, feet_m = samples[:, :2], sky.ground.under(line_m) - base_m
-    wires_m = chords_m(sky.air, points_m, BESIDE_M)
+    points_m, feet_m = samples[:, :2], airspace.ground.under(line_m) - base_m
+    wires_m = chords_m(airspace.air, points_m, BESIDE_M)
 
     clock, towers = [(0.0, sortie.start_s)], []
     for visit in visits(plan, sortie):
@@ -56,9 +56,9 @@ def side_view(plan: Plan, sortie: Sortie, sky: Sky) -> SideView:
     clock += [(vertices_m[-1], sortie.end_s - sortie.hover_s), (vertices_m[-1], sortie.end_s)]
     return SideView(
         along_m=samples[:, 2],
-        ground_m=sky.ground.under(points_m) - base_m,
+        ground_m=airspace.ground.under(points_m) - base_m,
         wires_m=np.where(np.abs(wires_m) < UNKNOWN_M, wires_m - base_m, np.nan),
-        limit_m=ceilings_m(sky.air, points_m) - base_m,
+        limit_m=ceilings_m(airspace.air, points_m) - base_m,
         path=np.array(
             [
                 (0, 0),

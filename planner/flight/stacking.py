@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from planner.flight.aircraft import Aircraft
+from planner.flight.airspace import Airspace
 from planner.flight.corridor import SEPARATION_M
 from planner.flight.legs import Legs, Path
-from planner.flight.sky import Sky
 from planner.model.geo import Points
 
 LAYER_M = SEPARATION_M + 3
@@ -20,7 +20,7 @@ LAYER_M = SEPARATION_M + 3
 
 
 def fit_above(
-    sky: Sky,
+    airspace: Airspace,
     aircraft: Aircraft,
     sight_m: float | None,
     lines_m: Sequence[Points],
@@ -34,7 +34,7 @@ def fit_above(
     towers = len(lines_m) - 1
     places_m = np.array([*(line_m[0] for line_m in lines_m[1:]), lines_m[0][0], lines_m[-1][-1]])
     steps_m = [np.hstack([path.waypoints_m[:-1], path.waypoints_m[1:]]) for path in earlier]
-    legs = Legs(sky, aircraft, places_m, towers, sight_m).for_one_sortie(
+    legs = Legs(airspace, aircraft, places_m, towers, sight_m).for_one_sortie(
         np.vstack([np.empty((0, 6)), *steps_m]), later * LAYER_M
     )
     return [

@@ -12,7 +12,7 @@ from planner.common.wording import counted, duration, moment
 from planner.model.geo import Line, Place, Position
 from planner.model.notices import BASIC_WARNINGS, NO_OBSTACLES_WARNING
 from planner.model.record import Record
-from planner.model.routes import LONGEST_S, CrewDay, Drive, Leg, Shift, Sortie
+from planner.model.routes import LONGEST_S, CrewDay, Drive, Leg, ShiftTimes, Sortie
 from planner.model.settings import FlightRules
 from planner.model.site import Hazard, KeptDay, Spot, Van, Zone
 
@@ -128,7 +128,7 @@ class Plan(Record):
     terrain_credit: str = ""
     notices: tuple[str, ...] = ()
     proof: Proof = Proof()
-    shifts: tuple[Shift, ...] = ()
+    shifts: tuple[ShiftTimes, ...] = ()
     """Empty in a plan with neither dates nor breaks."""
     time_zone: str | None = None
     streets: tuple[Line, ...] = ()
@@ -239,7 +239,7 @@ class Plan(Record):
     def _crew_day(self, legs: list[Leg]) -> CrewDay:
         settings, route, crew = self.settings, legs[0].route, legs[0].crew
         day, start_time = legs[0].day or route, settings.start_time
-        shift = next((each for each in self.shifts if each.route == route), Shift(route=route))
+        shift = next((each for each in self.shifts if each.route == route), ShiftTimes(route=route))
         if shift.starts_at:
             start_time = shift.starts_at.time()
         elif route == 1 and self.start and self.start.shift_left_h is not None and settings.shift_s:

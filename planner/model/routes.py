@@ -95,7 +95,7 @@ class Sortie(Leg):
         return SORTIE_COLOURS[(self.sortie - 1) % len(SORTIE_COLOURS)]
 
 
-class Shift(Record):
+class ShiftTimes(Record):
     """What the calendar says of a route."""
 
     route: int = Field(ge=1)
@@ -115,7 +115,7 @@ class CrewDay:
     sorties: list[Sortie]
     drives: list[Drive]
     batteries_by_uav: list[int]
-    shift: Shift
+    shift: ShiftTimes
 
     @property
     def date(self) -> datetime.date | None:

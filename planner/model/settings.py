@@ -1,14 +1,11 @@
 """What planners tune, in the units that they think in."""
 
 import datetime
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 from planner.model.notices import PILOTS_WARNING
 from planner.model.options import AIRCRAFT, AT_TOWER, CALENDAR, CREWS, EVERYDAY, FLYING, option
 from planner.model.record import Record
-
-if TYPE_CHECKING:  # --help reads this module, and should not wait for NumPy
-    from planner.model.site import Tower
 
 MAX_CREWS, MAX_UAVS, MAX_INSPECT_MIN, MAX_HEIGHT_M = 100, 4, 600, 500
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -140,11 +137,6 @@ class Settings(FlightRules):
     def sight_m(self) -> float | None:
         """The range within which the pilot must see the whole flight, if the pilot must."""
         return self.max_range_m if self.same_spot else None
-
-    def inspect_s(self, tower: "Tower") -> float:
-        if tower.inspect_min is not None:
-            return tower.inspect_min * 60
-        return getattr(self, f"{tower.type or 'inspect'}_min") * 60
 
     def as_in_the_paper(self) -> "Settings":
         """Table 1 of Wang et al. (2020), and its assumptions as far as real roads allow."""

@@ -15,7 +15,7 @@ from planner.model.geo import Bounds, Line, Place, Position, as_positions
 from planner.model.record import Record
 from planner.model.reports import Report
 from planner.model.roads import Ban, Landmark, Patch, Road
-from planner.model.settings import MAX_HEIGHT_M, MAX_INSPECT_MIN
+from planner.model.settings import MAX_HEIGHT_M, MAX_INSPECT_MIN, Settings
 from planner.model.terrain import Terrain
 
 MAX_TOWERS = 10_000
@@ -59,6 +59,12 @@ class Tower(Place):
         if self.line and not self.id.startswith(self.line):
             return self.label or f"{self.line} {self.id}"
         return self.label or self.id
+
+    def inspect_s(self, settings: Settings) -> float:
+        """The inspection takes the tower's own time, or else that of its type."""
+        if self.inspect_min is not None:
+            return self.inspect_min * 60
+        return getattr(settings, f"{self.type or 'inspect'}_min") * 60
 
 
 class Spot(Place):

@@ -8,11 +8,11 @@ from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning.diary import Diary
 from planner.planning.drafts import Drafts
-from planner.planning.settling import settled_baseline, settled_solution
-from planner.planning.survey import Survey, survey
-from planner.planning.write_up import write_up
+from planner.planning.plan_building import build_plan
+from planner.planning.problem_building import SiteProblem, build_problem
+from planner.planning.repair import repaired_baseline, repaired_solution
 from planner.solvers.evaluator import evaluate
-from planner.solvers.problem import Flight, Routes
+from planner.solvers.problem import Routes, Wave
 from planner.solvers.warmup import compile_ahead
 
 
@@ -26,43 +26,43 @@ def plan_site(
 ) -> Plan:
     """Find the quickest plan, going on from an earlier one if given. Stop keeps the best so far."""
     compile_ahead(search.solver, settings.uavs)
-    found = survey(site, settings, progress)
+    site_problem = build_problem(site, settings, progress)
     if drafts:
-        drafts.survey = found
-    start = _as_routes(earlier, found) if earlier else None
-    diary = Diary(found)
-    solution = settled_solution(found, diary, search, progress, start)
-    inspection_s = float(found.problem.inspect_s.sum())
+        drafts.site_problem = site_problem
+    start = _as_routes(earlier, site_problem) if earlier else None
+    diary = Diary(site_problem)
+    solution = repaired_solution(site_problem, diary, search, progress, start)
+    inspection_s = float(site_problem.problem.inspect_s.sum())
     proof = Proof(
         solver=search.solver,
-        baseline_s=_baseline_s(found),
+        baseline_s=_baseline_s(site_problem),
         optimal=solution.optimal and not settings.break_min,
         bound_s=None if solution.bound_s is None else round(solution.bound_s + inspection_s, 2),
     )
-    return write_up(found, diary.timed(solution.routes), proof, progress)
+    return build_plan(site_problem, diary.timed(solution.routes), proof, progress)
 
 
-def _as_routes(plan: Plan, found: Survey) -> Routes | None:
+def _as_routes(plan: Plan, site_problem: SiteProblem) -> Routes | None:
     """The plan's order of the towers that are still to do. A spot that has gone is -1."""
-    towers = {tower.id: index for index, tower in enumerate(found.towers)}
-    spots = {spot.id: index for index, spot in enumerate(found.spots)}
+    towers = {tower.id: index for index, tower in enumerate(site_problem.towers)}
+    spots = {spot.id: index for index, spot in enumerate(site_problem.spots)}
     routes: Routes = []
     for day in plan.crew_days:
         routes.append([])
         for wave in day.waves:
             kept = [[towers[t.id] for t in plan.towers_of(s) if t.id in towers] for s in wave]
             launch, land = spots.get(wave[0].launch_spot, -1), spots.get(wave[0].land_spot, -1)
-            routes[-1] += [Flight.of(launch, list(filter(None, kept)), land)] if any(kept) else []
+            routes[-1] += [Wave.of(launch, list(filter(None, kept)), land)] if any(kept) else []
     return routes if any(routes) else None
 
 
-def _baseline_s(found: Survey) -> float | None:
-    if not found.problem.tower_count:
+def _baseline_s(site_problem: SiteProblem) -> float | None:
+    if not site_problem.problem.tower_count:
         return None
     try:
-        routes = evaluate(found.problem, settled_baseline(found)).routes
+        routes = evaluate(site_problem.problem, repaired_baseline(site_problem)).routes
         return round(
-            sum(found.calendar.schedule(r, n)[0].duration_s for n, r in enumerate(routes)), 2
+            sum(site_problem.calendar.schedule(r, n)[0].duration_s for n, r in enumerate(routes)), 2
         )
     except InputError:
         return None

@@ -10,11 +10,11 @@ from zoneinfo import ZoneInfo
 from planner.common.errors import InputError
 from planner.common.wording import duration
 from planner.model.geo import Bounds
-from planner.model.routes import Shift
+from planner.model.routes import ShiftTimes
 from planner.model.settings import WEEKDAYS, Settings
 from planner.model.site import MAX_DAYS, Site
 from planner.planning.sun import Daylight, daylight, time_zone
-from planner.solvers.evaluator import TOLERANCE_S, TimedFlight, TimedRoute
+from planner.solvers.evaluator import TOLERANCE_S, TimedRoute, TimedWave
 
 NO_LIMIT_S = 1e9
 _LOOK_AHEAD_DAYS = 20
@@ -102,18 +102,18 @@ class Calendar:
         """A crew that is past the hour has had its break, and counts from now."""
         return self._break_after_s - worked_s * (worked_s < self._break_after_s)
 
-    def schedule(self, route: TimedRoute, number: int) -> tuple[TimedRoute, Shift]:
+    def schedule(self, route: TimedRoute, number: int) -> tuple[TimedRoute, ShiftTimes]:
         """Put in the break, and find when to leave. `number` counts routes from 0."""
         day, worked_s = number // self._settings.crews + 1, self.worked_s(number)
-        shift = Shift(route=number + 1)
-        if self._break_s and route.flights and route.duration_s > self._break_by_s(worked_s):
+        shift = ShiftTimes(route=number + 1)
+        if self._break_s and route.waves and route.duration_s > self._break_by_s(worked_s):
             route = self._with_break(route, day, worked_s)
             shift = shift.but(break_start_s=round(route.break_start_s or 0, 2))
         if not (start := self._start(day, worked_s)):
             return route, shift
         leaves = start.at
-        if start.light and route.flights:
-            early_s = (start.light.sunrise - leaves).total_seconds() - route.flights[0].start_s
+        if start.light and route.waves:
+            early_s = (start.light.sunrise - leaves).total_seconds() - route.waves[0].start_s
             leaves = _later(leaves, max(math.ceil(early_s / 60) * 60, 0))
             if not start.light.is_all_day:
                 sunrise, sunset = (self.local(at) for at in start.light[:2])
@@ -123,10 +123,10 @@ class Calendar:
     def fault(self, route: TimedRoute, number: int) -> str | None:
         """Of a route that no search has fitted to its day."""
         route, shift = self.schedule(route, number)
-        if route.flights and route.duration_s > self.left_s(number) + TOLERANCE_S:
+        if route.waves and route.duration_s > self.left_s(number) + TOLERANCE_S:
             return f"it takes {duration(route.duration_s)}, more than the shift"
-        if route.flights and shift.starts_at and shift.sunset:
-            late_s = route.flights[-1].end_s - (shift.sunset - shift.starts_at).total_seconds()
+        if route.waves and shift.starts_at and shift.sunset:
+            late_s = route.waves[-1].end_s - (shift.sunset - shift.starts_at).total_seconds()
             if late_s > TOLERANCE_S:
                 return f"its last sortie would land {duration(late_s)} after sunset"
         return None
@@ -138,8 +138,8 @@ class Calendar:
 
     def _with_break(self, route: TimedRoute, day: int, worked_s: float) -> TimedRoute:
         """After the last landing that is in time. Failing that, on reaching the first spot."""
-        flights, by_s = route.flights, self._break_by_s(worked_s)
-        chances_s = [flights[0].parked_s, *(flight.end_s for flight in flights)]
+        waves, by_s = route.waves, self._break_by_s(worked_s)
+        chances_s = [waves[0].parked_s, *(wave.end_s for wave in waves)]
         in_time = [n for n, at_s in enumerate(chances_s) if 0 < at_s <= by_s]
         if not in_time and worked_s:  # the van is under way, and the hour is upon it
             in_time = [n for n, at_s in enumerate(chances_s) if at_s > 0][:1]
@@ -151,7 +151,7 @@ class Calendar:
             )
         flown = in_time[-1]
         return TimedRoute(
-            [*flights[:flown], *(_delayed(flight, self._break_s) for flight in flights[flown:])],
+            [*waves[:flown], *(_delayed(wave, self._break_s) for wave in waves[flown:])],
             route.duration_s + self._break_s,
             chances_s[flown],
         )
@@ -161,6 +161,6 @@ def _later(moment: datetime.datetime, seconds: float) -> datetime.datetime:
     return moment + datetime.timedelta(seconds=seconds)
 
 
-def _delayed(flight: TimedFlight, by_s: float) -> TimedFlight:
-    sorties = [s._replace(start_s=s.start_s + by_s, end_s=s.end_s + by_s) for s in flight.sorties]
-    return replace(flight, parked_s=flight.parked_s + by_s, sorties=sorties)
+def _delayed(wave: TimedWave, by_s: float) -> TimedWave:
+    sorties = [s._replace(start_s=s.start_s + by_s, end_s=s.end_s + by_s) for s in wave.sorties]
+    return replace(wave, parked_s=wave.parked_s + by_s, sorties=sorties)

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from planner.common.wording import counted, listed
-from planner.flight.sky import Sky
+from planner.flight.airspace import Airspace
 from planner.flight.spans import BESIDE_M, STEP_M
 from planner.model.geo import length_m, project_lines
 from planner.model.notices import AREA_WITHOUT_OBSTACLES, EMPTY_SKY, FLAT_GROUND, unknown_heights
@@ -15,12 +15,12 @@ from planner.model.site import Site
 _COARSE_M = 120
 
 
-def cautions(plan: Plan, site: Site, sky: Sky | None) -> list[str]:
+def cautions(plan: Plan, site: Site, airspace: Airspace | None) -> list[str]:
     return [
         *_about_unread_zones(site),
         *_about_due_dates(plan),
         *_about_permits(plan),
-        *(_about_sky(plan, site, sky) if sky else [EMPTY_SKY]),
+        *(_about_airspace(plan, site, airspace) if airspace else [EMPTY_SKY]),
     ]
 
 
@@ -53,7 +53,7 @@ def _about_unread_zones(site: Site) -> list[str]:
     return [caution] if faults else []
 
 
-def _about_sky(plan: Plan, site: Site, sky: Sky) -> list[str]:
+def _about_airspace(plan: Plan, site: Site, airspace: Airspace) -> list[str]:
     assert site.area
     found = [] if site.area.has_obstacles else [AREA_WITHOUT_OBSTACLES]
     if site.area.broken_outlines:
@@ -68,8 +68,8 @@ def _about_sky(plan: Plan, site: Site, sky: Sky) -> list[str]:
             "ridges. Load a finer one."
         )
     if plan.sorties:
-        found += _about_flights(plan, sky)
-    return [*found, FLAT_GROUND] if sky.ground.is_flat else found
+        found += _about_flights(plan, airspace)
+    return [*found, FLAT_GROUND] if airspace.ground.is_flat else found
 
 
 def _outflies_way_home(plan: Plan, sortie: Sortie) -> bool:
@@ -79,21 +79,23 @@ def _outflies_way_home(plan: Plan, sortie: Sortie) -> bool:
     return plan.settings.battery_percent(sortie.duration_s + back_s) < 0
 
 
-def _about_flights(plan: Plan, sky: Sky) -> list[str]:
+def _about_flights(plan: Plan, airspace: Airspace) -> list[str]:
     found = []
     if unknown := sum(tower.height_m is None for tower in plan.with_status("planned")):
         found.append(unknown_heights(unknown, plan.settings.unknown_height_m))
     if any(hazard.kind == "presumed wire" for hazard in plan.hazards):
-        spots_m = sky.frame.to_metres([spot.position for spot in plan.spots])
-        under = np.flatnonzero(sky.spans.beside(spots_m, BESIDE_M)[1])
+        spots_m = airspace.frame.to_metres([spot.position for spot in plan.spots])
+        under = np.flatnonzero(airspace.spans.beside(spots_m, BESIDE_M)[1])
         ids = listed([plan.spots[index].id for index in under])
         found.append(
             "No known line reaches some towers, so wires are presumed between neighbours."
             + (f" Look up before taking off or landing at {ids}." if ids else "")
         )
-    lines_m = shapely.segmentize(project_lines(sky.frame, [s.line for s in plan.sorties]), STEP_M)
+    lines_m = shapely.segmentize(
+        project_lines(airspace.frame, [s.line for s in plan.sorties]), STEP_M
+    )
     points_m, owners = shapely.get_coordinates(lines_m, return_index=True)
-    if len(guessed := np.unique(owners[sky.ground.is_guessed(points_m)])):
+    if len(guessed := np.unique(owners[airspace.ground.is_guessed(points_m)])):
         found.append(
             "Small voids in the elevation model were filled from the highest ground around them. "
             f"Sorties that cross one: {listed([str(plan.sorties[i].sortie) for i in guessed], 10)}."

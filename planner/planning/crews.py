@@ -8,7 +8,7 @@ from planner.model.search import Search
 from planner.solvers.evaluator import evaluate, time_route
 from planner.solvers.hybrid.search import default_seconds
 from planner.solvers.problem import Problem, Routes, Solution, renumbered, towers_in
-from planner.solvers.reach import obstacles
+from planner.solvers.reach import out_of_reach
 from planner.solvers.solve import solve
 
 _BALANCING_ROUNDS = 7
@@ -96,7 +96,7 @@ def _shortened(problem: Problem, shift_s: float, exempt: int) -> Problem:
 
 def _solved(problem: Problem, earlier: Routes, search: Search, progress: Progress) -> Routes | None:
     home_s = problem.drive_s[problem.origin(0), problem.depot]
-    if obstacles(problem) or home_s > problem.rules.limit_s(0):
+    if out_of_reach(problem) or home_s > problem.rules.limit_s(0):
         return None
     try:
         return solve(problem, search, progress, earlier).routes

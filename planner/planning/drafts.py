@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from planner.common.progress import Progress
 from planner.model.geo import Position
-from planner.planning.survey import Survey
+from planner.planning.problem_building import SiteProblem
 from planner.solvers.budget import Scoreboard
 from planner.solvers.problem import towers_in
 
@@ -32,7 +32,7 @@ class Drafts:
 
     def __init__(self) -> None:
         self.id = uuid.uuid4().hex
-        self.survey: Survey | None = None
+        self.site_problem: SiteProblem | None = None
         self.curve: list[Point] = []
         self._draft: Draft | None = None
         self._made_from: object = None
@@ -41,11 +41,11 @@ class Drafts:
         """Each call also adds a point to the curve."""
         board = progress.so_far
         board = board.so_far if isinstance(board, Progress) else board
-        if not (self.survey and isinstance(board, Scoreboard) and (best := board.best)):
+        if not (self.site_problem and isinstance(board, Scoreboard) and (best := board.best)):
             return self._draft
         self.curve.append(Point(time.monotonic(), best.mission_s, board.mean_s))
         if best is not self._made_from:
-            towers, spots, routes = self.survey.towers, self.survey.spots, best.routes()
+            towers, spots, routes = self.site_problem.towers, self.site_problem.spots, best.routes()
             if len(towers_in(routes)) < len(towers):
                 return None  # a search of some days only, whose total would mislead
             lines = [
@@ -60,7 +60,7 @@ class Drafts:
                 ]
                 for route in routes
             ]
-            days = math.ceil(len(routes) / self.survey.settings.crews)
-            counts = days, sum(map(len, lines)), len(self.survey.skipped)
+            days = math.ceil(len(routes) / self.site_problem.settings.crews)
+            counts = days, sum(map(len, lines)), len(self.site_problem.skipped)
             self._draft, self._made_from = Draft(best.mission_s, *counts, lines), best
         return self._draft

@@ -7,8 +7,8 @@ from planner.common.wording import listed
 from planner.model.plan import Plan
 from planner.model.routes import CrewDay
 from planner.model.site import KeptDay, KeptWave, Site, unused_spot_id
-from planner.planning.survey import Survey
-from planner.solvers.problem import Flight, Routes
+from planner.planning.problem_building import SiteProblem
+from planner.solvers.problem import Routes, Wave
 
 
 def kept_day(plan: Plan, day: int) -> KeptDay:
@@ -61,17 +61,17 @@ def blamed_day(site: Site, error: str) -> KeptDay | None:
     return next((kept for kept in site.kept_days if error.startswith(f"{kept.name} is kept")), None)
 
 
-def kept_routes(found: Survey) -> dict[int, tuple[KeptDay, Routes]]:
+def kept_routes(site_problem: SiteProblem) -> dict[int, tuple[KeptDay, Routes]]:
     """By the number of their day, a route for each crew. Towers that are done drop out."""
-    done = {tower.id for tower in found.site.towers if tower.done}
-    towers = {tower.id: index for index, tower in enumerate(found.towers)}
-    spots = {(spot.id, spot.position): index for index, spot in enumerate(found.spots)}
-    crews, days = found.settings.crews, dict[int, tuple[KeptDay, Routes]]()
-    for kept in found.site.kept_days:
+    done = {tower.id for tower in site_problem.site.towers if tower.done}
+    towers = {tower.id: index for index, tower in enumerate(site_problem.towers)}
+    spots = {(spot.id, spot.position): index for index, spot in enumerate(site_problem.spots)}
+    crews, days = site_problem.settings.crews, dict[int, tuple[KeptDay, Routes]]()
+    for kept in site_problem.site.kept_days:
         if not (to_do := kept.tower_ids - done):
             continue
         for tower in sorted(to_do - towers.keys()):
-            reason = found.skipped.get(tower)
+            reason = site_problem.skipped.get(tower)
             fate = f"is skipped. {reason.text}" if reason else "is no longer in the job"
             raise cannot_be_kept(kept, f"tower {tower} {fate}")
         routes: Routes = [[] for _ in range(max(crews, len(kept.crews)))]
@@ -81,22 +81,22 @@ def kept_routes(found: Survey) -> dict[int, tuple[KeptDay, Routes]]:
                 for name, _ in sorted(set(ends) - spots.keys()):
                     raise cannot_be_kept(kept, f"spot {name} is moved, closed or of no use")
                 stretches = [[towers[t] for t in sortie if t in to_do] for sortie in wave.sorties]
-                route.append(Flight.of(spots[ends[0]], [*filter(None, stretches)], spots[ends[1]]))
+                route.append(Wave.of(spots[ends[0]], [*filter(None, stretches)], spots[ends[1]]))
         if any(routes[crews:]):
             raise cannot_be_kept(kept, f"it needs {len(kept.crews)} crews")
         uavs = max(len(wave.stretches) for route in routes for wave in route)
-        if uavs > found.settings.uavs:
+        if uavs > site_problem.settings.uavs:
             raise cannot_be_kept(kept, f"it needs {uavs} UAVs on a van")
-        if (day := _number(kept, found)) in days:
+        if (day := _number(kept, site_problem)) in days:
             raise cannot_be_kept(kept, "another kept day falls on it")
         days[day] = kept, routes[:crews]
     return days
 
 
-def _number(kept: KeptDay, found: Survey) -> int:
-    if not (kept.date and found.settings.first_day):
+def _number(kept: KeptDay, site_problem: SiteProblem) -> int:
+    if not (kept.date and site_problem.settings.first_day):
         return kept.day
-    day = found.calendar.last_day_by(kept.date)
-    if not day or found.calendar.date(day) != kept.date:
+    day = site_problem.calendar.last_day_by(kept.date)
+    if not day or site_problem.calendar.date(day) != kept.date:
         raise cannot_be_kept(kept, "its date is no working day of this plan")
     return day

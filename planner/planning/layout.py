@@ -21,15 +21,15 @@ from planner.planning.calendar import NO_LIMIT_S
 from planner.planning.crews import EXTRA_ROUTE_PRICE_S, solve_for_crews
 from planner.planning.diary import Diary
 from planner.solvers.problem import (
-    Flight,
     Problem,
     Routes,
     Solution,
+    Wave,
     renumbered,
     restricted,
     towers_in,
 )
-from planner.solvers.reach import obstacles
+from planner.solvers.reach import out_of_reach
 from planner.solvers.solve import solve
 
 _MOVES_PER_TOWER, _MOST_MOVES = 250, 60_000
@@ -39,14 +39,20 @@ _MOST_MISSES = 3
 
 def lay_out(diary: Diary, search: Search, progress: Progress, earlier: Routes | None) -> Solution:
     if diary.is_plain:
-        found = diary.found
-        return solve_for_crews(found.problem, found.settings.crews, search, progress, earlier)
+        site_problem = diary.site_problem
+        return solve_for_crews(
+            site_problem.problem, site_problem.settings.crews, search, progress, earlier
+        )
     return _Layout(diary, search, progress, earlier or []).solution()
 
 
 class _Layout:
     def __init__(self, diary: Diary, search: Search, progress: Progress, earlier: Routes) -> None:
-        self._diary, self._found, self._crews = diary, diary.found, diary.found.settings.crews
+        self._diary, self._site_problem, self._crews = (
+            diary,
+            diary.site_problem,
+            diary.site_problem.settings.crews,
+        )
         self._search, self._progress, self._has_searched = search, progress, False
         self._earlier = earlier
         self._was_on = {t: n for n, route in enumerate(earlier) for t in towers_in([route])}
@@ -62,7 +68,7 @@ class _Layout:
                 routes += self._diary.kept[day][1]
                 continue
             if self._has_searched:
-                share = 1 - len(free) / len(self._found.towers)
+                share = 1 - len(free) / len(self._site_problem.towers)
                 self._progress.report("Laying out the days", share)
             limits_s = self._diary.limits_s(day)
             if limits_s != rest_for:
@@ -77,19 +83,19 @@ class _Layout:
             moved = {tower: on for tower, on in moved.items() if on != day}
             routes += today + [[]] * (self._crews - len(today))
         if free:
-            names = listed([self._found.towers[tower].name for tower in sorted(free)])
+            names = listed([self._site_problem.towers[tower].name for tower in sorted(free)])
             raise InputError(f"No open day is long enough for {names}. Release a kept day.")
-        while len(routes) > self._found.problem.rules.resumed and not routes[-1]:
+        while len(routes) > self._site_problem.problem.rules.resumed and not routes[-1]:
             routes.pop()
         return Solution(routes)
 
     def _part(self, day: int, towers: Iterable[int]) -> tuple[Problem, list[int]]:
         """These towers under that day's limits, less any that fit no day so short."""
         shift_s, left_s = self._diary.limits_s(day)
-        whole, towers = self._found.problem, sorted(towers)
+        whole, towers = self._site_problem.problem, sorted(towers)
         rules = replace(whole.rules, shift_s=shift_s, shift_left_s=left_s)
         problem = replace(whole.with_towers(towers), rules=rules)
-        blocked = obstacles(problem) if shift_s < whole.rules.shift_s else {}
+        blocked = out_of_reach(problem) if shift_s < whole.rules.shift_s else {}
         fitting = [number for number in range(len(towers)) if number not in blocked]
         return problem.with_towers(fitting), [towers[number] for number in fitting]
 
@@ -121,7 +127,7 @@ class _Layout:
         """What is due soonest comes first. Otherwise days that were overruled keep their places."""
         is_overruled = bool(self._diary.kept or self._diary.moved)
 
-        def turn(route: list[Flight]) -> tuple[float, bool, float]:
+        def turn(route: list[Wave]) -> tuple[float, bool, float]:
             towers = towers_in([route])
             dues = [self._diary.due[tower] for tower in towers if tower in self._diary.due]
             soonest = min((due for due in dues if due >= day), default=math.inf)
@@ -153,8 +159,8 @@ class _Layout:
         if routes is None:
             raise InputError(
                 f"Day {day} cannot hold the towers that were moved to it: "
-                f"{listed([self._found.towers[tower].name for tower in needed])}. Undo the move, "
-                "or move fewer."
+                f"{listed([self._site_problem.towers[tower].name for tower in needed])}. "
+                "Undo the move, or move fewer."
             )
         chosen, misses = list(needed), 0
         for wish in wishes:
@@ -184,7 +190,7 @@ class _Layout:
 
     def _nearest_first(self, day: int, towers: list[int], chosen: list[int]) -> list[int]:
         """Each is the nearest to any before it, so they follow a line. No more than could fit."""
-        problem, among = self._found.problem, np.array(towers, int)
+        problem, among = self._site_problem.problem, np.array(towers, int)
         left_s = self._diary.limits_s(day)[0] * self._crews * problem.rules.uavs
         left_s -= problem.inspect_s[chosen].sum()
         away_s = problem.flight_s[np.ix_(np.array(chosen, int), among)].min(

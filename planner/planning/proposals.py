@@ -7,15 +7,15 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from planner.flight.aircraft import Aircraft
+from planner.flight.airspace import Airspace, airspace_over
 from planner.flight.corridor import floors_m
 from planner.flight.legs import Legs
-from planner.flight.sky import Sky, sky_over
 from planner.model.geo import Points, as_positions
 from planner.model.settings import Settings
 from planner.model.site import Site, Spot, unused_spot_id
 from planner.planning.roadside import roadside
-from planner.roads.kerbs import Grade
 from planner.roads.network import network_for
+from planner.roads.parking_candidates import Grade
 
 _SPACING_M = 120
 _WORTH_M = {Grade.PARKING: 0, Grade.QUIET: 200, Grade.BUSY: 400}
@@ -40,13 +40,13 @@ def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
     frame, towers = network.frame, [tower for tower in site.job if not tower.done]
     if not towers:
         return ()
-    sky = None if settings.empty_sky else sky_over(site, settings, frame)
-    points_m, grades = roadside(site, settings, network, sky)
+    airspace = None if settings.empty_sky else airspace_over(site, settings, frame)
+    points_m, grades = roadside(site, settings, network, airspace)
     spare_s = [
-        settings.endurance_s - settings.takeoff_landing_s - settings.inspect_s(t) for t in towers
+        settings.endurance_s - settings.takeoff_landing_s - t.inspect_s(settings) for t in towers
     ]
     job = _Job(
-        frame.to_metres([tower.position for tower in towers]), np.array(spare_s), settings, sky
+        frame.to_metres([tower.position for tower in towers]), np.array(spare_s), settings, airspace
     )
     places = {grade: points_m[grades == grade] for grade in Grade if (grades == grade).any()}
     spacing_m = _SPACING_M * max(1, math.sqrt(len(towers) / 1000))
@@ -56,8 +56,8 @@ def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
         _offer_good(chosen, job, {grade: places[grade] for grade in good})
     for grade in (grade for grade in _LAST_RESORTS if grade in places):
         _offer_last_resort(chosen, job, places[grade])
-    if sky and settings.sight_m:
-        _offer_views(chosen, job, sky, [KDTree(points_m) for points_m in places.values()])
+    if airspace and settings.sight_m:
+        _offer_views(chosen, job, airspace, [KDTree(points_m) for points_m in places.values()])
 
     taken, tower_ids = {spot.id for spot in site.spots}, {tower.id for tower in site.towers}
     positions = as_positions(frame.to_degrees(chosen.new_points_m))
@@ -71,12 +71,12 @@ class _Job:
     """The towers, and a quick guess at what flying to them from a place would take."""
 
     def __init__(
-        self, towers_m: Points, spare_s: Times, settings: Settings, sky: Sky | None
+        self, towers_m: Points, spare_s: Times, settings: Settings, airspace: Airspace | None
     ) -> None:
-        self.towers_m, self.settings, self._sky = towers_m, settings, sky
+        self.towers_m, self.settings, self._sky = towers_m, settings, airspace
         self.range_m = (settings.max_range_m or math.inf) - 0.1
         self.spare_s = spare_s
-        is_flat = sky is None or sky.ground.is_flat
+        is_flat = airspace is None or airspace.ground.is_flat
         self.sure_s = spare_s * _SURE_SHARE[is_flat]
         air_ms, wind_ms = (
             settings.uav_speed_ms,
@@ -174,19 +174,19 @@ def _offer_last_resort(chosen: _Choice, job: _Job, places_m: Points) -> None:
             chosen.offer(points_m[tower], needed=True)
 
 
-def _offer_views(chosen: _Choice, job: _Job, sky: Sky, places: list[KDTree]) -> None:
+def _offer_views(chosen: _Choice, job: _Job, airspace: Airspace, places: list[KDTree]) -> None:
     """For each tower that no spot can fly in sight, offer the best and nearest place that can."""
     aircraft, sight_m = Aircraft.of(job.settings), job.settings.sight_m
 
     def first_with_view(tower_m: Points, working_m: float, points_m: Points) -> Points | None:
         away_m = np.hypot(*(points_m - tower_m).T)
         points_m = points_m[np.argsort(away_m)[: np.count_nonzero(away_m <= job.range_m)]]
-        points_m = points_m[sky.ground.shows(tower_m, working_m, points_m)]
+        points_m = points_m[airspace.ground.shows(tower_m, working_m, points_m)]
         points_m = points_m[:: 1 + len(points_m) // _VIEWS_TRIED]
-        legs = Legs(sky, aircraft, np.vstack([tower_m, points_m]), 1, sight_m)
+        legs = Legs(airspace, aircraft, np.vstack([tower_m, points_m]), 1, sight_m)
         return next((p for n, p in enumerate(points_m, 1) if not legs.path(0, n).fault), None)
 
-    for tower_m, working_m in zip(job.towers_m, floors_m(sky.air, job.towers_m), strict=True):
+    for tower_m, working_m in zip(job.towers_m, floors_m(airspace.air, job.towers_m), strict=True):
         if first_with_view(tower_m, working_m, chosen.points_m) is None:
             for tree in places:
                 near_m = tree.data[tree.query_ball_point(tower_m, job.range_m)]

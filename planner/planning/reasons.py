@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.common.wording import distance, duration
+from planner.flight.airspace import Airspace
+from planner.flight.keep_outs import KeepOuts
 from planner.flight.leg import Fault
 from planner.flight.legs import Legs
-from planner.flight.sky import Sky
 from planner.flight.spans import UNKNOWN_M
-from planner.flight.walls import Walls
 from planner.model.geo import Frame
 from planner.model.options import options_of
 from planner.model.settings import Settings
 from planner.model.site import Spot, Tower, Zone
 from planner.roads.network import Network
-from planner.solvers.reach import Obstacle
+from planner.solvers.reach import OutOfReach
 
 _OPTIONS = options_of(Settings)
 MOST_ENDURANCE_MIN, MOST_RANGE_M = _OPTIONS["endurance_min"].most, _OPTIONS["max_range_m"].most
@@ -55,19 +55,19 @@ class Nearest(NamedTuple):
     level_s: float = math.inf
 
     def with_leg(self, legs: Legs, tower: int, spot: int) -> "Nearest":
-        foot_m, spot_m = legs.sky.ground.under(legs.places_m[[tower, spot]])
+        foot_m, spot_m = legs.airspace.ground.under(legs.places_m[[tower, spot]])
         found = legs.fault(tower, spot), foot_m - spot_m, legs.level_s(tower, spot)
         return Nearest(self.spot_m, self.road_m, *found)
 
 
 def inside_zones(
-    places: Sequence[Tower | Spot], frame: Frame, walls: Walls, settings: Settings
+    places: Sequence[Tower | Spot], frame: Frame, keep_outs: KeepOuts, settings: Settings
 ) -> dict[str, Reason]:
     points_m = frame.to_metres([place.position for place in places])
     return {
         places[index].id: _zone_reason(*found, settings)
-        for index in np.flatnonzero(walls.closes(points_m)).tolist()
-        if (found := walls.zone_at(points_m[index]))
+        for index in np.flatnonzero(keep_outs.closes(points_m)).tolist()
+        if (found := keep_outs.zone_at(points_m[index]))
     }
 
 
@@ -85,12 +85,14 @@ def _zone_reason(zone: Zone, away_m: float, settings: Settings) -> Reason:
     return Reason(IN_ZONE, text, zone=zone)
 
 
-def closed_in_the_sky(towers: Sequence[Tower], sky: Sky, network: Network) -> dict[str, Reason]:
+def closed_airspace(
+    towers: Sequence[Tower], airspace: Airspace, network: Network
+) -> dict[str, Reason]:
     """The towers above which there is no place to work, whatever the way there."""
-    points_m = sky.frame.to_metres([tower.position for tower in towers])
-    is_unknown, found = np.isnan(sky.ground.under(points_m)), {}
-    for index in np.flatnonzero(is_unknown | sky.walls.closes(points_m)).tolist():
-        tower, span = towers[index], sky.barrier_at(points_m[index])
+    points_m = airspace.frame.to_metres([tower.position for tower in towers])
+    is_unknown, found = np.isnan(airspace.ground.under(points_m)), {}
+    for index in np.flatnonzero(is_unknown | airspace.keep_outs.closes(points_m)).tolist():
+        tower, span = towers[index], airspace.barrier_at(points_m[index])
         road_m = network.attach([tower.position])[0].off_road_m
         if is_unknown[index] and road_m > _BEYOND_THE_AREA_M:
             found[tower.id] = Reason(
@@ -103,34 +105,35 @@ def closed_in_the_sky(towers: Sequence[Tower], sky: Sky, network: Network) -> di
             found[tower.id] = Reason(NO_TERRAIN, text)
         elif span is None:
             found[tower.id] = Reason(CUT_OFF, _NO_WAY)
-        elif sky.spans.chords.ends_m[span, 2] == UNKNOWN_M:
+        elif airspace.spans.chords.ends_m[span, 2] == UNKNOWN_M:
             found[tower.id] = Reason(
                 NO_TERRAIN,
-                f"Beside it, {sky.spans.describe(span)} runs off the elevation model, so its "
+                f"Beside it, {airspace.spans.describe(span)} runs off the elevation model, so its "
                 f"height is not known. {_MORE_TERRAIN}",
             )
         else:
-            limit_m = sky.limit_needed_m(points_m[index])
+            limit_m = airspace.limit_needed_m(points_m[index])
             remedy = "inspect it from the ground"
             if limit_m <= MOST_HEIGHT_M:
                 remedy = f"with a permit raise the limit to {limit_m:,} m"
             found[tower.id] = Reason(
                 TOO_HIGH,
-                f"Clearing {sky.spans.describe(span)} would break the height limit of "
-                f"{sky.rules.height_limit_m:g} m. Give the towers their true heights, or {remedy}.",
+                f"Clearing {airspace.spans.describe(span)} would break the height limit of "
+                f"{airspace.rules.height_limit_m:g} m. Give the towers their true heights, or "
+                f"{remedy}.",
                 limit_m,
             )
     return found
 
 
-def explain(obstacle: Obstacle, tower: Tower, settings: Settings, near: Nearest) -> Reason:
+def explain(limit: OutOfReach, tower: Tower, settings: Settings, near: Nearest) -> Reason:
     spot_m, road_m = near.spot_m, near.road_m
     if road_m > _ASTRAY_M:
         text = f"It is {distance(road_m)} from any road. Check its coordinates, or load its roads."
         return Reason(NO_ROADS, text)
     nearest = f"The nearest spot is {distance(spot_m)} away, the nearest road {distance(road_m)}."
     range_m = settings.max_range_m or math.inf
-    match obstacle.rule:
+    match limit.rule:
         case "range" if spot_m > range_m:
             add = ", or add or propose a spot by that road" if road_m <= range_m else ""
             remedy = f"Raise the range to {math.ceil(spot_m):,} m{add}"
@@ -138,19 +141,19 @@ def explain(obstacle: Obstacle, tower: Tower, settings: Settings, near: Nearest)
                 remedy = "Add a nearer spot"
             return Reason(OUT_OF_RANGE, f"Out of range. {nearest} {remedy}.", spot_m)
         case "no way" | "range":
-            return _cut_off(near.fault, obstacle.rule == "range")
+            return _cut_off(near.fault, limit.rule == "range")
         case "shift":
-            needed_s = obstacle.needed_s + settings.break_min * 60 * (
-                obstacle.needed_s > settings.break_after_h * 3600
+            needed_s = limit.needed_s + settings.break_min * 60 * (
+                limit.needed_s > settings.break_after_h * 3600
             )
             if settings.daylight and needed_s <= (settings.shift_h or math.inf) * 3600:
-                limit = "daylight. Start earlier, choose a lighter season"
+                bound = "daylight. Start earlier, choose a lighter season"
             else:
-                limit = "shift. Lengthen the shift"
-            text = f"A day for this tower alone takes {duration(needed_s)}, more than the {limit}"
+                bound = "shift. Lengthen the shift"
+            text = f"A day for this tower alone takes {duration(needed_s)}, more than the {bound}"
             return Reason(LONG_DAY, f"{text}, or move the depot nearer.", needed_s / 3600)
-    endurance_min = math.ceil(obstacle.needed_s / 60 / (1 - settings.reserve_percent / 100))
-    fixed_s = settings.inspect_s(tower) + settings.takeoff_landing_s
+    endurance_min = math.ceil(limit.needed_s / 60 / (1 - settings.reserve_percent / 100))
+    fixed_s = tower.inspect_s(settings) + settings.takeoff_landing_s
     can_be_set = endurance_min <= MOST_ENDURANCE_MIN
     if fixed_s >= settings.endurance_s:
         or_raise = f", or raise the endurance to {endurance_min} min" if can_be_set else ""

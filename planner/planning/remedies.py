@@ -18,8 +18,8 @@ from planner.model.plan import Plan
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import reasons
+from planner.planning.problem_building import build_problem
 from planner.planning.proposals import propose_spots
-from planner.planning.survey import survey
 from planner.sources.zones.permits import permit_for
 
 _MOST_PERMITS, _NEAR_SPOTS = 3, 8
@@ -59,7 +59,7 @@ def _still_skipped(site: Site, settings: Settings, progress: Progress) -> dict[s
         tree = KDTree(frame.to_metres([spot.position for spot in spots]))
         near = np.unique(tree.query(frame.to_metres(to_do), _NEAR_SPOTS)[1])
         site = site.but(spots=[spots[index] for index in near])
-    return survey(site, settings, progress).skipped
+    return build_problem(site, settings, progress).skipped
 
 
 def _ideas(site: Site, settings: Settings, skipped: list[reasons.Reason]) -> Iterator[Remedy]:

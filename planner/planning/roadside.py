@@ -5,38 +5,42 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.flight.sky import Sky
-from planner.flight.walls import Walls
+from planner.flight.airspace import Airspace
+from planner.flight.keep_outs import KeepOuts
 from planner.model.geo import Bounds, Frame, Points
 from planner.model.settings import Settings
 from planner.model.site import Site
-from planner.roads.kerbs import WIRE_M, Candidates, Grade, kerbs_for
 from planner.roads.network import Network
+from planner.roads.parking_candidates import WIRE_M, Candidates, Grade, parking_candidates_for
 
 _FROM_CLOSED_SPOT_M = 50
 
 
-def walls_for(site: Site, settings: Settings, frame: Frame) -> Walls:
+def keep_outs_for(site: Site, settings: Settings, frame: Frame) -> KeepOuts:
     """For an empty sky. A flight within one battery cannot stray further from its ends."""
     positions = [place.position for place in (*site.towers, *site.spots)] or [(0.0, 0.0)]
     reach_m = settings.endurance_s * (settings.uav_speed_ms + settings.wind_speed_ms)
     within = Bounds.around(positions).widened(reach_m + settings.zone_margin_m)
-    return Walls(frame, site.zones, settings.zone_margin_m, within)
+    return KeepOuts(frame, site.zones, settings.zone_margin_m, within)
 
 
-def roadside(site: Site, settings: Settings, network: Network, sky: Sky | None) -> Candidates:
+def roadside(
+    site: Site, settings: Settings, network: Network, airspace: Airspace | None
+) -> Candidates:
     assert site.area
-    frame, (points_m, grades) = network.frame, kerbs_for(site.area, network).candidates
+    frame, (points_m, grades) = network.frame, parking_candidates_for(site.area, network).candidates
     closed = KDTree(frame.to_metres([spot.position for spot in site.spots if spot.closed]))
     towers = KDTree(
         frame.to_metres([tower.position for tower in (*site.towers, *site.area.towers)])
     )
-    free = ~(sky.walls if sky else walls_for(site, settings, frame)).closes(points_m)
+    free = ~(airspace.keep_outs if airspace else keep_outs_for(site, settings, frame)).closes(
+        points_m
+    )
     for tree, by_m in ((closed, _FROM_CLOSED_SPOT_M), (towers, WIRE_M)):
         free &= np.isinf(tree.query(points_m, distance_upper_bound=by_m)[0])
-    if sky:
-        known, presumed = sky.spans.beside(points_m, WIRE_M)
-        free &= sky.has_known_ground(points_m) & ~known
+    if airspace:
+        known, presumed = airspace.spans.beside(points_m, WIRE_M)
+        free &= airspace.has_known_ground(points_m) & ~known
         grades = np.where(presumed, Grade.UNFIT, grades)  # so, only as a last resort
     return Candidates(points_m[free], grades[free])
 

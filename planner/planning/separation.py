@@ -3,33 +3,33 @@
 import numpy as np
 
 from planner.flight.aircraft import Aircraft
+from planner.flight.airspace import Airspace
 from planner.flight.corridor import ceilings_m, floors_m
 from planner.flight.legs import Path
-from planner.flight.sky import Sky
 from planner.flight.stacking import LAYER_M, fit_above
 from planner.model.geo import Points
 from planner.model.settings import Settings
-from planner.planning.pricing import Pricing
+from planner.planning.leg_costs import LegCosts
 from planner.solvers.evaluator import legs_s, own_s
-from planner.solvers.problem import Flight, Problem, Routes, Stacking
+from planner.solvers.problem import Problem, Routes, Stacking, Wave
 
 _EXTRA_S_PER_TOWER = {True: 6.0, False: 14.0}  # by whether the ground is flat
 
 
-def first_guess(sky: Sky, towers_m: Points) -> Stacking:
-    room_m = ceilings_m(sky.air, towers_m) - floors_m(sky.air, towers_m)
+def first_guess(airspace: Airspace, towers_m: Points) -> Stacking:
+    room_m = ceilings_m(airspace.air, towers_m) - floors_m(airspace.air, towers_m)
     return Stacking(
-        np.full(len(towers_m), _EXTRA_S_PER_TOWER[sky.ground.is_flat]),
+        np.full(len(towers_m), _EXTRA_S_PER_TOWER[airspace.ground.is_flat]),
         1 + (room_m.clip(0) // LAYER_M).astype(np.int64),
     )
 
 
 def stacked(
-    problem: Problem, pricing: Pricing, settings: Settings, sorties: list[Flight]
+    problem: Problem, leg_costs: LegCosts, settings: Settings, sorties: list[Wave]
 ) -> list[list[Path]]:
     """The legs of a wave's sorties, in the order of take-off, for as many as have room."""
-    sky, aircraft = pricing.legs.sky, Aircraft.of(settings)
-    alone = [pricing.paths(sortie, problem.tower_count) for sortie in sorties]
+    airspace, aircraft = leg_costs.legs.airspace, Aircraft.of(settings)
+    alone = [leg_costs.paths(sortie, problem.tower_count) for sortie in sorties]
 
     def laid(leaves_room: bool) -> list[list[Path]]:
         flown: list[list[Path]] = []
@@ -38,7 +38,7 @@ def stacked(
                 lines_m = [path.waypoints_m[:, :2] for path in paths]
                 earlier = [path for other in flown for path in other]
                 later = (len(alone) - 1 - len(flown)) * leaves_room
-                paths = fit_above(sky, aircraft, settings.sight_m, lines_m, earlier, later)
+                paths = fit_above(airspace, aircraft, settings.sight_m, lines_m, earlier, later)
             if any(path.fault for path in paths):
                 break
             flown.append(paths)
@@ -50,16 +50,16 @@ def stacked(
 
 
 def learn_stacking(
-    problem: Problem, pricing: Pricing, settings: Settings, routes: Routes, only_tighten: bool
+    problem: Problem, leg_costs: LegCosts, settings: Settings, routes: Routes, only_tighten: bool
 ) -> None:
     """Work out these waves, and put what they really take into the problem."""
     extra_s, most_uavs = problem.stacking
     for wave in (wave for route in routes for wave in route if wave.cuts):
-        sorties = [Flight(wave.launch, towers, wave.land) for towers in wave.stretches]
+        sorties = [Wave(wave.launch, towers, wave.land) for towers in wave.stretches]
         sorties.sort(key=lambda sortie: own_s(problem, sortie))
         if not np.isfinite(own_s(problem, sorties[-1])):
             continue
-        flown = stacked(problem, pricing, settings, sorties)
+        flown = stacked(problem, leg_costs, settings, sorties)
         if len(flown) < len(sorties):
             crowded = list(sorties[len(flown)].towers)
             most_uavs[crowded] = np.minimum(most_uavs[crowded], len(flown))

@@ -11,21 +11,23 @@ from planner.model.notices import PILOTS_WARNING
 from planner.model.plan import Proof
 from planner.model.routes import Profile, Sortie
 from planner.model.settings import Settings
-from planner.planning.pricing import Pricing
+from planner.planning.leg_costs import LegCosts
+from planner.planning.problem_building import SiteProblem
 from planner.planning.separation import stacked
-from planner.planning.survey import Survey
-from planner.solvers.evaluator import TimedFlight, legs_s
-from planner.solvers.problem import Flight
+from planner.solvers.evaluator import TimedWave, legs_s
+from planner.solvers.problem import Wave
 from planner.solvers.solve import one_aircraft_notice
 
 
 def sorties_of(
-    survey: Survey, timed: TimedFlight, first_number: int, whose: dict[str, int]
+    site_problem: SiteProblem, timed: TimedWave, first_number: int, whose: dict[str, int]
 ) -> Iterator[tuple[Sortie, dict[str, dict[str, Any]]]]:
     """Each sortie, with the fields of its towers by their ids."""
-    problem, launch, land = survey.problem, timed.flight.launch, timed.flight.land
-    sorties = [Flight(launch, sortie.towers, land) for sortie in timed.sorties]
-    for uav, (times, drawn) in enumerate(zip(timed.sorties, _drawn(survey, sorties), strict=True)):
+    problem, launch, land = site_problem.problem, timed.wave.launch, timed.wave.land
+    sorties = [Wave(launch, sortie.towers, land) for sortie in timed.sorties]
+    for uav, (times, drawn) in enumerate(
+        zip(timed.sorties, _drawn(site_problem, sorties), strict=True)
+    ):
         line, profile, at_towers, flying_s = drawn
         clock_s, visits = times.start_s + problem.rules.takeoff_landing_s / 2, {}
         for visit, (tower, leg_s, more) in enumerate(
@@ -36,15 +38,15 @@ def sorties_of(
                 "visit": visit,
                 "arrive_s": round(clock_s + leg_s, 2),
             }
-            visits[survey.towers[tower].id] = fields | more
+            visits[site_problem.towers[tower].id] = fields | more
             clock_s += leg_s + float(problem.inspect_s[tower])
         back_s = clock_s + flying_s[-1] + problem.rules.takeoff_landing_s / 2
         sortie = Sortie(
             **whose,
             sortie=first_number + uav,
             uav=uav + 1,
-            launch_spot=survey.spots[launch].id,
-            land_spot=survey.spots[land].id,
+            launch_spot=site_problem.spots[launch].id,
+            land_spot=site_problem.spots[land].id,
             start_s=round(times.start_s, 2),
             end_s=round(times.end_s, 2),
             hover_s=round(max(times.end_s - back_s, 0), 2),
@@ -55,27 +57,31 @@ def sorties_of(
 
 
 def _drawn(
-    survey: Survey, sorties: list[Flight]
+    site_problem: SiteProblem, sorties: list[Wave]
 ) -> Iterator[tuple[tuple[Position, ...], Profile | None, list[dict[str, Any]], list[float]]]:
     """Each sortie's line, its heights, those at its towers, and the times of its legs."""
-    flights, first_spot = survey.flights, len(survey.towers)
-    stops = [*survey.towers, *survey.spots]
+    flights, first_spot = site_problem.flights, len(site_problem.towers)
+    stops = [*site_problem.towers, *site_problem.spots]
     places = [[first_spot + s.launch, *s.towers, first_spot + s.land] for s in sorties]
     ends = [[stops[place].position for place in each] for each in places]
-    if isinstance(flights, Pricing):
-        flown = stacked(survey.problem, flights, survey.settings, sorties)
+    if isinstance(flights, LegCosts):
+        flown = stacked(site_problem.problem, flights, site_problem.settings, sorties)
         assert len(flown) == len(sorties), "a plan has only waves that were worked out"
-        for paths, written in zip(flown, write_down(flights.legs.sky, ends, flown), strict=True):
+        for paths, written in zip(
+            flown, write_down(flights.legs.airspace, ends, flown), strict=True
+        ):
             yield *written, [path.time_s for path in paths]
         return
     for sortie, each, (start, *goals) in zip(sorties, places, ends, strict=True):
         line: tuple[Position, ...] = (start,)
         for (origin, goal), end in zip(pairwise(each), goals, strict=True):
             line += (
-                *flights.between(survey.flight_places[origin], survey.flight_places[goal]),
+                *flights.between(
+                    site_problem.flight_places[origin], site_problem.flight_places[goal]
+                ),
                 end,
             )
-        yield line, None, [{}] * len(sortie.towers), legs_s(survey.problem, sortie)
+        yield line, None, [{}] * len(sortie.towers), legs_s(site_problem.problem, sortie)
 
 
 def notices_on_aircraft(settings: Settings, proof: Proof, sorties: list[Sortie]) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from planner.common.errors import InputError
 from planner.common.wording import counted
-from planner.projects import overruling
+from planner.projects import overrides
 from planner.projects.edits import apply_edit
 from planner.projects.workspace import Workspace
 
@@ -41,7 +41,7 @@ def _apply(workspace: Workspace, edit: Edit) -> None:
         case {"do": "redo"}:
             workspace.redo()
         case {"do": "move to day", "ids": ids, "day": day}:
-            workspace.change(site=overruling.moved(workspace.project, ids, day))
+            workspace.change(site=overrides.moved(workspace.project, ids, day))
             where = f"to day {day}" if day else "to any day"
             workspace.plan(briefly=True, cost_of=f"Moving {counted(len(ids), 'tower')} {where}")
         case _:

@@ -16,7 +16,7 @@ from planner.planning import plan_site
 from planner.planning.drafts import Drafts
 from planner.planning.proposals import needs_proposals, propose_spots
 from planner.planning.remedies import Remedy, remedies
-from planner.projects import overruling
+from planner.projects import overrides
 from planner.projects.database import DamagedError, StoreError
 from planner.projects.open_project import OpenProject, UnsavedError
 from planner.projects.project import Project, Result
@@ -44,7 +44,7 @@ class Workspace(OpenProject):
         self.drop_job()
         self.job_kind = ""
         self.previous_plan: Plan | None = None
-        self.findings: dict[str, Any] = {}
+        self.outcomes: dict[str, Any] = {}
         """Results that pages show but the project does not keep."""
 
     def _step_to(self, project: Project) -> None:
@@ -65,7 +65,7 @@ class Workspace(OpenProject):
         if self.job and not kind == self.job_kind == "plan":
             self.tell("One thing runs at a time in a tab, so the earlier work was stopped.")
         self.drop_job()
-        self._then = then or (lambda outcome: self.findings.update({kind: outcome}))
+        self._then = then or (lambda outcome: self.outcomes.update({kind: outcome}))
         self.job, self.job_kind = Job(work, self._is_open), kind
 
     def drop_job(self) -> None:
@@ -132,7 +132,7 @@ class Workspace(OpenProject):
             self.history.record_plan(before, after)
             self._save(after)
             if cost_of and earlier:
-                self.tell(f"{cost_of} {overruling.cost(earlier, plan)}")
+                self.tell(f"{cost_of} {overrides.cost(earlier, plan)}")
 
         self.drafts = Drafts()
         work = partial(plan_site, project.site, project.settings, search)

@@ -15,7 +15,7 @@ from planner.model.search import Search
 from planner.model.settings import MAX_UAVS
 from planner.solvers.evaluator import evaluate
 from planner.solvers.problem import Problem, Rules
-from planner.solvers.reach import obstacles
+from planner.solvers.reach import out_of_reach
 from planner.solvers.solve import solve
 
 MAX_FILE_MB = 500
@@ -90,7 +90,7 @@ def read_case(content: bytes, name: str) -> Case:
 def solve_case(case: Case, search: Search, progress: Progress) -> dict[str, Any]:
     """Return the content of the solution file."""
     whole = case.problem()
-    blocked = obstacles(whole)
+    blocked = out_of_reach(whole)
     served = [tower for tower in range(whole.tower_count) if tower not in blocked]
     problem = whole.with_towers(served)
     solution = solve(problem, search, progress)
@@ -98,12 +98,12 @@ def solve_case(case: Case, search: Search, progress: Progress) -> dict[str, Any]
     routes = [
         [
             {
-                "launch": wave.flight.launch,
+                "launch": wave.wave.launch,
                 "towers": [served[t] for t in sortie.towers],
-                "land": wave.flight.land,
+                "land": wave.wave.land,
             }
             | ({"uav": uav} if case.rules.uavs > 1 else {})
-            for wave in route.flights
+            for wave in route.waves
             for uav, sortie in enumerate(wave.sorties, 1)
         ]
         for route in timed.routes
@@ -114,7 +114,7 @@ def solve_case(case: Case, search: Search, progress: Progress) -> dict[str, Any]
         "optimal": solution.optimal,
         "bound_s": solution.bound_s and round(solution.bound_s, 3),
         "skipped": [
-            {"tower": tower, "reason": _REASONS[obstacle.rule].format(obstacle.needed_s)}
-            for tower, obstacle in blocked.items()
+            {"tower": tower, "reason": _REASONS[limit.rule].format(limit.needed_s)}
+            for tower, limit in blocked.items()
         ],
     }

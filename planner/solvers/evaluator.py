@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.solvers.problem import PAD_SPACING_S, Flight, Problem, Routes, towers_in
+from planner.solvers.problem import PAD_SPACING_S, Problem, Routes, Wave, towers_in
 
 TOLERANCE_S = 1e-3
 Times = NDArray[np.float64]
@@ -31,8 +31,8 @@ class TimedSortie(NamedTuple):
 
 
 @dataclass(frozen=True)
-class TimedFlight:
-    flight: Flight
+class TimedWave:
+    wave: Wave
     parked_s: float
     """The van stands at the launch spot, and the turnaround begins."""
     sorties: list[TimedSortie]
@@ -49,7 +49,7 @@ class TimedFlight:
 
 @dataclass(frozen=True)
 class TimedRoute:
-    flights: list[TimedFlight]
+    waves: list[TimedWave]
     duration_s: float
     break_start_s: float | None = None
     """Solvers know no breaks: they get a shorter shift, and planning puts the break in."""
@@ -72,23 +72,21 @@ def evaluate(problem: Problem, routes: Routes) -> Evaluation:
     return Evaluation(timed, mission_s, mission_s - float(problem.inspect_s.sum()))
 
 
-def time_route(problem: Problem, route: list[Flight], number: int) -> TimedRoute:
+def time_route(problem: Problem, route: list[Wave], number: int) -> TimedRoute:
     rules, van, clock_s = problem.rules, problem.origin(number), 0.0
-    flights = []
-    for flight in route:
-        carried = van < problem.spot_count and van != flight.launch
+    waves = []
+    for wave in route:
+        carried = van < problem.spot_count and van != wave.launch
         _require(rules.carry or not carried, "the van does not carry the UAV")
-        flights.append(
-            time_flight(problem, flight, clock_s + float(problem.drive_s[van, flight.launch]))
-        )
-        van, clock_s = flight.land, flights[-1].end_s
+        waves.append(time_wave(problem, wave, clock_s + float(problem.drive_s[van, wave.launch])))
+        van, clock_s = wave.land, waves[-1].end_s
     clock_s += float(problem.drive_s[van, problem.depot])
     _require(clock_s <= rules.limit_s(number) + TOLERANCE_S, "a route fits its shift")
-    return TimedRoute(flights, clock_s)
+    return TimedRoute(waves, clock_s)
 
 
-def time_flight(problem: Problem, flight: Flight, parked_s: float = 0.0) -> TimedFlight:
-    rules, (launch, towers, land, _), stretches = problem.rules, flight, flight.stretches
+def time_wave(problem: Problem, wave: Wave, parked_s: float = 0.0) -> TimedWave:
+    rules, (launch, towers, land, _), stretches = problem.rules, wave, wave.stretches
     _require(all(stretches), "a sortie has a tower")
     _require(min(launch, land) >= 0 and max(launch, land) < problem.spot_count, "its spots exist")
     _require(launch == land or not rules.same_spot, "a sortie lands where it launched")
@@ -97,10 +95,10 @@ def time_flight(problem: Problem, flight: Flight, parked_s: float = 0.0) -> Time
     uavs = min(rules.uavs, *(most_uavs[tower] for tower in towers))
     _require(len(stretches) <= uavs, "a wave has no more aircraft than there are, or have room")
 
-    alone_s = [own_s(problem, Flight(launch, stretch, land)) for stretch in stretches]
+    alone_s = [own_s(problem, Wave(launch, stretch, land)) for stretch in stretches]
     drive_s, first_s = float(problem.drive_s[launch, land]), parked_s + rules.turnaround_s
     times_s: Any = [(0.0, alone_s[0], max(alone_s[0], drive_s))]
-    if flight.cuts:
+    if wave.cuts:
         stacked_s = [extra_s[list(stretch)].sum() for stretch in stretches]
         times_s = np.transpose(
             pad_times_s(np.array(alone_s), np.array(stacked_s), drive_s)
@@ -111,7 +109,7 @@ def time_flight(problem: Problem, flight: Flight, parked_s: float = 0.0) -> Time
     ]
     longest_s = max(end_s - start_s for start_s, _, end_s in times_s)
     _require(longest_s <= rules.endurance_s + TOLERANCE_S, "a sortie fits the battery")
-    return TimedFlight(flight, parked_s, sorted(sorties, key=lambda sortie: sortie.start_s))
+    return TimedWave(wave, parked_s, sorted(sorties, key=lambda sortie: sortie.start_s))
 
 
 def pad_times_s(alone_s: Times, stacked_s: Times, drive_s: Times | float) -> tuple[Times, ...]:
@@ -130,12 +128,12 @@ def pad_times_s(alone_s: Times, stacked_s: Times, drive_s: Times | float) -> tup
     return starts_s, whole_s, np.take_along_axis(landings_s, ranks, 0)
 
 
-def own_s(problem: Problem, sortie: Flight) -> float:
+def own_s(problem: Problem, sortie: Wave) -> float:
     flying_s = problem.rules.takeoff_landing_s + sum(legs_s(problem, sortie))
     return flying_s + sum(float(problem.inspect_s[tower]) for tower in sortie.towers)
 
 
-def legs_s(problem: Problem, sortie: Flight) -> list[float]:
+def legs_s(problem: Problem, sortie: Wave) -> list[float]:
     """Flying time to each tower in turn, and then to the landing spot."""
     first_spot = problem.tower_count
     places = [first_spot + sortie.launch, *sortie.towers, first_spot + sortie.land]

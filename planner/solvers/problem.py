@@ -115,7 +115,7 @@ class Problem:
         )
 
 
-class Flight(NamedTuple):
+class Wave(NamedTuple):
     """A wave as solvers see it: indices of spots and towers. With one aircraft, it is a sortie."""
 
     launch: int
@@ -134,7 +134,7 @@ class Flight(NamedTuple):
         return [self.towers[a:b] for a, b in pairwise([0, *self.cuts, len(self.towers)])]
 
 
-Routes = list[list[Flight]]
+Routes = list[list[Wave]]
 """Only a first route that is already under way may be empty: the van then just drives home."""
 
 
@@ -149,13 +149,13 @@ class Solution:
 
 
 def towers_in(routes: Routes) -> list[int]:
-    return [tower for route in routes for flight in route for tower in flight.towers]
+    return [tower for route in routes for wave in route for tower in wave.towers]
 
 
 def renumbered(routes: Routes, towers: Sequence[int] | Mapping[int, int]) -> Routes:
     """Give each tower `t` the number `towers[t]`, as when undoing `Problem.with_towers`."""
     return [
-        [flight._replace(towers=tuple(towers[t] for t in flight.towers)) for flight in route]
+        [wave._replace(towers=tuple(towers[t] for t in wave.towers)) for wave in route]
         for route in routes
     ]
 
@@ -169,5 +169,5 @@ def restricted(routes: Routes, towers: Sequence[int]) -> Routes:
         for wave in route:
             stretches = [[numbers[t] for t in each if t in numbers] for each in wave.stretches]
             if any(stretches):
-                left[-1].append(Flight.of(wave.launch, [*filter(None, stretches)], wave.land))
+                left[-1].append(Wave.of(wave.launch, [*filter(None, stretches)], wave.land))
     return list(filter(None, left))

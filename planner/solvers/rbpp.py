@@ -5,20 +5,20 @@ from itertools import pairwise
 import numpy as np
 
 from planner.common.errors import InputError
-from planner.solvers.evaluator import BrokenRuleError, time_flight, time_route
-from planner.solvers.problem import Flight, Problem, Routes, Solution
-from planner.solvers.reach import lone_flights
+from planner.solvers.evaluator import BrokenRuleError, time_route, time_wave
+from planner.solvers.problem import Problem, Routes, Solution, Wave
+from planner.solvers.reach import lone_sorties
 
 
 def solve_rbpp(problem: Problem) -> Solution:
-    lone = lone_flights(problem)
-    flights = [lone[tower] for tower in _nearest_first(problem, lone)]
+    lone = lone_sorties(problem)
+    waves = [lone[tower] for tower in _nearest_first(problem, lone)]
     if not problem.rules.carry:
         # As published it carries the UAV. Where it may not, the UAV lands at the next launch spot.
-        onward = (one._replace(land=following.launch) for one, following in pairwise(flights))
-        flights = [*onward, flights[-1]]
+        onward = (one._replace(land=following.launch) for one, following in pairwise(waves))
+        waves = [*onward, waves[-1]]
     try:
-        return Solution(_fill_days(problem, flights))
+        return Solution(_fill_days(problem, waves))
     except BrokenRuleError as broken:
         raise InputError(
             "RBPP has to carry the UAV between these spots, and carrying is not allowed. "
@@ -26,8 +26,8 @@ def solve_rbpp(problem: Problem) -> Solution:
         ) from broken
 
 
-def _nearest_first(problem: Problem, lone: list[Flight]) -> list[int]:
-    launches = [flight.launch for flight in lone]
+def _nearest_first(problem: Problem, lone: list[Wave]) -> list[int]:
+    launches = [wave.launch for wave in lone]
     towers = np.arange(problem.tower_count)
     times_s = problem.drive_s[problem.origin(0), launches] + problem.outbound_s[towers, launches]
     order = []
@@ -38,18 +38,16 @@ def _nearest_first(problem: Problem, lone: list[Flight]) -> list[int]:
     return order
 
 
-def _fill_days(problem: Problem, flights: list[Flight]) -> Routes:
+def _fill_days(problem: Problem, waves: list[Wave]) -> Routes:
     routes: Routes = [[]]
     van, clock_s = problem.origin(0), 0.0
-    for flight in flights:
-        end_s = time_flight(
-            problem, flight, clock_s + problem.drive_s[van, flight.launch].item()
-        ).end_s
-        home_s = end_s + float(problem.drive_s[flight.land, problem.depot])
+    for wave in waves:
+        end_s = time_wave(problem, wave, clock_s + problem.drive_s[van, wave.launch].item()).end_s
+        home_s = end_s + float(problem.drive_s[wave.land, problem.depot])
         if home_s > problem.rules.limit_s(len(routes) - 1) and van != problem.depot:
             routes.append([])
-            end_s = time_route(problem, [flight], len(routes) - 1).flights[0].end_s
-        routes[-1].append(flight)
-        van, clock_s = flight.land, end_s
+            end_s = time_route(problem, [wave], len(routes) - 1).waves[0].end_s
+        routes[-1].append(wave)
+        van, clock_s = wave.land, end_s
     time_route(problem, routes[0], 0)
     return routes

@@ -16,9 +16,9 @@ from planner.model.routes import DAY_COLOURS, CrewDay, Sortie
 from planner.model.settings import Settings
 from planner.model.site import Area, Hazard, Site, Spot, Tower
 from planner.planning.drafts import Draft
-from planner.planning.survey import off_road
-from planner.roads.kerbs import kerbs_for
+from planner.planning.problem_building import off_road
 from planner.roads.network import network_for
+from planner.roads.parking_candidates import parking_candidates_for
 
 _MAJOR = ("motorway", "trunk", "primary", "secondary")
 
@@ -116,7 +116,9 @@ def site_layer(site: Site, settings: Settings) -> dict[str, Any]:
         with contextlib.suppress(InputError):  # no road to stop on
             network = network_for(site, settings.use_tracks)
             stranded = off_road(list(site.spots), network)
-            cautions = kerbs_for(site.area, network).cautions([s.position for s in site.spots])
+            cautions = parking_candidates_for(site.area, network).cautions(
+                [s.position for s in site.spots]
+            )
     return {
         "towers": [_tower(tower, settings) for tower in site.towers],
         "spots": [
@@ -153,7 +155,7 @@ def _tower(tower: Tower, settings: Settings) -> dict[str, Any]:
     state = "out" if not tower.included else "done" if tower.done else "todo"
     height = f", {tower.height_m:g} m tall" if tower.height_m else ""
     notes = {"out": "Not in this job", "done": "Done"}
-    note = notes.get(state, duration(settings.inspect_s(tower)) + height)
+    note = notes.get(state, duration(tower.inspect_s(settings)) + height)
     note += f", {tower.voltage_kv:g} kV" if tower.voltage_kv else ""
     note += f"\nDue {short_date(tower.due)}" if tower.due else ""
     note += f"\nMoved to day {tower.day}" if tower.day else ""

@@ -7,7 +7,7 @@ import pytest
 
 from planner import export, load_site
 from planner.common.progress import Progress
-from planner.field import ledger
+from planner.field import inspection_log
 from planner.field.returns import with_done_files
 from planner.sources.photos import read_photo
 from tests.support.photos import MINUTES, fly_with_a_camera, write_photo
@@ -48,7 +48,9 @@ def test_pictures_find_their_towers_between_two_lines(plan, photos, tmp_path, ha
     assert "No photo: T3." in told
     site = taken(TWINS, tmp_path / "photos.csv")
     assert [tower.id for tower in site.towers if not tower.done] == ["T3"]
-    assert ledger.measured_minutes(site) == [("inspect_min", 9, pytest.approx(MINUTES, abs=0.2))]
+    assert inspection_log.measured_minutes(site) == [
+        ("inspect_min", 9, pytest.approx(MINUTES, abs=0.2))
+    ]
     assert taken(site, tmp_path / "photos.csv", tmp_path / "card") == site
 
 
@@ -129,4 +131,4 @@ def test_a_day_in_krems_by_another_simulator(data, photos, tmp_path):
     assert sum(row["tower"] == truth[file] for file, row in rows.items()) > 0.97 * len(truth)
     site = taken(site, tmp_path / "photos.csv")
     assert {tower.id for tower in site.towers if tower.done} <= set(truth.values())
-    assert ledger.measured_minutes(site)[0].minutes == pytest.approx(6.5, abs=0.5)
+    assert inspection_log.measured_minutes(site)[0].minutes == pytest.approx(6.5, abs=0.5)

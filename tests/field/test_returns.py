@@ -5,13 +5,13 @@ import pytest
 
 from planner import InputError, load_plan
 from planner.exports.markup import csv_table
-from planner.field import ledger
+from planner.field import inspection_log
 from planner.field.returns import read_returned
 from planner.model.settings import Settings
 from planner.planning.kept import with_kept_days
 from planner.projects.edits import changed, with_id_followed
-from planner.projects.going_on import going_on_from, next_date
 from planner.projects.project import Project, Result
+from planner.projects.replanning import next_date, replanned_from
 from tests.support.sites import plan_quickly, street
 
 SITE = street([(east, 150) for east in range(-900, 1000, 200)], [(-500, 0), (500, 0)])
@@ -29,7 +29,7 @@ def progress(*marks, project="Street"):
 def taken(site, *contents):
     for content in contents:
         returned = read_returned(content, "file", site)
-        site = ledger.with_reports(returned.with_spots(site), returned.reports)
+        site = inspection_log.with_reports(returned.with_spots(site), returned.reports)
     return site
 
 
@@ -45,7 +45,7 @@ def test_the_latest_word_counts_in_whatever_order_files_arrive():
     for site in (taken(SITE, early, late), taken(SITE, late, early)):
         assert (done(site), [spot.closed for spot in site.spots]) == (["T1"], [True, False])
         assert taken(site, early, late) == site
-    record = csv_table(ledger.record_rows(site)).decode().splitlines()
+    record = csv_table(inspection_log.record_rows(site)).decode().splitlines()
     assert record[1:3] == [
         "T1,T1,,done,2027-04-05 10:00:00,crew,,,,",
         "T2,T2,,to do,2027-04-05 11:00:00,crew,,,Weather,'=1+1",
@@ -109,7 +109,7 @@ def test_the_rest_begins_on_tuesday_which_stays_as_sent_out(sent_out, monday):
         "wrong clock": (mark(tower, at="2031-01-01T10:00:00Z") for tower in first),
     }[monday]
     project = sent_out.but(site=taken(sent_out.site, progress(*marks)))
-    site, settings = going_on_from(project, next_date(project))
+    site, settings = replanned_from(project, next_date(project))
     rest = plan_quickly(site, **settings.model_dump())
     assert rest.crew_days[0].date == date(2027, 4, 6)
     assert [t.id for t in rest.towers_on(rest.crew_days[0])] == [
@@ -122,7 +122,7 @@ def test_a_new_id_keeps_its_record_and_its_day(sent_out):
     tower = sent_out.result.plan.towers_on(sent_out.result.plan.crew_days[0])[0]
     site = taken(sent_out.site, progress(mark(tower, "not done", reason="Weather")))
     site = with_id_followed(changed(site, "tower", [tower.id], id="K-1"), "tower", tower.id, "K-1")
-    assert [row["Tower"] for row in ledger.record_rows(site) if row["Reason"]] == ["K-1"]
+    assert [row["Tower"] for row in inspection_log.record_rows(site) if row["Reason"]] == ["K-1"]
     assert plan_quickly(site, **sent_out.settings.model_dump()).days_of({"K-1"}) == {1}
 
 

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from planner.common.progress import Progress
 from planner.flight.aircraft import Aircraft
-from planner.flight.empty_sky import Flights
+from planner.flight.airspace import airspace_over
+from planner.flight.empty_sky import EmptySkyLegs
 from planner.flight.legs import Legs
-from planner.flight.sky import sky_over
 from planner.model.settings import Settings
 from tests.support.sites import FRAME, at, street, zone
 
@@ -23,13 +23,13 @@ def test_learning_walls_one_by_one_finds_the_way_that_the_whole_graph_does(seed)
         zone(shapely.Polygon(random.uniform(-900, 900, 2) + random.uniform(-350, 350, (5, 2))))
         for _ in range(9)
     ]
-    sky = sky_over(street([], zones=zones), Settings(), FRAME)
+    airspace = airspace_over(street([], zones=zones), Settings(), FRAME)
     points_m = random.uniform(-1400, 1400, (8, 2))
-    positions = [at(*point) for point in points_m[~sky.walls.closes(points_m)]]
-    expected_m = 10 * Flights(FRAME, sky.walls, positions, Settings(), Progress()).matrix_s(
-        Progress()
-    )
-    legs = Legs(sky, Aircraft.of(Settings()), FRAME.to_metres(positions), len(positions), None)
+    positions = [at(*point) for point in points_m[~airspace.keep_outs.closes(points_m)]]
+    expected_m = 10 * EmptySkyLegs(
+        FRAME, airspace.keep_outs, positions, Settings(), Progress()
+    ).matrix_s(Progress())
+    legs = Legs(airspace, Aircraft.of(Settings()), FRAME.to_metres(positions), len(positions), None)
     for pair in combinations(range(len(positions)), 2):
         path = legs.path(*pair)
         length_m = np.hypot(*np.diff(path.waypoints_m[:, :2], axis=0).T).sum()

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner.common.progress import Progress
-from planner.flight.empty_sky import Flights
-from planner.flight.walls import Walls
+from planner.flight.empty_sky import EmptySkyLegs
+from planner.flight.keep_outs import KeepOuts
 from planner.model.geo import Bounds, length_m
 from planner.model.settings import Settings
 from tests.support.sites import FRAME, at, zone
@@ -19,9 +19,9 @@ EVERYWHERE = Bounds(10, 49, 12, 51)
 
 
 def flights(points_m, shapes_m=(), margin_m=0, **fields):
-    walls = Walls(FRAME, [zone(shape) for shape in shapes_m], margin_m, EVERYWHERE)
-    found = Flights(
-        FRAME, walls, [at(*point) for point in points_m], Settings(**fields), Progress()
+    keep_outs = KeepOuts(FRAME, [zone(shape) for shape in shapes_m], margin_m, EVERYWHERE)
+    found = EmptySkyLegs(
+        FRAME, keep_outs, [at(*point) for point in points_m], Settings(**fields), Progress()
     )
     return found, found.matrix_s(Progress())
 
@@ -63,10 +63,10 @@ def test_detours_keep_the_margin_and_are_as_short_as_a_plain_search_finds(seed, 
         shapely.Polygon(random.uniform(-900, 900, 2) + random.uniform(-400, 400, (5, 2)))
         for _ in range(4)
     ]
-    walls = Walls(FRAME, [zone(shape) for shape in shapes], margin_m, EVERYWHERE)
-    ground = shapely.union_all([FRAME.project(each.shape) for each in walls.zones])
+    keep_outs = KeepOuts(FRAME, [zone(shape) for shape in shapes], margin_m, EVERYWHERE)
+    ground = shapely.union_all([FRAME.project(each.shape) for each in keep_outs.zones])
     points_m = random.uniform(-1400, 1400, (7, 2))
-    points_m = points_m[~walls.closes(points_m)]
+    points_m = points_m[~keep_outs.closes(points_m)]
     found, times_s = flights(points_m, shapes, margin_m)
 
     wider = ground.buffer(1.15 * margin_m + 5, quad_segs=2)

@@ -15,7 +15,7 @@ from planner.model.geo import Place
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.planning import layout, plan_site
-from planner.planning.survey import survey
+from planner.planning.problem_building import build_problem
 from planner.projects.edits import changed
 from tests.support.flying import faults
 from tests.support.sites import FRAME, hills, place, plan_quickly, road, street, wire, zone
@@ -214,9 +214,11 @@ def test_the_paper_keeps_its_empty_sky():
 
 def test_a_change_of_endurance_works_out_no_leg_again(monkeypatch):
     site = valley([(200, 0)])
-    first = survey(site, Settings(), Progress()).problem.flight_s
+    first = build_problem(site, Settings(), Progress()).problem.flight_s
     monkeypatch.setattr(legs, "fly_legs", None)
-    assert (survey(site, Settings(endurance_min=50), Progress()).problem.flight_s == first).all()
+    assert (
+        build_problem(site, Settings(endurance_min=50), Progress()).problem.flight_s == first
+    ).all()
 
 
 @pytest.mark.parametrize("stopped", [False, True])

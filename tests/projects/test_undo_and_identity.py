@@ -12,7 +12,7 @@ from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning.proposals import propose_spots
-from planner.projects import overruling, store
+from planner.projects import overrides, store
 from planner.projects.edits import apply_edit
 from planner.projects.project import Project, read_project, write_project
 from planner.projects.towns import Town, new_project
@@ -122,7 +122,7 @@ def test_a_skipped_tower_is_not_moved(workspace):
     (skipped,) = planned(workspace).with_status("skipped")
     assert "No battery would last" in skipped.reason
     with pytest.raises(InputError, match="the plan skips T5"):
-        overruling.moved(workspace.project, ["T5"], 1)
+        overrides.moved(workspace.project, ["T5"], 1)
 
 
 def test_a_depot_or_a_zone_alone_ties_a_project_to_its_place(demo):

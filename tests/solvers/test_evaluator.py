@@ -4,24 +4,24 @@ import numpy as np
 import pytest
 
 from planner.solvers.evaluator import BrokenRuleError, evaluate
-from planner.solvers.problem import Flight
-from planner.solvers.reach import obstacles
+from planner.solvers.problem import Wave
+from planner.solvers.reach import out_of_reach
 from tests.support.problems import on_a_line
 
-ONWARD = [[Flight(0, (0, 1), 1)]]
+ONWARD = [[Wave(0, (0, 1), 1)]]
 
 
 def test_times_worked_out_by_hand():
     problem = on_a_line([20, 50], [10, 60], drive_factor=2, takeoff_landing_s=30, turnaround_s=40)
     (route,) = evaluate(problem, ONWARD).routes
-    assert (route.flights[0].start_s, route.flights[0].end_s) == (20 + 40, 60 + 30 + 50 + 200)
+    assert (route.waves[0].start_s, route.waves[0].end_s) == (20 + 40, 60 + 30 + 50 + 200)
     assert route.duration_s == 340 + 120
     assert evaluate(problem, ONWARD).overhead_s == 260
 
 
 def test_the_uav_hovers_for_a_late_van():
-    (flight,) = evaluate(on_a_line([20, 50], [10, 60], drive_factor=10), ONWARD).routes[0].flights
-    assert (flight.sorties[0].own_s, flight.end_s - flight.start_s) == (250, 500)
+    (wave,) = evaluate(on_a_line([20, 50], [10, 60], drive_factor=10), ONWARD).routes[0].waves
+    assert (wave.sorties[0].own_s, wave.end_s - wave.start_s) == (250, 500)
 
 
 @pytest.mark.parametrize(
@@ -32,9 +32,9 @@ def test_the_uav_hovers_for_a_late_van():
         ({"same_spot": True}, ONWARD, "lands where"),
         ({"shift_s": 249}, ONWARD, "shift"),
         ({"shift_s": 900, "shift_left_s": 249}, ONWARD, "shift"),
-        ({"carry": False}, [[Flight(0, (0,), 0), Flight(1, (1,), 1)]], "carry"),
-        ({}, [[Flight(0, (0,), 0)]], "each tower"),
-        ({}, [[Flight(0, (0,), 0)], [Flight(1, (1,), 1)]], "one route"),
+        ({"carry": False}, [[Wave(0, (0,), 0), Wave(1, (1,), 1)]], "carry"),
+        ({}, [[Wave(0, (0,), 0)]], "each tower"),
+        ({}, [[Wave(0, (0,), 0)], [Wave(1, (1,), 1)]], "one route"),
     ],
 )
 def test_broken_rules_are_named(rules, routes, broken):
@@ -46,11 +46,11 @@ def test_range_counts_from_either_spot():
     problem = replace(on_a_line([20, 50], [10, 60]), in_range=np.eye(2, dtype=bool))
     assert evaluate(problem, ONWARD).mission_s == 250
     with pytest.raises(BrokenRuleError, match="range"):
-        evaluate(problem, [[Flight(0, (0, 1), 0)]])
+        evaluate(problem, [[Wave(0, (0, 1), 0)]])
 
 
 def test_obstacles_say_what_would_be_needed():
-    found = obstacles(on_a_line([10, 300, 700], [0], shift_s=500))
+    found = out_of_reach(on_a_line([10, 300, 700], [0], shift_s=500))
     assert {t: (o.rule, o.needed_s) for t, o in found.items()} == {
         1: ("shift", 700),
         2: ("battery", 1500),

@@ -8,7 +8,7 @@ from planner.model.search import Search
 from planner.solvers.evaluator import evaluate
 from planner.solvers.exact.enumeration import solve_by_enumeration
 from planner.solvers.exact.zero_one import solve_zero_one
-from planner.solvers.problem import Flight
+from planner.solvers.problem import Wave
 from planner.solvers.rbpp import solve_rbpp
 from planner.solvers.solve import solve
 from tests.support.problems import on_a_line, random_problem
@@ -53,12 +53,12 @@ def test_refusals_say_why(towers, rules, why):
 
 def test_rbpp_goes_to_the_nearest_tower_from_its_nearest_spot():
     routes = solve_rbpp(on_a_line([95, 10, 30], [0, 100], drive_factor=1)).routes
-    assert routes == [[Flight(0, (1,), 0), Flight(0, (2,), 0), Flight(1, (0,), 1)]]
+    assert routes == [[Wave(0, (1,), 0), Wave(0, (2,), 0), Wave(1, (0,), 1)]]
 
 
 def test_rbpp_lands_at_the_next_spot_where_it_may_not_carry():
     routes = solve_rbpp(on_a_line([10, 95], [0, 100], drive_factor=1, carry=False)).routes
-    assert routes == [[Flight(0, (0,), 1), Flight(1, (1,), 1)]]
+    assert routes == [[Wave(0, (0,), 1), Wave(1, (1,), 1)]]
 
 
 @given(st.integers(0, 10**6))
@@ -66,5 +66,5 @@ def test_rbpp_keeps_every_rule(seed):
     problem = random_problem(seed, 20, 8)
     routes = solve(problem, Search(solver="rbpp"), Progress()).routes
     assert (
-        sum(len(route.flights) for route in evaluate(problem, routes).routes) == problem.tower_count
+        sum(len(route.waves) for route in evaluate(problem, routes).routes) == problem.tower_count
     )

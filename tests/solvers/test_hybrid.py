@@ -18,7 +18,7 @@ from planner.solvers.hybrid.regrouping.roster import new_roster
 from planner.solvers.hybrid.search import default_seconds, solve_hybrid
 from planner.solvers.hybrid.tables import build_tables
 from planner.solvers.hybrid.tuning import TUNING
-from planner.solvers.problem import Flight
+from planner.solvers.problem import Wave
 from planner.solvers.randomness import new_random
 from planner.solvers.solve import solve
 from tests.support.problems import on_a_line, random_problem
@@ -43,10 +43,10 @@ def every_plan_in_order(problem, done=0):
     spots = range(problem.spot_count)
     for end in range(done + 1, problem.tower_count + 1):
         for rest, launch, land in product(every_plan_in_order(problem, end), spots, spots):
-            flight = Flight(launch, tuple(range(done, end)), land)
-            yield [[flight, *rest[0]], *rest[1:]]
+            wave = Wave(launch, tuple(range(done, end)), land)
+            yield [[wave, *rest[0]], *rest[1:]]
             if rest[0]:
-                yield [[flight], *rest]
+                yield [[wave], *rest]
 
 
 @settings(max_examples=40)
@@ -173,7 +173,7 @@ def test_a_warm_start_keeps_what_was_found_and_adds_what_is_missing():
     good = run(problem, iterations=50_000).routes
     assert cost_s(problem, run(problem, good, iterations=1).routes) <= cost_s(problem, good) + 0.01
     assert cost_s(problem, run(problem, iterations=1).routes) > cost_s(problem, good) + 1
-    partial = [[flight._replace(launch=-1) for flight in good[-1][1:]]]
+    partial = [[wave._replace(launch=-1) for wave in good[-1][1:]]]
     assert evaluate(problem, run(problem, partial, iterations=1).routes).overhead_s > 0
 
 

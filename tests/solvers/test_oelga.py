@@ -13,7 +13,7 @@ from planner.solvers.evaluator import evaluate
 from planner.solvers.oelga import genes
 from planner.solvers.oelga.correction import assess, new_chain
 from planner.solvers.oelga.search import roulette
-from planner.solvers.problem import Flight
+from planner.solvers.problem import Wave
 from planner.solvers.randomness import new_random
 from planner.solvers.solve import solve
 from tests.support.problems import on_a_line, random_problem
@@ -33,8 +33,8 @@ def array(*values):
 
 def test_figure_2_encoding():
     assert genes.decode(array(1, 2, 0, 8, 5, 6, 0, 4, 9)) == [
-        Flight(0, (0, 3), 2),
-        Flight(2, (2, 1), 4),
+        Wave(0, (0, 3), 2),
+        Wave(2, (2, 1), 4),
     ]
 
 

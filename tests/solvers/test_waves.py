@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.solvers.evaluator import BrokenRuleError, evaluate, time_flight
-from planner.solvers.problem import Flight
+from planner.solvers.evaluator import BrokenRuleError, evaluate, time_wave
+from planner.solvers.problem import Wave
 from planner.solvers.solve import solve
 from tests.support.problems import on_a_line, random_problem
 
@@ -27,27 +27,27 @@ def cost_s(problem, routes):
 
 
 def times_s(problem, wave):
-    return [(s.towers, s.start_s, s.end_s) for s in time_flight(problem, wave).sorties]
+    return [(s.towers, s.start_s, s.end_s) for s in time_wave(problem, wave).sorties]
 
 
 def test_the_shortest_takes_off_first_and_lands_first():
     problem = on_a_line([50, -60, 200], [0], uavs=3, turnaround_s=240)
-    assert times_s(problem, Flight(0, (0, 1, 2), 0, (1, 2))) == [
+    assert times_s(problem, Wave(0, (0, 1, 2), 0, (1, 2))) == [
         ((0,), 240, 440),
         ((1,), 270, 490),
         ((2,), 300, 800),
     ]
     problem.stacking.extra_s[0] = 100
-    assert times_s(problem, Flight(0, (0, 1), 0, (1,))) == [((0,), 240, 540), ((1,), 270, 570)]
+    assert times_s(problem, Wave(0, (0, 1), 0, (1,))) == [((0,), 240, 540), ((1,), 270, 570)]
 
 
 def test_the_van_leaves_after_the_last_take_off_and_the_wait_uses_the_battery():
-    wave = Flight(0, (0, 1), 1, (1,))
+    wave = Wave(0, (0, 1), 1, (1,))
     problem = on_a_line([40, 60], [0, 100], drive_factor=5, uavs=2, endurance_s=530)
     assert times_s(problem, wave) == [((0,), 30, 560), ((1,), 60, 590)]
     for rules, broken in (({"endurance_s": 529, "uavs": 2}, "battery"), ({}, "no more aircraft")):
         with pytest.raises(BrokenRuleError, match=broken):
-            time_flight(on_a_line([40, 60], [0, 100], drive_factor=5, **rules), wave)
+            time_wave(on_a_line([40, 60], [0, 100], drive_factor=5, **rules), wave)
 
 
 def crowded(problem, seed):
@@ -83,7 +83,7 @@ def test_a_plan_made_under_other_rules_is_mended(seed):
     assume(after.tower_count)
     known = [
         [
-            Flight.of(
+            Wave.of(
                 w.launch,
                 [s for s in ([t for t in s if t < after.tower_count] for s in w.stretches) if s],
                 -1,

@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import floyd_warshall
 from scipy.spatial.distance import cdist
 
 from planner.solvers.problem import Problem, Rules
-from planner.solvers.reach import obstacles
+from planner.solvers.reach import out_of_reach
 
 
 def random_problem(seed, towers, spots, as_in_paper=False, **fixed):
@@ -41,7 +41,7 @@ def random_problem(seed, towers, spots, as_in_paper=False, **fixed):
         in_range=distance_m[:towers, towers:] <= range_m,
         rules=Rules(**rules | fixed),
     )
-    blocked = obstacles(problem)
+    blocked = out_of_reach(problem)
     return problem.with_towers([tower for tower in range(towers) if tower not in blocked])
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner import Settings, load_site
 from planner.common.progress import Progress
-from planner.planning.survey import survey
+from planner.planning.problem_building import build_problem
 from tests.support.sites import FRAME, osm_xml
 
 BLOCK_M, SPAN_M = 260, 330
@@ -86,7 +86,7 @@ def town_case(extract, **rules):
     settings = Settings(
         same_spot=rules.get("same_spot", False), max_range_m=rules.get("max_range_m")
     )
-    found = survey(load_site(osm=extract), settings, Progress())
+    found = build_problem(load_site(osm=extract), settings, Progress())
     towers_m, spots_m = (
         FRAME.to_metres([p.position for p in each]) for each in (found.towers, found.spots)
     )

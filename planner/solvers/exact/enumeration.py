@@ -11,7 +11,7 @@ import numpy as np
 from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.solvers.evaluator import Times, pad_times_s
-from planner.solvers.problem import Flight, Problem, Routes, Solution
+from planner.solvers.problem import Problem, Routes, Solution, Wave
 
 MAX_TOWERS = 8
 MAX_SPOTS = 60
@@ -38,7 +38,7 @@ def solve_by_enumeration(problem: Problem, progress: Progress) -> Solution:
     cost_s, days = best[everything]
     if cost_s == np.inf:
         raise InputError("No plan does without carrying the UAV. Allow carrying.")
-    routes: Routes = [(later if n else first).flights(towers) for n, towers in enumerate(days)]
+    routes: Routes = [(later if n else first).route(towers) for n, towers in enumerate(days)]
     return Solution(routes, optimal=True)
 
 
@@ -109,9 +109,9 @@ class _Wave:
             )
             self.time_s[is_better], self._best[is_better] = time_s[is_better], number
 
-    def flight(self, launch: int, land: int) -> Flight:
+    def wave(self, launch: int, land: int) -> Wave:
         sorties = [self._sorties[share] for share in self._shares[self._best[launch, land]]]
-        return Flight.of(launch, [s.orders[s.best_order[launch, land]] for s in sorties], land)
+        return Wave.of(launch, [s.orders[s.best_order[launch, land]] for s in sorties], land)
 
 
 class _Day:
@@ -140,13 +140,13 @@ class _Day:
         length_s = (self.landed_s[towers] + self.home_s).min() if towers else self.empty_s
         return length_s if length_s <= self.limit_s else np.inf
 
-    def flights(self, towers: int) -> list[Flight]:
-        flights, onward_s = [], self.home_s
+    def route(self, towers: int) -> list[Wave]:
+        waves, onward_s = [], self.home_s
         while towers:
             land = int((self.landed_s[towers] + onward_s).argmin())
             options = {last: self._ending_s(towers, last)[:, land] for last in _subsets(towers)}
             last = min(options, key=lambda subset: options[subset].min())
             launch = int(options[last].argmin())
-            flights.append(self.waves[last].flight(launch, land))
+            waves.append(self.waves[last].wave(launch, land))
             towers, onward_s = towers - last, self.carry_s[:, launch]
-        return flights[::-1]
+        return waves[::-1]

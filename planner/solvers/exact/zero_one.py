@@ -9,7 +9,7 @@ import numpy as np
 from planner.common.errors import CancelledError, InputError
 from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.solvers.problem import Flight, Problem, Solution
+from planner.solvers.problem import Problem, Solution, Wave
 
 MAX_TOWERS = 30
 DEFAULT_SECONDS = 60.0
@@ -146,8 +146,8 @@ def _overhead_s(problem: Problem, arc: _Arc) -> float:
     return _leaving_s(problem, arc) + launch_s
 
 
-def _flights(arcs: list[_Arc]) -> list[Flight]:
-    leaving, flights = {arc.origin: arc for arc in arcs}, []
+def _flights(arcs: list[_Arc]) -> list[Wave]:
+    leaving, waves = {arc.origin: arc for arc in arcs}, []
     for arc in [arc for arc in arcs if arc.origin is None]:
         while arc.goal is not None:
             if arc.launch is not None:
@@ -155,5 +155,5 @@ def _flights(arcs: list[_Arc]) -> list[Flight]:
             towers.append(arc.goal)
             arc = leaving[arc.goal]
             if arc.land is not None:
-                flights.append(Flight(launch, tuple(towers), arc.land))
-    return flights
+                waves.append(Wave(launch, tuple(towers), arc.land))
+    return waves

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from planner.common.compiled import inlined, kernel
 from planner.solvers.hybrid.parking import VISIT, Records
 from planner.solvers.hybrid.tables import Tables
-from planner.solvers.problem import Flight, Routes
+from planner.solvers.problem import Routes, Wave
 
 
 def as_visits(tables: Tables, order: NDArray[np.int_] | list[int]) -> Records:
@@ -104,10 +104,10 @@ def sortie_crossover(
 
 def from_routes(tables: Tables, routes: Routes) -> Records:
     rows = [
-        (tower, flight.launch, flight.land, 0, False)
+        (tower, wave.launch, wave.land, 0, False)
         for route in routes
-        for flight in route
-        for tower in flight.towers
+        for wave in route
+        for tower in wave.towers
     ]
     visits = np.array(rows, VISIT)
     for end in ("launch", "land"):
@@ -121,7 +121,7 @@ def to_routes(tables: Tables, visits: Records) -> Routes:
     firsts = visits[["day", "launch", "land"]][starts].tolist()
     sorties = zip(firsts, pairwise([*starts.tolist(), len(towers)]), strict=True)
     routes = [
-        [Flight(launch, tuple(towers[begin:end]), land) for (_, launch, land), (begin, end) in day]
+        [Wave(launch, tuple(towers[begin:end]), land) for (_, launch, land), (begin, end) in day]
         for _, day in groupby(sorties, key=lambda sortie: sortie[0][0])
     ]
     return [[], *routes] if tables.resumed and visits["day"][0] > 0 else routes

@@ -104,7 +104,7 @@ def _solve_in_waves(
         alone = solve_hybrid(single, part, quiet, tuning=TUNING)
         progress.so_far = board
         start = walkers[0].mended(waves.from_routes(problem, tables, alone.routes))
-    in_waves = any(flight.cuts for route in earlier or () for flight in route)
+    in_waves = any(wave.cuts for route in earlier or () for wave in route)
     heat = waves.first_heat(budget, problem.tower_count, in_waves)
     best = waves.improve(walkers, start, heat, min(budget.share_used(0), 0.99))
     return Solution(waves.to_routes(best.visits), board.history)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from planner.common.compiled import kernel
 from planner.solvers.problem import Problem
-from planner.solvers.reach import lone_flights
+from planner.solvers.reach import lone_sorties
 
 # Forbidden carrying is dear rather than impossible, so that the search can work its way out.
 FORBIDDEN_S = 1e6
@@ -110,7 +110,7 @@ def _near_towers(problem: Problem) -> NDArray[np.int32]:
 def _near_spots(problem: Problem) -> NDArray[np.int32]:
     """Each tower's spots. Those of a valid lone sortie lead, so that any order has a plan."""
     round_trip_s = problem.outbound_s + problem.inbound_s
-    for launch, (tower,), land, _ in lone_flights(problem):
+    for launch, (tower,), land, _ in lone_sorties(problem):
         round_trip_s[tower, [launch, land]] = -1
     return _smallest(round_trip_s, NEAR_SPOTS)
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.common.compiled import inlined, kernel
-from planner.solvers.problem import Flight
+from planner.solvers.problem import Wave
 from planner.solvers.randomness import Random, below, uniform
 
 Genes = NDArray[np.int32]
@@ -20,10 +20,10 @@ FLY_ON = 0
 FLY_ON_SHARE = 0.5
 
 
-def decode(chromosome: Genes) -> list[Flight]:
+def decode(chromosome: Genes) -> list[Wave]:
     stops = [place for place in range(0, len(chromosome), 2) if chromosome[place] != FLY_ON]
     return [
-        Flight(
+        Wave(
             launch=int(chromosome[begin]) // 2,
             towers=tuple(int(gene) // 2 - 1 for gene in chromosome[begin + 1 : end : 2]),
             land=int(chromosome[end]) // 2,

@@ -75,10 +75,10 @@ def roulette(fitness_s: NDArray[np.float64], wheel: np.random.Generator) -> NDAr
 
 def _routes(chain: Chain, chromosome: Genes) -> Routes:
     assess(chain, chromosome[None, :], np.empty(1), np.empty(1), new_random(0))
-    flights, routes = decode(chromosome), []
-    end = len(flights)
+    waves, routes = decode(chromosome), []
+    end = len(waves)
     while end >= 0:
         began = int(chain.day_began[end])
-        routes.append(flights[max(began, 0) : end])
+        routes.append(waves[max(began, 0) : end])
         end = began
     return routes[::-1]

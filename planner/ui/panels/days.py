@@ -6,7 +6,7 @@ from planner.common.wording import listed, short_date
 from planner.model.plan import Plan
 from planner.model.routes import CrewDay
 from planner.planning.kept import blamed_day, with_kept_days
-from planner.projects import overruling
+from planner.projects import overrides
 from planner.projects.workspace import Workspace
 from planner.ui import units
 from planner.ui.widgets import clickable_table
@@ -41,7 +41,7 @@ def keep_button(workspace: Workspace, day: CrewDay) -> None:
         return
     if day.day in project.kept_day_numbers:
         if st.button(f"Release day {day.day}", icon=":material/lock_open:"):
-            workspace.change(site=overruling.released(project.site, plan, day.day))
+            workspace.change(site=overrides.released(project.site, plan, day.day))
             st.rerun()
         return
     hint = "Planning again leaves its towers, their order and its spots alone."

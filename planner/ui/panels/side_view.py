@@ -6,8 +6,8 @@ import altair as alt
 import pandas as pd
 import streamlit as st
 
+from planner.flight.airspace import airspace_of
 from planner.flight.side_view import SideView, side_view
-from planner.flight.sky import sky_of
 from planner.model.plan import Plan
 from planner.model.routes import Sortie
 from planner.model.terrain import Terrain
@@ -30,9 +30,9 @@ def draw(plan: Plan, sortie: Sortie, terrain: Terrain | None) -> None:
         elif plan.ground == "terrain" and terrain is None:
             widgets.note("info", f"{plan.label(sortie)}. {sortie.profile.summary}")
         else:
-            sky = sky_of(plan, terrain)
+            airspace = airspace_of(plan, terrain)
             widgets.quiet(f"{plan.label(sortie)}. {sortie.profile.summary}")
-            chart = _chart(side_view(plan, sortie, sky))
+            chart = _chart(side_view(plan, sortie, airspace))
             st.container(key="side-chart").altair_chart(chart, width="stretch")
 
 

@@ -68,7 +68,7 @@ def draw(workspace: Workspace) -> None:
             workspace.plan(briefly=True)
             live.wait_for_a_draft(workspace)
     if aircraft:
-        workspace.findings["aircraft"] = aircraft
+        workspace.outcomes["aircraft"] = aircraft
         workspace.tell(
             f"Starting values for the {aircraft}. Check them against your own flight logs."
         )

@@ -63,7 +63,7 @@ def draw(workspace: Workspace) -> None:
         ground.terrain(workspace)
 
     def start(work: Callable[[Progress], _Loaded]) -> None:
-        workspace.findings.pop(_UNDECIDED, None)
+        workspace.outcomes.pop(_UNDECIDED, None)
         workspace.run("area", work, partial(_loaded, workspace, with_towers, with_poles))
         st.rerun()
 
@@ -99,7 +99,7 @@ def _loaded(workspace: Workspace, with_towers: bool, with_poles: bool, loaded: _
     is_far = town.is_far_from(site)
     lacks_towers = with_towers and not towers and (is_far or not site.towers)
     if lacks_towers or not (is_far or town.is_surely_for(site)):
-        workspace.findings[_UNDECIDED] = town, lacks_towers
+        workspace.outcomes[_UNDECIDED] = town, lacks_towers
         workspace.next_page = "Area"
     else:
         _adopt(workspace, town, is_new_project=is_far)
@@ -107,9 +107,9 @@ def _loaded(workspace: Workspace, with_towers: bool, with_poles: bool, loaded: _
 
 def _question(workspace: Workspace) -> None:
     box = st.container()
-    if _UNDECIDED not in workspace.findings:
+    if _UNDECIDED not in workspace.outcomes:
         return
-    (town, lacks_towers), site = workspace.findings[_UNDECIDED], workspace.project.site
+    (town, lacks_towers), site = workspace.outcomes[_UNDECIDED], workspace.project.site
     with box.container(border=True, gap="xsmall"):
         if lacks_towers:
             text = "has no towers in OpenStreetMap. Choose another area, or add your own."
@@ -123,7 +123,7 @@ def _question(workspace: Workspace) -> None:
                 _adopt(workspace, town, *answer)
                 st.rerun()
         if st.button("Cancel", "drop-town", type="tertiary"):
-            del workspace.findings[_UNDECIDED]
+            del workspace.outcomes[_UNDECIDED]
             st.rerun()
 
 
@@ -154,7 +154,7 @@ def _adopt(
         workspace.open_new(project)
     else:
         workspace.change(site=town.as_roads_of(workspace.project.site, adds_towers))
-    workspace.findings.pop(_UNDECIDED, None)
+    workspace.outcomes.pop(_UNDECIDED, None)
     towers = counted(len(workspace.project.site.towers), "tower")
     workspace.tell(f"Loaded {town.area.name}, with {towers}. {notice}".strip())
     for notice in town.notices:

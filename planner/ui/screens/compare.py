@@ -37,7 +37,7 @@ def _uav_or_crew(workspace: Workspace) -> None:
     if st.button("Compare the two"):
         workspace.run(key, partial(reinforced, project.site, project.settings))
         st.rerun()
-    if plans := workspace.findings.get(key):
+    if plans := workspace.outcomes.get(key):
         rows = [
             {
                 "Choice": name,
@@ -73,7 +73,7 @@ def _what_if(workspace: Workspace) -> None:
             key, partial(what_if, project.site, project.settings, slider.name, values, earlier)
         )
         st.rerun()
-    if plans := workspace.findings.get(key):
+    if plans := workspace.outcomes.get(key):
         rows = [
             {
                 unit.label: unit.shown(value),

@@ -60,22 +60,22 @@ def _experiment(workspace: Workspace, name: str) -> None:
     if starts:
         workspace.run(key, partial(paper.EXPERIMENTS[name], paper.QUICK if quick else paper.FULL))
         st.rerun()
-    findings: paper.Findings | None = workspace.findings.get(key)
-    if findings is None:
+    outcomes: paper.Findings | None = workspace.outcomes.get(key)
+    if outcomes is None:
         if not workspace.job:
             widgets.note("info", "Press Run to see the results.")
         return
     widgets.note("info", f"{paper.NOT_ITS_POINTS} {paper.QUICK_IS_WORSE if quick else ''}")
     if name == "sensitivity":
         ours, theirs = st.columns(2)
-        ours.altair_chart(charts.heat_map(findings.rows, "Mean (min)", "Here"), width="stretch")
+        ours.altair_chart(charts.heat_map(outcomes.rows, "Mean (min)", "Here"), width="stretch")
         theirs.altair_chart(
-            charts.heat_map(findings.rows, "Published mean", "Published"), width="stretch"
+            charts.heat_map(outcomes.rows, "Published mean", "Published"), width="stretch"
         )
-    _results(findings.rows, key)
-    if sizes := list(dict.fromkeys(run.case.name for run in findings.best_runs)):
+    _results(outcomes.rows, key)
+    if sizes := list(dict.fromkeys(run.case.name for run in outcomes.best_runs)):
         size = st.radio("Best runs on", sizes, horizontal=True) if len(sizes) > 1 else sizes[0]
-        runs = [run for run in findings.best_runs if run.case.name == size]
+        runs = [run for run in outcomes.best_runs if run.case.name == size]
         for column, run in zip(st.columns(len(runs)), runs, strict=True):
             column.altair_chart(charts.routes(run), width=340)
         st.caption("Squares are spots, dots are towers, and each colour is a sortie.")
@@ -97,7 +97,7 @@ def _race(workspace: Workspace) -> None:
                 partial(race, project.site, project.settings, Search(seconds=seconds)),
             )
             st.rerun()
-    if result := workspace.findings.get(f"race {project.basis}"):
+    if result := workspace.outcomes.get(f"race {project.basis}"):
         _results([row for row in result.rows if "Sorties" in row], "race")
         refusals = (row for row in result.rows if "Sorties" not in row)
         widgets.notes("info", (f"{row['Solver']}: {row['Note']}" for row in refusals))

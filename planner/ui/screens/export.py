@@ -114,7 +114,7 @@ def _missions(
     cells, defaults = st.columns(3), MissionOptions()
     to = _GROUND_STATIONS[cells[0].selectbox("Ground station", _GROUND_STATIONS)]
     at_tower = {"hold": "Hold for the pilot", "ring": "Fly a ring of photos"}
-    tuned_for = workspace.findings.get("aircraft", "").removeprefix("DJI ")
+    tuned_for = workspace.outcomes.get("aircraft", "").removeprefix("DJI ")
     fitting = (
         n for n, (name, *_) in enumerate(DJI_AIRCRAFT.values()) if name.startswith(tuned_for)
     )
@@ -151,7 +151,7 @@ def _missions(
         terrain = (upload.name, upload.getvalue()) if upload else None
         workspace.run(job, partial(_prepare, plan, to, days, options, terrain))
         st.rerun()
-    if prepared := workspace.findings.get(job):
+    if prepared := workspace.outcomes.get(job):
         mission = _offer_missions(prepared, f"{stem}-{to}", offer)
         if mission.sortie in plan.sorties:
             side_view.draw(plan, mission.sortie, workspace.project.site.terrain)

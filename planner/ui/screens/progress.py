@@ -9,14 +9,14 @@ from planner.common.errors import InputError
 from planner.common.folders import is_folder, typed_path
 from planner.common.wording import counted, listed, short_date
 from planner.exports.markup import csv_table, slug
-from planner.field import album, ledger, returns
+from planner.field import inspection_log, photo_report, returns
 from planner.field.returned import Returned
 from planner.model.lines import power_lines
 from planner.model.reports import Report
 from planner.model.settings import FIRST_DATE, LAST_DATE, MAX_INSPECT_MIN
 from planner.model.site import Site
-from planner.projects.going_on import going_on_from, next_date
 from planner.projects.project import Project
+from planner.projects.replanning import next_date, replanned_from
 from planner.projects.workspace import Workspace
 from planner.sources.files import MAX_FILE_MB
 from planner.ui import widgets
@@ -51,7 +51,7 @@ def _uploads(workspace: Workspace) -> dict[str, Returned]:
     uploads = st.file_uploader(
         "Progress files from the crew's page, or tables from towerhop photos",
         accept_multiple_files=True,
-        key=f"returns-{workspace.findings.get('returns taken', 0)}",
+        key=f"returns-{workspace.outcomes.get('returns taken', 0)}",
         max_upload_size=MAX_FILE_MB,
     )
     found = {}
@@ -85,7 +85,7 @@ def _folder(workspace: Workspace) -> dict[str, Returned]:
             else:
                 workspace.run(_FOLDER, partial(returns.read_path, folder, site))
             st.rerun()
-    read = workspace.findings.get(_FOLDER)
+    read = workspace.outcomes.get(_FOLDER)
     is_current = read and {report.id for report in read.reports} <= {t.id for t in site.towers}
     return {"The photos": read} if read and is_current else {}
 
@@ -104,17 +104,17 @@ def _preview(workspace: Workspace, found: dict[str, Returned]) -> None:
             if not st.checkbox("Take it all the same", key=f"foreign-{number}-{name}"):
                 continue
         site, reports = returned.with_spots(site), reports + returned.reports
-    after = ledger.with_reports(site, reports)
-    if not (changes := ledger.changes(project.site, after)):
+    after = inspection_log.with_reports(site, reports)
+    if not (changes := inspection_log.changes(project.site, after)):
         widgets.note(
             "info", "Nothing would change." + " All of this has been taken already." * bool(reports)
         )
         return
-    widgets.note("success", ledger.summary(changes))
+    widgets.note("success", inspection_log.summary(changes))
     if st.button("Apply", type="primary", icon=":material/check:"):
         workspace.change(site=after)
-        workspace.findings.pop(_FOLDER, None)
-        workspace.findings["returns taken"] = workspace.findings.get("returns taken", 0) + 1
+        workspace.outcomes.pop(_FOLDER, None)
+        workspace.outcomes["returns taken"] = workspace.outcomes.get("returns taken", 0) + 1
         st.rerun()
     rows = [
         {
@@ -132,7 +132,7 @@ def _preview(workspace: Workspace, found: dict[str, Returned]) -> None:
 def _missing_photos(project: Project, returned: Returned) -> None:
     sure = Counter({report.id: report.photos for report in returned.reports if report.photos})
     if sure and project.result:
-        gaps = album.gaps(sure, {*sure, *returned.unsure}, project.result.plan)
+        gaps = photo_report.gaps(sure, {*sure, *returned.unsure}, project.result.plan)
         widgets.notes("warning", gaps)
     elif returned.unsure:
         widgets.note("warning", f"Only unsure photos: {listed(sorted(returned.unsure), 20)}.")
@@ -146,7 +146,7 @@ def _actions(workspace: Workspace, done: int) -> None:
             first_day = st.date_input(
                 "Go on from", first_day, *limits, format="YYYY-MM-DD", width=140
             )
-        site, settings = going_on_from(project, first_day)
+        site, settings = replanned_from(project, first_day)
         is_due = done < len(project.site.job) and bool(done or project.site.reports)
         if st.button("Plan the rest", type="primary", icon=":material/route:", disabled=not is_due):
             workspace.change(site=site, settings=settings)
@@ -157,7 +157,7 @@ def _actions(workspace: Workspace, done: int) -> None:
         widgets.download_latest(
             "Record of inspections",
             workspace,
-            lambda latest: csv_table(ledger.record_rows(latest.site)),
+            lambda latest: csv_table(inspection_log.record_rows(latest.site)),
             name,
         )
     staying = [kept.tower_ids for kept in site.kept_days]
@@ -190,7 +190,7 @@ def _tables(project: Project) -> None:
                 widgets.table(rows, height=min(35 * len(rows) + 38, 248))
     if any(len(tower.lines) > 1 for tower in site.job):
         widgets.quiet("A tower that lines share counts for each of them.")
-    names, last = {tower.id: tower.name for tower in site.job}, ledger.latest(site.reports)
+    names, last = {tower.id: tower.name for tower in site.job}, inspection_log.latest(site.reports)
     missed = [r for r in last.values() if r.id in names.keys() - done and (r.reason or r.note)]
     for report in missed[-10:]:
         words = ": ".join(filter(None, [report.reason, report.note and f"“{report.note}”"]))
@@ -199,7 +199,7 @@ def _tables(project: Project) -> None:
 
 def _earlier_days(site: Site, ids: set[str]) -> list[dict[str, object]]:
     """Towers that the last plan no longer holds, by the date of their report."""
-    last = ledger.latest(site.reports)
+    last = inspection_log.latest(site.reports)
     dates = Counter(at.date() if (at := last[n].at if n in last else None) else None for n in ids)
     return [
         {"Day": short_date(date) if date else "Earlier", "Done": dates[date], "Remaining": 0}
@@ -209,7 +209,7 @@ def _earlier_days(site: Site, ids: set[str]) -> list[dict[str, object]]:
 
 def _minutes(workspace: Workspace) -> None:
     settings = workspace.project.settings
-    if not (measured := ledger.measured_minutes(workspace.project.site)):
+    if not (measured := inspection_log.measured_minutes(workspace.project.site)):
         return
     widgets.heading("Minutes at a tower", "From its first photo to its last.")
     widgets.table(

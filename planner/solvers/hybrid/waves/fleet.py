@@ -13,7 +13,7 @@ from planner.model.settings import MAX_UAVS
 from planner.solvers.hybrid.parking import Records
 from planner.solvers.hybrid.tables import Tables
 from planner.solvers.problem import Problem
-from planner.solvers.reach import lone_flights
+from planner.solvers.reach import lone_sorties
 
 NOWHERE = -1
 _WAVE = np.dtype(
@@ -71,7 +71,7 @@ def new_fleet(problem: Problem) -> Fleet:
     return Fleet(
         stacked_s=problem.stacking.extra_s,
         most_uavs=np.minimum(problem.stacking.most_uavs, rules.uavs),
-        lone_spots=np.array([(f.launch, f.land) for f in lone_flights(problem)], np.int64),
+        lone_spots=np.array([(f.launch, f.land) for f in lone_sorties(problem)], np.int64),
         waves=np.zeros(size, _WAVE),
         towers=np.zeros(shape, np.int32),
         row=np.zeros(size, _STEP),

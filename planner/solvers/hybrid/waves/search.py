@@ -12,7 +12,7 @@ from planner.solvers.hybrid.parking import Records
 from planner.solvers.hybrid.tables import FORBIDDEN_S, Tables
 from planner.solvers.hybrid.waves.annealing import DAY, NOTHING, SORTIE, VISIT, WAVE, anneal, load
 from planner.solvers.hybrid.waves.fleet import new_fleet
-from planner.solvers.problem import Flight, Problem, Routes
+from planner.solvers.problem import Problem, Routes, Wave
 from planner.solvers.randomness import new_random
 
 _ROUNDS = 6
@@ -82,12 +82,12 @@ def improve(walkers: list[Walker], best: Found, heat: float, began: float) -> Fo
 def from_routes(problem: Problem, tables: Tables, routes: Routes) -> Records:
     rows = []
     for day, route in enumerate(routes):
-        for number, flight in enumerate(route):
+        for number, wave in enumerate(route):
             launch, land = (
-                spot if spot >= 0 else tables.near_spots[flight.towers[0], 0]
-                for spot in (flight.launch, flight.land)
+                spot if spot >= 0 else tables.near_spots[wave.towers[0], 0]
+                for spot in (wave.launch, wave.land)
             )
-            for uav, towers in enumerate(flight.stretches):
+            for uav, towers in enumerate(wave.stretches):
                 opens = (
                     SORTIE
                     if uav % problem.rules.uavs
@@ -105,5 +105,5 @@ def to_routes(visits: Records) -> Routes:
         routes += [[]] if wave["opens"][0] == DAY else []
         cuts = tuple(np.flatnonzero(wave["opens"] == SORTIE).tolist())
         launch, land = int(wave["launch"][0]), int(wave["land"][0])
-        routes[-1].append(Flight(launch, tuple(wave["tower"].tolist()), land, cuts))
+        routes[-1].append(Wave(launch, tuple(wave["tower"].tolist()), land, cuts))
     return routes

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from planner.common.progress import Progress
 from planner.flight.legs import Legs, Pairs, Path
-from planner.solvers.problem import Flight, Problem, Routes
-from planner.solvers.reach import lone_flight
+from planner.solvers.problem import Problem, Routes, Wave
+from planner.solvers.reach import lone_sortie
 
 
-class Pricing:
+class LegCosts:
     """Knows which entries of the matrix are exact. The others are estimates."""
 
     def __init__(self, legs: Legs, progress: Progress) -> None:
@@ -36,13 +36,13 @@ class Pricing:
         to_spots = np.s_[:tower_count, tower_count:]
         return self._exact[to_spots] & np.isfinite(self.flight_s[to_spots])
 
-    def settle_reach(self, problem: Problem, progress: Progress) -> None:
+    def work_out_reach(self, problem: Problem, progress: Progress) -> None:
         """No tower may be kept or skipped on an estimate. Where one would be, try all its spots."""
         towers, pairs = problem.tower_count, [np.empty((0, 2), np.int64)]
         for tower in range(towers):
-            alone = lone_flight(problem, tower)
+            alone = lone_sortie(problem, tower)
             exact = self._exact[tower][towers:]
-            if not (isinstance(alone, Flight) and exact[alone.launch] and exact[alone.land]):
+            if not (isinstance(alone, Wave) and exact[alone.launch] and exact[alone.land]):
                 spots = np.flatnonzero(self.legs.within_s(tower, problem.rules.endurance_s))
                 pairs.append(np.column_stack([np.full(len(spots), tower), towers + spots]))
         self._price(np.vstack(pairs), progress)
@@ -65,7 +65,7 @@ class Pricing:
         ]
         self._price(np.array(legs, np.int64).reshape(-1, 2), Progress())  # Stop keeps its plan
 
-    def paths(self, sortie: Flight, tower_count: int) -> list[Path]:
+    def paths(self, sortie: Wave, tower_count: int) -> list[Path]:
         places = self._places[
             [tower_count + sortie.launch, *sortie.towers, tower_count + sortie.land]
         ]

@@ -43,7 +43,7 @@ def next_date(project: Project) -> datetime.date | None:
     return max([first_day, *(date + _ONE_DAY for date in worked)])
 
 
-def going_on_from(project: Project, first_day: datetime.date | None) -> tuple[Site, Settings]:
+def replanned_from(project: Project, first_day: datetime.date | None) -> tuple[Site, Settings]:
     """A kept day that is past gives up what it missed. Later days keep their places."""
     site, settings = project.site, project.settings
     if first_day and settings.first_day:

@@ -37,7 +37,7 @@ class Candidates(NamedTuple):
     grades: NDArray[np.int_]
 
 
-class Kerbs:
+class ParkingCandidates:
     def __init__(self, area: Area, network: Network) -> None:
         self._area, self._network, frame = area, network, network.frame
         self._patches = np.array([_shape_m(patch, network) for patch in area.patches], object)
@@ -157,8 +157,8 @@ class Kerbs:
 
 
 @lru_cache(maxsize=4)
-def kerbs_for(area: Area, network: Network) -> Kerbs:
-    return Kerbs(area, network)
+def parking_candidates_for(area: Area, network: Network) -> ParkingCandidates:
+    return ParkingCandidates(area, network)
 
 
 def _shape_m(patch: Patch, network: Network) -> shapely.Geometry:

@@ -29,7 +29,7 @@ class Outlines(NamedTuple):
     corner_rings: NDArray[np.int64]
 
 
-class Walls:
+class KeepOuts:
     """Routes turn at corners a little outside the walls, so that no test rests on rounding."""
 
     def __init__(
@@ -52,11 +52,11 @@ class Walls:
             for zone, shape in zip(self.zones, shapes_m, strict=True)
         ]
         self._grown = shapely.STRtree(grown)
-        walls = shapely.union_all([*grown, *barriers_m])
-        self._closed = shapely.orient_polygons(walls.buffer(0.2, join_style="mitre"))
+        keep_outs = shapely.union_all([*grown, *barriers_m])
+        self._closed = shapely.orient_polygons(keep_outs.buffer(0.2, join_style="mitre"))
         shapely.prepare(self._closed)
         self.corners = _corners(self._closed)
-        self.outlines = _outlines(_rings(walls), self.corners)
+        self.outlines = _outlines(_rings(keep_outs), self.corners)
 
     def closes(self, points_m: Points) -> NDArray[np.bool_]:
         return shapely.intersects_xy(self._closed, *points_m.T)
@@ -119,16 +119,18 @@ def _outlines(rings: list[Points], corners: Points) -> Outlines:
 
 
 @kernel
-def _find_clear(origins: Points, goals: Points, walls: Outlines, clear: NDArray[np.bool_]) -> None:
+def _find_clear(
+    origins: Points, goals: Points, keep_outs: Outlines, clear: NDArray[np.bool_]
+) -> None:
     for row in range(len(origins)):
         x, y = origins[row, 0], origins[row, 1]
         for column in range(len(goals)):
             dx, dy = goals[column, 0] - x, goals[column, 1] - y
             is_clear = grazes(origins, row, dx, dy) and grazes(goals, column, dx, dy)
-            for ring in range(len(walls.ring_boxes)):
+            for ring in range(len(keep_outs.ring_boxes)):
                 if not is_clear:
                     break
-                is_clear = not hits(walls, ring, x, y, dx, dy)
+                is_clear = not hits(keep_outs, ring, x, y, dx, dy)
             clear[row, column] = is_clear
 
 
@@ -141,14 +143,14 @@ def grazes(corners: Points, index: int, dx: float, dy: float) -> bool:
 
 
 @inlined
-def hits(walls: Outlines, ring: int, x: float, y: float, dx: float, dy: float) -> bool:
-    if _misses(walls.ring_boxes, ring, x, y, dx, dy):
+def hits(keep_outs: Outlines, ring: int, x: float, y: float, dx: float, dy: float) -> bool:
+    if _misses(keep_outs.ring_boxes, ring, x, y, dx, dy):
         return False
-    edges = walls.edges
-    for run in range(walls.ring_run_ends[ring], walls.ring_run_ends[ring + 1]):
-        if _misses(walls.run_boxes, run, x, y, dx, dy):
+    edges = keep_outs.edges
+    for run in range(keep_outs.ring_run_ends[ring], keep_outs.ring_run_ends[ring + 1]):
+        if _misses(keep_outs.run_boxes, run, x, y, dx, dy):
             continue
-        for edge in range(walls.run_ends[run], walls.run_ends[run + 1]):
+        for edge in range(keep_outs.run_ends[run], keep_outs.run_ends[run + 1]):
             ax, ay = edges[edge, 0] - x, edges[edge, 1] - y
             bx, by = edges[edge, 2] - x, edges[edge, 3] - y
             if (dx * ay - dy * ax > 0) != (dx * by - dy * bx > 0):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from planner.flight.corridor import Air, ceilings_m, floors_m
 from planner.flight.ground import ground_for
+from planner.flight.keep_outs import KeepOuts
 from planner.flight.spans import (
     BESIDE_M,
     REACH_M,
@@ -20,7 +21,6 @@ from planner.flight.spans import (
     presumed_wires,
     sampled,
 )
-from planner.flight.walls import Walls
 from planner.model.geo import Bounds, Frame, Points
 from planner.model.plan import Obstacle, Plan
 from planner.model.settings import FlightRules, Settings
@@ -32,7 +32,7 @@ _ROOM_M = 20_000
 _BARRIER_M = (REACH_M + 1) / math.cos(math.pi / 8)  # its round ends are half octagons
 
 
-class Sky:
+class Airspace:
     def __init__(
         self,
         frame: Frame,
@@ -62,9 +62,11 @@ class Sky:
         )
         self._barrier_spans, barriers_m = self._too_high_to_cross()
         self._barriers = shapely.STRtree(barriers_m)
-        self.walls = Walls(frame, zones, zone_margin_m, bounds.widened(2 * _ROOM_M), barriers_m)
+        self.keep_outs = KeepOuts(
+            frame, zones, zone_margin_m, bounds.widened(2 * _ROOM_M), barriers_m
+        )
         # A zone is cut off at the edge of what is looked at, and that cut is no way round it.
-        outlines = self.walls.outlines
+        outlines = self.keep_outs.outlines
         room = shapely.box(*bounds.widened(_ROOM_M))
         usable = shapely.contains_xy(room, *frame.to_degrees(outlines.corners[:, :2]).T)
         self.outlines = outlines._replace(
@@ -111,10 +113,10 @@ class Sky:
 
     def bars_takeoff(self, points_m: Points) -> NDArray[np.bool_]:
         """Whether a wire, tower or structure is too near, or a wall encloses the point."""
-        return self.spans.beside(points_m, BESIDE_M + 0.5)[0] | self.walls.closes(points_m)
+        return self.spans.beside(points_m, BESIDE_M + 0.5)[0] | self.keep_outs.closes(points_m)
 
 
-def sky_over(site: Site, settings: Settings, frame: Frame) -> Sky:
+def airspace_over(site: Site, settings: Settings, frame: Frame) -> Airspace:
     """The same site and rules give the same object, and so the legs that are already known."""
     assert site.area
     corners = [site.area.bounds[:2], site.area.bounds[2:]]
@@ -144,21 +146,23 @@ def _remembered(
     rules: FlightRules,
     zone_margin_m: float,
     bounds: Bounds,
-) -> Sky:
+) -> Airspace:
     hazards += tuple(presumed_wires(frame, own_towers, hazards))
-    return Sky(
+    return Airspace(
         frame, terrain, own_towers, mapped_towers, hazards, zones, rules, zone_margin_m, bounds
     )
 
 
-def sky_of(plan: Plan, terrain: Terrain | None) -> Sky:
+def airspace_of(plan: Plan, terrain: Terrain | None) -> Airspace:
     """As much of the sky as a plan carries with it."""
     bounds = Bounds.around([position for sortie in plan.sorties for position in sortie.line])
     frame, towers = Frame(bounds.centre), _posts((*plan.towers, *plan.obstacles))
     knows_wires = plan.ground in ("terrain", "flat")
     hazards = plan.hazards if knows_wires else presumed_wires(frame, towers, ())
     margin_m = plan.settings.zone_margin_m
-    return Sky(frame, terrain, towers, (), hazards, plan.zones, plan.settings, margin_m, bounds)
+    return Airspace(
+        frame, terrain, towers, (), hazards, plan.zones, plan.settings, margin_m, bounds
+    )
 
 
 def _posts(towers: Iterable[Tower | Obstacle]) -> tuple[Post, ...]:

@@ -14,30 +14,30 @@ from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.common.wording import distance, duration, listed
 from planner.flight.aircraft import Aircraft
+from planner.flight.airspace import Airspace, airspace_over
 from planner.flight.corridor import TREES_M
-from planner.flight.empty_sky import Flights
+from planner.flight.empty_sky import EmptySkyLegs
 from planner.flight.ground import ROUGHNESS_M
+from planner.flight.keep_outs import KeepOuts
 from planner.flight.legs import remembered_legs
-from planner.flight.sky import Sky, sky_over
-from planner.flight.walls import Walls
 from planner.model.geo import Frame, Place, Points, as_positions
 from planner.model.settings import Settings
 from planner.model.site import MAX_SPOTS, MAX_TOWERS, Site, Spot, Tower
 from planner.planning import reasons
 from planner.planning.calendar import NO_LIMIT_S, Calendar
-from planner.planning.pricing import Pricing
+from planner.planning.leg_costs import LegCosts
 from planner.planning.proposals import needs_proposals, propose_spots
-from planner.planning.roadside import nearest_m, roadside, walls_for
+from planner.planning.roadside import keep_outs_for, nearest_m, roadside
 from planner.planning.separation import first_guess
 from planner.roads.drives import Drives, drives_between
-from planner.roads.kerbs import Grade, kerbs_for
 from planner.roads.network import MAX_OFF_ROAD_M, Network, Stop, network_for
+from planner.roads.parking_candidates import Grade, parking_candidates_for
 from planner.solvers.problem import Problem, Rules
-from planner.solvers.reach import obstacles
+from planner.solvers.reach import out_of_reach
 
 
 @dataclass(frozen=True)
-class Survey:
+class SiteProblem:
     """`problem` numbers its towers and spots as `towers` and `spots` do."""
 
     site: Site
@@ -47,7 +47,7 @@ class Survey:
     spots: list[Spot]
     depot: Place
     drives: Drives
-    flights: Pricing | Flights
+    flights: LegCosts | EmptySkyLegs
     """The second is for an empty sky."""
     flight_places: list[int]
     """For each row of the problem's flight matrix, its place in `flights`."""
@@ -56,7 +56,7 @@ class Survey:
     calendar: Calendar
 
 
-def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
+def build_problem(site: Site, settings: Settings, progress: Progress) -> SiteProblem:
     progress.step("Preparing the roads")
     network = network_for(site, settings.use_tracks)
     notices, calendar = _check(site, settings), Calendar(site, settings)
@@ -65,22 +65,24 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
         site = site.but(spots=site.spots + propose_spots(site, settings))
     frame = network.frame
     progress.step("Looking at the ground, wires and obstacles")
-    sky = None if settings.empty_sky else sky_over(site, settings, frame)
-    walls = sky.walls if sky else walls_for(site, settings, frame)
+    airspace = None if settings.empty_sky else airspace_over(site, settings, frame)
+    keep_outs = airspace.keep_outs if airspace else keep_outs_for(site, settings, frame)
 
     to_do = [tower for tower in site.job if not tower.done]
-    skipped = reasons.inside_zones(to_do, frame, walls, settings)
-    spots = _usable_spots(site, settings, network, walls, notices)
-    if sky:
-        skipped = reasons.closed_in_the_sky(to_do, sky, network) | skipped
-        spots = _fit_for_takeoff(spots, sky, notices)
+    skipped = reasons.inside_zones(to_do, frame, keep_outs, settings)
+    spots = _usable_spots(site, settings, network, keep_outs, notices)
+    if airspace:
+        skipped = reasons.closed_airspace(to_do, airspace, network) | skipped
+        spots = _fit_for_takeoff(spots, airspace, notices)
     towers = [tower for tower in to_do if tower.id not in skipped]
     if towers and not spots:
         remedy = "No parking spot can be used. Add one by a road, or have spots proposed."
         raise InputError(" ".join([*notices, remedy]))
 
     rules = _rules(site, settings, calendar)
-    problem, flights = _in_the_air(towers, spots, settings, rules, frame, sky or walls, progress)
+    problem, flights = _in_the_air(
+        towers, spots, settings, rules, frame, airspace or keep_outs, progress
+    )
     depot = site.depot or next((kept.depot for kept in site.kept_days), None)
     depot = depot or _central_depot(site, network, problem, towers)
     stops = [*network.attach([spot.position for spot in spots]), _base(network, depot, "depot")]
@@ -90,7 +92,7 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
     if site.van:
         problem = _resumed(problem, calendar, notices)
     places = list(range(len(towers) + len(spots)))
-    whole = Survey(
+    whole = SiteProblem(
         site,
         settings,
         problem,
@@ -104,7 +106,7 @@ def survey(site: Site, settings: Settings, progress: Progress) -> Survey:
         notices,
         calendar,
     )
-    return _without_unserved(whole, sky, progress)
+    return _without_unserved(whole, airspace, progress)
 
 
 def _in_the_air(
@@ -113,51 +115,55 @@ def _in_the_air(
     settings: Settings,
     rules: Rules,
     frame: Frame,
-    air: Sky | Walls,
+    air: Airspace | KeepOuts,
     progress: Progress,
-) -> tuple[Problem, Pricing | Flights]:
+) -> tuple[Problem, LegCosts | EmptySkyLegs]:
     """The problem, all but its drives. An empty sky has only its walls."""
     at_towers, at_spots = (tuple(place.position for place in each) for each in (towers, spots))
     towers_m = frame.to_metres(at_towers)
     problem = partial(
         Problem,
-        inspect_s=np.array([settings.inspect_s(tower) for tower in towers], float),
+        inspect_s=np.array([tower.inspect_s(settings) for tower in towers], float),
         drive_s=np.zeros((len(spots) + 2, len(spots) + 2), np.float32),
         in_range=_in_range(towers_m, frame.to_metres(at_spots), settings.max_range_m),
         rules=rules,
     )
-    if isinstance(air, Walls):
-        flights = Flights(frame, air, at_towers + at_spots, settings, progress)
+    if isinstance(air, KeepOuts):
+        flights = EmptySkyLegs(frame, air, at_towers + at_spots, settings, progress)
         return problem(flight_s=flights.matrix_s(progress)), flights
     legs = remembered_legs(air, Aircraft.of(settings), at_towers, at_spots, settings.sight_m)
-    pricing = Pricing(legs, progress)
+    leg_costs = LegCosts(legs, progress)
     if settings.sight_m:
-        problem = partial(problem, in_range=pricing.in_sight(len(towers)))
+        problem = partial(problem, in_range=leg_costs.in_sight(len(towers)))
     if settings.uavs > 1:
         problem = partial(problem, stacking=first_guess(air, towers_m))
-    return problem(flight_s=pricing.flight_s), pricing
+    return problem(flight_s=leg_costs.flight_s), leg_costs
 
 
-def _without_unserved(whole: Survey, sky: Sky | None, progress: Progress) -> Survey:
+def _without_unserved(
+    whole: SiteProblem, airspace: Airspace | None, progress: Progress
+) -> SiteProblem:
     progress.step("Checking which towers can be served")
     problem, settings, network = whole.problem, whole.settings, whole.drives.network
-    pricing = whole.flights if isinstance(whole.flights, Pricing) else None
-    if pricing:
-        pricing.settle_reach(problem, progress)
-    if not (blocked := obstacles(problem)):
+    leg_costs = whole.flights if isinstance(whole.flights, LegCosts) else None
+    if leg_costs:
+        leg_costs.work_out_reach(problem, progress)
+    if not (blocked := out_of_reach(problem)):
         return whole
     skipped, count = dict(whole.skipped), problem.tower_count
     towers_m = network.frame.to_metres([whole.towers[index].position for index in blocked])
     spots_m = KDTree(network.frame.to_metres([spot.position for spot in whole.spots]))
-    roads_m = nearest_m(roadside(whole.site, settings, network, sky), towers_m)
+    roads_m = nearest_m(roadside(whole.site, settings, network, airspace), towers_m)
     for index, spot_m, spot, road_m in zip(blocked, *spots_m.query(towers_m), roads_m, strict=True):
         tower, nearest = whole.towers[index], reasons.Nearest(spot_m, min(road_m, spot_m))
-        nearest = nearest.with_leg(pricing.legs, index, count + spot) if pricing else nearest
+        nearest = nearest.with_leg(leg_costs.legs, index, count + spot) if leg_costs else nearest
         skipped[tower.id] = reasons.explain(blocked[index], tower, settings, nearest)
     served = [index for index in range(count) if index not in blocked]
     return replace(
         whole,
-        problem=pricing.keep_towers(problem, served) if pricing else problem.with_towers(served),
+        problem=leg_costs.keep_towers(problem, served)
+        if leg_costs
+        else problem.with_towers(served),
         towers=[whole.towers[index] for index in served],
         flight_places=[*served, *whole.flight_places[count:]],
         skipped=skipped,
@@ -195,11 +201,11 @@ def _check(site: Site, settings: Settings) -> list[str]:
 
 
 def _usable_spots(
-    site: Site, settings: Settings, network: Network, walls: Walls, notices: list[str]
+    site: Site, settings: Settings, network: Network, keep_outs: KeepOuts, notices: list[str]
 ) -> list[Spot]:
     spots = [spot for spot in site.spots if not spot.closed]
     stranded = off_road(spots, network)
-    in_zone = reasons.inside_zones(spots, network.frame, walls, settings)
+    in_zone = reasons.inside_zones(spots, network.frame, keep_outs, settings)
     if stranded:
         notices.append(
             f"Spots not used, being over {MAX_OFF_ROAD_M} m from a road that the van can reach "
@@ -212,11 +218,13 @@ def _usable_spots(
     return [spot for spot in spots if spot.id not in stranded and spot.id not in in_zone]
 
 
-def _fit_for_takeoff(spots: list[Spot], sky: Sky, notices: list[str]) -> list[Spot]:
-    points_m = sky.frame.to_metres([spot.position for spot in spots])
+def _fit_for_takeoff(spots: list[Spot], airspace: Airspace, notices: list[str]) -> list[Spot]:
+    points_m = airspace.frame.to_metres([spot.position for spot in spots])
     unfit = {
-        "being on ground that the elevation model does not know": ~sky.has_known_ground(points_m),
-        "being under or beside a wire, tower or tall structure": sky.bars_takeoff(points_m),
+        "being on ground that the elevation model does not know": ~airspace.has_known_ground(
+            points_m
+        ),
+        "being under or beside a wire, tower or tall structure": airspace.bars_takeoff(points_m),
     }
     for cause, found in unfit.items():
         if ids := [spots[index].id for index in np.flatnonzero(found)]:
@@ -261,7 +269,7 @@ def _central_depot(site: Site, network: Network, problem: Problem, towers: list[
     points_m = network.frame.to_metres([tower.position for tower in served or site.job])
     assert site.area
     centre_m = points_m.mean(axis=0)
-    places_m, grades = kerbs_for(site.area, network).candidates
+    places_m, grades = parking_candidates_for(site.area, network).candidates
     if (is_good := grades < Grade.DOUBTFUL).any():
         centre_m = places_m[is_good][np.hypot(*(places_m[is_good] - centre_m).T).argmin()]
     (stop,) = network.attach(as_positions(network.frame.to_degrees(centre_m)))

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from planner.common.progress import Progress
-from planner.flight.sky import Sky
+from planner.flight.airspace import Airspace
 from planner.flight.spans import BESIDE_M
 from planner.model.geo import Bounds, Line, as_positions, project_lines
 from planner.model.plan import Obstacle, Plan, PlanSettings, PlanTower, Proof
@@ -15,12 +15,12 @@ from planner.model.routes import Drive, Sortie
 from planner.model.settings import Settings
 from planner.model.site import Hazard, Spot, Tower
 from planner.planning.cautions import cautions
-from planner.planning.pricing import Pricing
+from planner.planning.leg_costs import LegCosts
+from planner.planning.problem_building import SiteProblem
 from planner.planning.sorties import notices_on_aircraft, sorties_of
-from planner.planning.survey import Survey
 from planner.roads.addresses import addresses_in
-from planner.roads.kerbs import kerbs_for
 from planner.roads.network import Network
+from planner.roads.parking_candidates import parking_candidates_for
 from planner.solvers.evaluator import TimedRoute
 
 _OBSTACLE_M = 400
@@ -30,77 +30,85 @@ _LOOK_UP = "A wire may hang overhead: look up before take-off and landing."
 _GOES_HOME = "The van that is under way gets no more sorties today, and drives back to the depot."
 
 
-def write_up(survey: Survey, routes: list[TimedRoute], proof: Proof, progress: Progress) -> Plan:
-    site, settings = survey.site, survey.settings
+def build_plan(
+    site_problem: SiteProblem, routes: list[TimedRoute], proof: Proof, progress: Progress
+) -> Plan:
+    site, settings = site_problem.site, site_problem.settings
     sorties: list[Sortie] = []
     legs: list[tuple[tuple[int, int], dict[str, Any]]] = []
     visits: dict[str, dict[str, Any]] = {}
-    shifts, calendar = [], survey.calendar
+    shifts, calendar = [], site_problem.calendar
     for number, unbroken in enumerate(routes):
         progress.report("Drawing the routes", number / len(routes))
         route, shift = calendar.schedule(unbroken, number)
         shifts += [shift] if route.duration_s and (shift.starts_at or shift.break_start_s) else []
         day, crew = divmod(number, settings.crews)
         whose = {"route": number + 1, "crew": crew + 1, "day": day + 1}
-        legs += _drives(survey, route, survey.problem.origin(number), whose)
-        for flight in route.flights:
-            for sortie, at_towers in sorties_of(survey, flight, len(sorties) + 1, whose):
+        legs += _drives(site_problem, route, site_problem.problem.origin(number), whose)
+        for wave in route.waves:
+            for sortie, at_towers in sorties_of(site_problem, wave, len(sorties) + 1, whose):
                 starts_at = shift.starts_at and calendar.local(shift.starts_at, sortie.start_s)
                 sorties.append(sortie.but(starts_at=starts_at) if starts_at else sortie)
                 visits.update(at_towers)
-    lines = survey.drives.lines([pair for pair, _ in legs], progress)
+    lines = site_problem.drives.lines([pair for pair, _ in legs], progress)
     drives = [Drive(**fields, line=line) for (_, fields), line in zip(legs, lines, strict=True)]
 
-    towers = [_tower(survey, tower, visits.get(tower.id, {}), sorties) for tower in site.job]
+    towers = [_tower(site_problem, tower, visits.get(tower.id, {}), sorties) for tower in site.job]
     used = {spot for sortie in sorties for spot in (sortie.launch_spot, sortie.land_spot)}
-    spots = [spot for spot in survey.spots if spot.id in used]
+    spots = [spot for spot in site_problem.spots if spot.id in used]
     everything = [*(t.position for t in towers), *(p for sortie in sorties for p in sortie.line)]
     shown = shapely.box(*Bounds.around(everything).widened(_ZONES_SHOWN_M))
     goes_home = site.van and sorties and sorties[0].route != 1
-    sky = survey.flights.legs.sky if isinstance(survey.flights, Pricing) else None
-    paths = shapely.STRtree(project_lines(survey.drives.network.frame, [s.line for s in sorties]))
-    zones = (*site.zones, *(site.mapped_zones if sky else ()))
-    terrain = site.terrain if sky else None
+    airspace = (
+        site_problem.flights.legs.airspace if isinstance(site_problem.flights, LegCosts) else None
+    )
+    paths = shapely.STRtree(
+        project_lines(site_problem.drives.network.frame, [s.line for s in sorties])
+    )
+    zones = (*site.zones, *(site.mapped_zones if airspace else ()))
+    terrain = site.terrain if airspace else None
     assert site.area
     plan = Plan(
         name=site.area.name,
         made_up=site.area.made_up,
         settings=_plan_settings(settings),
-        depot=survey.depot,
+        depot=site_problem.depot,
         start=site.van,
-        spots=_described(survey, sky, spots),
+        spots=_described(site_problem, airspace, spots),
         towers=tuple(towers),
         sorties=tuple(sorties),
         drives=tuple(drives),
         zones=tuple(zone for zone in zones if zone.shape.intersects(shown)),
-        obstacles=_obstacles(survey, paths),
-        hazards=_hazards(sky, paths) if sky else (),
-        ground="empty sky" if not sky else "terrain" if terrain else "flat",
+        obstacles=_obstacles(site_problem, paths),
+        hazards=_hazards(airspace, paths) if airspace else (),
+        ground="empty sky" if not airspace else "terrain" if terrain else "flat",
         terrain_fingerprint=terrain.fingerprint if terrain else "",
         terrain_credit=terrain.credit if terrain else "",
         notices=(
-            *survey.notices,
+            *site_problem.notices,
             *([_GOES_HOME] if goes_home else []),
             *notices_on_aircraft(settings, proof, sorties),
         ),
         proof=proof,
         shifts=tuple(shifts),
-        streets=_streets(survey.drives.network, spots),
+        streets=_streets(site_problem.drives.network, spots),
         time_zone=calendar.zone.key if calendar.zone else None,
     )
-    return plan.but(notices=(*plan.notices, *cautions(plan, site, sky)))
+    return plan.but(notices=(*plan.notices, *cautions(plan, site, airspace)))
 
 
-def _tower(survey: Survey, tower: Tower, visit: dict[str, Any], sorties: list[Sortie]) -> PlanTower:
-    reason, late = survey.skipped.get(tower.id), None
-    if tower.due and survey.settings.first_day and not tower.done:
-        date = survey.calendar.date(sorties[visit["sortie"] - 1].day or 1) if visit else None
+def _tower(
+    site_problem: SiteProblem, tower: Tower, visit: dict[str, Any], sorties: list[Sortie]
+) -> PlanTower:
+    reason, late = site_problem.skipped.get(tower.id), None
+    if tower.due and site_problem.settings.first_day and not tower.done:
+        date = site_problem.calendar.date(sorties[visit["sortie"] - 1].day or 1) if visit else None
         late = date is None or date > tower.due
     fields = {"id", "lat", "lon", "height_m", "line", "order", "voltage_kv", "type", "due"}
     return PlanTower(
         **tower.model_dump(include=fields),
         label=tower.name,
-        inspect_s=survey.settings.inspect_s(tower),
+        inspect_s=tower.inspect_s(site_problem.settings),
         status="done" if tower.done else "planned" if visit else "skipped",
         reason=reason.text if reason else None,
         cause=reason.cause if reason else None,
@@ -110,32 +118,39 @@ def _tower(survey: Survey, tower: Tower, visit: dict[str, Any], sorties: list[So
 
 
 def _drives(
-    survey: Survey, route: TimedRoute, van: int, whose: dict[str, int]
+    site_problem: SiteProblem, route: TimedRoute, van: int, whose: dict[str, int]
 ) -> Iterator[tuple[tuple[int, int], dict[str, Any]]]:
     """The stops of each drive, and all its fields but the line."""
     legs, clock_s = [], 0.0
-    for timed in route.flights:
-        launch, _, land, _ = timed.flight
+    for timed in route.waves:
+        launch, _, land, _ = timed.wave
         legs += [(van, launch, clock_s, True), (launch, land, timed.sorties[-1].start_s, False)]
         van, clock_s = land, timed.end_s
-        clock_s += survey.settings.break_min * 60 * (clock_s == route.break_start_s)
-    for origin, goal, start_s, carrying in [*legs, (van, survey.problem.depot, clock_s, True)]:
-        if time_s := float(survey.problem.drive_s[origin, goal]):
+        clock_s += site_problem.settings.break_min * 60 * (clock_s == route.break_start_s)
+    for origin, goal, start_s, carrying in [
+        *legs,
+        (van, site_problem.problem.depot, clock_s, True),
+    ]:
+        if time_s := float(site_problem.problem.drive_s[origin, goal]):
             times_s = {"start_s": round(start_s, 2), "end_s": round(start_s + time_s, 2)}
             yield (origin, goal), {**whose, **times_s, "carrying": carrying}
 
 
-def _described(survey: Survey, sky: Sky | None, spots: list[Spot]) -> tuple[Spot, ...]:
-    assert survey.site.area
-    kerbs = kerbs_for(survey.site.area, survey.drives.network)
-    found = kerbs.cautions(positions := [spot.position for spot in spots])
-    if sky and spots:  # the roads know only the map's wires, not the user's or the presumed
-        is_near = np.logical_or(*sky.spans.beside(sky.frame.to_metres(positions), BESIDE_M))
+def _described(
+    site_problem: SiteProblem, airspace: Airspace | None, spots: list[Spot]
+) -> tuple[Spot, ...]:
+    assert site_problem.site.area
+    parking = parking_candidates_for(site_problem.site.area, site_problem.drives.network)
+    found = parking.cautions(positions := [spot.position for spot in spots])
+    if airspace and spots:  # the roads know only the map's wires, not the user's or the presumed
+        is_near = np.logical_or(
+            *airspace.spans.beside(airspace.frame.to_metres(positions), BESIDE_M)
+        )
         found = [
             " ".join(filter(None, [caution, _LOOK_UP if near else None])) or None
             for caution, near in zip(found, is_near, strict=True)
         ]
-    addresses = addresses_in(survey.site.area)
+    addresses = addresses_in(site_problem.site.area)
     return tuple(
         spot.but(caution=caution, label=addresses.of(spot.position))
         for spot, caution in zip(spots, found, strict=True)
@@ -153,15 +168,15 @@ def _streets(network: Network, spots: list[Spot]) -> tuple[Line, ...]:
     return tuple(as_positions(shapely.get_coordinates(line).round(5)) for line in lines)
 
 
-def _hazards(sky: Sky, paths: shapely.STRtree) -> tuple[Hazard, ...]:
+def _hazards(airspace: Airspace, paths: shapely.STRtree) -> tuple[Hazard, ...]:
     """With these and the obstacles, a plan file can be fitted to other ground or margins."""
-    lines_m = project_lines(sky.frame, [hazard.line for hazard in sky.hazards])
+    lines_m = project_lines(airspace.frame, [hazard.line for hazard in airspace.hazards])
     near = paths.query(shapely.make_valid(lines_m), "dwithin", _OBSTACLE_M)[0]
-    return tuple(sky.hazards[index] for index in np.unique(near))
+    return tuple(airspace.hazards[index] for index in np.unique(near))
 
 
-def _obstacles(survey: Survey, paths: shapely.STRtree) -> tuple[Obstacle, ...]:
-    site, frame = survey.site, survey.drives.network.frame
+def _obstacles(site_problem: SiteProblem, paths: shapely.STRtree) -> tuple[Obstacle, ...]:
+    site, frame = site_problem.site, site_problem.drives.network.frame
     assert site.area
     job = shapely.STRtree(shapely.points(frame.to_metres([t.position for t in site.job])))
     others = list({t.position: t for t in (*site.area.towers, *site.towers)}.values())
