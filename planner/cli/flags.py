@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Model = TypeVar("Model", bound=Record)
 Command = TypeVar("Command", bound=Callable[..., None])
 Flags = dict[str, tuple[Any, Any]]
-"""The type and declaration of each."""
+"""This maps each flag's name to its type and declaration."""
 SITE, FILES, AGAIN = "Site", "Reading files", "Planning again"
 _GROUPS = (
     "Arguments", EVERYDAY, SITE, options.AIRCRAFT, options.FLYING, options.AT_TOWER, options.CREWS,
@@ -33,7 +33,10 @@ _COLUMN_FLAGS = {
 
 
 def flag(metavar: str, help_text: str, *names: str, default: Any = None, group: str = "") -> Any:
-    """A flag that takes a value. None stands for “not given”, so its help names the default."""
+    """Declare a flag that takes a value.
+
+    None stands for “not given”, so its help names the default.
+    """
     shown: dict[str, Any] = {"metavar": metavar, "show_default": False, "rich_help_panel": group}
     return typer.Option(default, *names, help=help_text, **shown)
 

@@ -12,15 +12,18 @@ from planner.model.settings import WEEKDAYS
 
 
 def key(name: str) -> str:
-    """Of a flag among a command's values. `break` could not be an argument."""
+    """Return a flag's key among a command's values.
+
+    It has a suffix, since `break` could not be an argument.
+    """
     return f"{name.replace('-', '_')}_flag"
 
 
 def _by_flag(model: type[Record]) -> dict[str, list[Option]]:
-    found = defaultdict(list)
+    grouped = defaultdict(list)
     for option in options_of(model).values():
-        found[option.flag].append(option)
-    return {name: options for name, options in found.items() if name}
+        grouped[option.flag].append(option)
+    return {name: options for name, options in grouped.items() if name}
 
 
 def _is_pair(option: Option) -> bool:
@@ -35,8 +38,10 @@ def flags_of(model: type[Record]) -> Flags:
             continue
         kind = first.kind if first.kind in (int, float) and not _is_pair(first) else str
         words = [option.hint for option in (first, *others)]
-        words += ["0 for no limit."] * bool(first.may_be_empty and first.default)
-        words += [f"[default: {_written(first.default)}]"] * bool(first.default)
+        if first.may_be_empty and first.default:
+            words.append("0 for no limit.")
+        if first.default:
+            words.append(f"[default: {_written(first.default)}]")
         declared = flag(first.form, " ".join(filter(None, words)), f"--{name}", group=first.group)
         flags[key(name)] = list[str] if first.kind is tuple else kind, declared
     return flags

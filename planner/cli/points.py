@@ -23,7 +23,7 @@ def points(
     from planner.sources.points.table import as_text
 
     reading, text = read_points(file, choices), io.StringIO()
-    fields = _FIELDS + _MORE_FIELDS * all_columns
+    fields = _FIELDS + _MORE_FIELDS if all_columns else _FIELDS
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(fields)
     writer.writerows(

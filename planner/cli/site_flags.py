@@ -34,7 +34,10 @@ def settings(base: Settings, values: dict[str, Any]) -> Settings:
 
 
 def with_kept(site: Site, values: dict[str, Any]) -> Site:
-    """An empty --keep-days releases the days that a project keeps."""
+    """Keep the days that --keep and --keep-days name.
+
+    An empty --keep-days releases the days that a project keeps.
+    """
     path, text = values["keep"], values["keep_days"]
     if path is None and not text:
         return site if text is None else site.but(kept_days=())
@@ -74,7 +77,7 @@ def with_progress(site: Site, settings: Settings, values: dict[str, Any]) -> Sit
 
 
 def with_stand_ins(site: Site, settings: Settings, before: Site) -> Site:
-    """For proposed spots that have just been closed."""
+    """Propose spots to stand in for proposed ones that have just been closed."""
     closed, was_closed = (sum(spot.closed for spot in each.spots) for each in (site, before))
     stands_in = closed > was_closed and not any(spot.confirmed for spot in site.spots)
     return site.but(spots=site.spots + propose_spots(site, settings)) if stands_in else site

@@ -55,14 +55,14 @@ def race(site: Site, settings: Settings, search: Search, progress: Progress) -> 
 
 
 def reinforced(site: Site, settings: Settings, progress: Progress) -> dict[str, Plan]:
-    """The job as it is set, with one more UAV on each van, and with one more crew."""
+    """Plan the job as it is set, with one more UAV on each van, and with one more crew."""
     choices = [settings, settings.but(uavs=min(settings.uavs + 1, MAX_UAVS))]
     choices.append(settings.but(crews=min(settings.crews + 1, MAX_CREWS)))
     plans, search = {}, Search(seconds=min(1 + len(site.job) / 100, 15))
     for number, choice in enumerate(dict.fromkeys(choices)):
-        name = f"{counted(choice.crews, 'crew')}, {counted(choice.uavs, 'UAV')}" + " each" * (
-            choice.crews > 1
-        )
+        name = f"{counted(choice.crews, 'crew')}, {counted(choice.uavs, 'UAV')}"
+        if choice.crews > 1:
+            name += " each"
         progress.step(f"Planning for {name}", number / len(choices))
         plans[name] = plan_site(site, choice, search, progress.silent())
     progress.raise_if_stopped()

@@ -48,7 +48,7 @@ class Run(NamedTuple):
     case: Case
     solution: Solution
     minutes: float
-    """Objective (1)."""
+    """This is the value of the paper's objective (1)."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def instance(towers: int, spots: int, side_m: float, minutes: Sequence[int] = ()
 
 
 def correctness(effort: Effort, progress: Progress) -> Findings:
-    """Section 5.1: six towers and four spots."""
+    """Rerun the paper's Section 5.1, which has six towers and four spots."""
     case = instance(6, 4, 500, [5, 7, 6, 6, 5, 5])
     model = solve_zero_one(case.problem(), Search(), progress.silent())
     runs = [
@@ -103,7 +103,7 @@ def correctness(effort: Effort, progress: Progress) -> Findings:
 
 
 def quality(effort: Effort, progress: Progress) -> Findings:
-    """Section 5.2 and Table 4."""
+    """Rerun the paper's Section 5.2 and Table 4, which compare the methods at four sizes."""
     cases = [instance(*size) for size in SIZES]
     methods = {"O-ELGA": effort.oelga, "Hybrid": effort.hybrid}
     tasks = [partial(_run, method, case, methods[method]) for case in cases for method in methods]
@@ -121,7 +121,10 @@ def quality(effort: Effort, progress: Progress) -> Findings:
 
 
 def sensitivity(effort: Effort, progress: Progress) -> Findings:
-    """Section 5.3 and Table 5. That table says instance 3, but its figures are instance 2's."""
+    """Rerun the paper's Section 5.3 and Table 5, which vary O-ELGA's rates.
+
+    That table says instance 3, but its figures are instance 2's.
+    """
     case = instance(*SIZES[1])
     rates = list(product(CROSSOVER_RATES, MUTATION_RATES))
     searches = [effort.oelga.but(crossover_rate=c, mutation_rate=m) for c, m in rates]
@@ -162,7 +165,10 @@ def _repeat(
 
 
 def _rbpp(case: Case, progress: Progress) -> tuple[Run, Run]:
-    """RBPP carries the UAV. The paper's figures seem to count that driving, so give both."""
+    """Run RBPP, and return its time without and with the driving.
+
+    RBPP carries the UAV, and the paper's figures seem to count that driving.
+    """
     carrying = case.model_copy(update={"rules": case.rules.but(carry=True)})
     flown = _run("RBPP, flying only", carrying, Search(solver="rbpp"), progress)
     spots = [case.spots[flight.launch] for flight in flown.solution.routes[0]]

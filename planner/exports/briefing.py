@@ -21,7 +21,10 @@ _FOLDER = ASSETS_FOLDER / "crew"
 def write_briefing(
     plan: Plan, days: list[CrewDay], mission_files: Mapping[int, Sequence[str]] | None = None
 ) -> bytes:
-    """`mission_files` has each sortie's files that lie beside the page."""
+    """Return the crew's page as HTML.
+
+    `mission_files` has each sortie's files that lie beside the page.
+    """
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_FOLDER),
         autoescape=True,
@@ -56,7 +59,10 @@ def write_briefing(
 
 
 def _identity(plan: Plan) -> str:
-    """The same for every export of one plan, whichever days it has and however it is fitted."""
+    """Return an id that is the same for every export of one plan.
+
+    It does not depend on which days are exported, or on how the heights are fitted.
+    """
     work = [
         (
             day.date,

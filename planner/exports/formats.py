@@ -51,7 +51,7 @@ class Export:
     notices: list[str] = field(default_factory=list)
     missions: dict[str, Mission] = field(default_factory=dict)
     advice: list[str] = field(default_factory=list)
-    """Those of the notices that say what to set on the aircraft."""
+    """These are the notices that say what to set on the aircraft."""
     refitted: Plan | None = None
 
 
@@ -70,7 +70,7 @@ def render(
         name, write = DOCUMENTS[to]
         progress.step(f"Writing {name}")
         asks_for_heights = bool(options.terrain or options.other_rules)
-        return Export({name: write(plan, days)}, [_ONLY_FOR_MISSIONS] * asks_for_heights)
+        return Export({name: write(plan, days)}, [_ONLY_FOR_MISSIONS] if asks_for_heights else [])
     notices = list[str]()
     if to == "qgc":
         missions, refitted = missions_by_name(plan, days, options, ANY_SPEED_MS, progress, notices)
@@ -104,7 +104,10 @@ def check_destination(to: str, path: Path, inputs: Iterable[str | Path | None]) 
 
 
 def save(export: Export, to: str, path: str | Path) -> None:
-    """Mission files go into a folder, or into one zip if the path ends in .zip."""
+    """Write an export to `path`.
+
+    Mission files go into a folder, or into one zip if the path ends in .zip.
+    """
     if _goes_into_folder(to, Path(path)):
         export.notices.extend(replace_missions(Path(path), export.files))
     elif to in MISSIONS:
@@ -120,7 +123,7 @@ def _goes_into_folder(to: str, path: Path) -> bool:
 def everything(
     plan: Plan, days: list[CrewDay], missions: dict[str, Export], progress: Progress
 ) -> Export:
-    """One zip of all the documents, and of these mission files."""
+    """Return one zip of all the documents and these mission files."""
     notices = list(dict.fromkeys(notice for part in missions.values() for notice in part.notices))
     flown, paths = plan, defaultdict(list)
     if refitted := next((part.refitted for part in missions.values()), None):
@@ -143,7 +146,7 @@ def everything(
 
 
 def _part(plan: Plan, days: list[CrewDay]) -> Plan:
-    """A plan of these days alone. The other days' towers stay in it as obstacles."""
+    """Return a plan of these days alone. The other days' towers stay in it as obstacles."""
     if len(days) == len(plan.crew_days):
         return plan
     sorties = {sortie.sortie: sortie for day in days for sortie in day.sorties}

@@ -125,7 +125,10 @@ def read_geojson(content: bytes) -> Plan:
 
 
 def _known(model: type[Record], values: dict[str, Any]) -> dict[str, Any]:
-    """Later releases may add properties, and GIS programs write null for a missing one."""
+    """Return the values that the model has a field for, without nulls.
+
+    Later releases may add properties, and GIS programs write null for a missing one.
+    """
     return {
         key: value
         for key, value in values.items()

@@ -15,7 +15,7 @@ ZIP_DATE = (1980, 1, 1, 0, 0, 0)
 
 
 def printable(text: str) -> str:
-    """XML has no way to write most control characters."""
+    """Replace the control characters that XML has no way to write."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", text)
 
 
@@ -31,7 +31,7 @@ def xml_bytes(root: Element) -> bytes:
 
 
 def _csv_text(text: str) -> str:
-    """A leading apostrophe stops a spreadsheet from running the cell as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
@@ -53,7 +53,10 @@ def zipped(files: dict[str, bytes]) -> bytes:
 def csv_table(
     rows: list[dict[str, Any]], headers: list[str] | None = None, encoding: str = "utf-8-sig"
 ) -> bytes:
-    """Without the byte order mark, Excel assumes a code page. With it, some programs stumble."""
+    """Return the rows as CSV, by default with a byte order mark.
+
+    Without the mark, Excel assumes a code page. With it, some programs stumble.
+    """
     text = io.StringIO()
     writer = csv.DictWriter(
         text, headers or list(dict.fromkeys(key for row in rows for key in row))

@@ -21,7 +21,7 @@ class View(NamedTuple):
     left: float
     top: float
     px: float
-    """The metres in one pixel."""
+    """One pixel covers this many metres."""
 
     @property
     def box(self) -> str:
@@ -36,7 +36,7 @@ class View(NamedTuple):
 
 
 class Sketch:
-    """One day. What all its maps share is drawn once."""
+    """A sketch draws the maps of one day. What they all share is drawn once."""
 
     def __init__(self, plan: Plan, day: CrewDay) -> None:
         positions = [position for leg in (*day.sorties, *day.drives) for position in leg.line]

@@ -18,7 +18,7 @@ _SAME_PLACE_M = 2.0
 class Visit(NamedTuple):
     tower: PlanTower
     vertex: int
-    """Its place in the sortie's line."""
+    """This is the index of the tower in the sortie's line."""
     arrive_s: float
 
     @property
@@ -31,12 +31,12 @@ class Event(NamedTuple):
     end_s: float
     activity: Activity
     place: str
-    """The id of the spot or tower where it ends, or “Depot”."""
+    """This is the id of the spot or tower where the event ends, or “Depot”."""
     position: Position
     sortie: Sortie | None = None
     length_m: float | None = None
     name: str = ""
-    """That place as a crew knows it."""
+    """This is the name by which a crew knows that place."""
 
     @property
     def is_flown(self) -> bool:
@@ -52,7 +52,7 @@ def visits(plan: Plan, sortie: Sortie) -> list[Visit]:
     lons, lats = np.array(sortie.line).T
     ones = np.ones_like(lons)
     along_m = np.cumsum([0, *steps_m(sortie.line)])
-    found: list[Visit] = []
+    tower_visits: list[Visit] = []
     vertex, fixed_s = 0, sortie.start_s + plan.settings.takeoff_landing_s / 2
     for tower in plan.towers_of(sortie):
         *_, away_m = EARTH.inv(lons, lats, tower.lon * ones, tower.lat * ones)
@@ -61,28 +61,28 @@ def visits(plan: Plan, sortie: Sortie) -> list[Visit]:
             raise InputError(f"Sortie {sortie.sortie} does not pass tower {tower.id}. Plan again.")
         vertex += int(hits[0])
         in_calm_air_s = fixed_s + along_m[vertex] / plan.settings.uav_speed_ms
-        found.append(
+        tower_visits.append(
             Visit(tower, vertex, in_calm_air_s if tower.arrive_s is None else tower.arrive_s)
         )
         fixed_s += tower.inspect_s
-    return found
+    return tower_visits
 
 
 def events(plan: Plan, day: CrewDay) -> list[Event]:
-    found = [_drive(drive, day) for drive in day.drives]
+    day_events = [_drive(drive, day) for drive in day.drives]
     for first, *others in day.waves:
         parked_s = max(first.start_s - plan.settings.turnaround_s, 0)
-        found.append(
+        day_events.append(
             Event(parked_s, first.start_s, "Turnaround", first.launch_spot, first.line[0], first)
         )
         for sortie in (first, *others):
-            found += _sortie_events(plan, sortie)
+            day_events += _sortie_events(plan, sortie)
     if (begins_s := day.shift.break_start_s) is not None:
         halt = [halt for halt in stops(plan, day) if halt.arrive_s <= begins_s + 0.02][-1]
         ends_s = begins_s + (plan.settings.break_s or 0)
-        found.append(Event(begins_s, ends_s, "Break", halt.place, halt.position))
+        day_events.append(Event(begins_s, ends_s, "Break", halt.place, halt.position))
     lasting = [
-        event for event in found if event.end_s > event.start_s or event.activity == "Inspect"
+        event for event in day_events if event.end_s > event.start_s or event.activity == "Inspect"
     ]
     names = {(spot.id, spot.position): spot.label for spot in plan.spots}
     names |= {(tower.id, tower.position): tower.label for tower in plan.towers_on(day)}
@@ -116,7 +116,7 @@ def _sortie_events(plan: Plan, sortie: Sortie) -> Iterator[Event]:
 
 
 class Halt(NamedTuple):
-    """The van standing at one place, and the sorties that take off there."""
+    """A halt is the van's stay at one place, with the sorties that take off there."""
 
     place: str
     position: Position
@@ -125,7 +125,7 @@ class Halt(NamedTuple):
 
 
 def stops(plan: Plan, day: CrewDay) -> list[Halt]:
-    """Where the van stands, in order, from the start of its day to the end."""
+    """Return where the van stands, in order, from the start of its day to the end."""
     origin = plan.start if plan.start and day.route == 1 else plan.depot
     halts = []
     if origin:

@@ -14,7 +14,7 @@ from planner.model.record import Record
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Position = tuple[Longitude, Latitude]
-"""Longitude first, as in GeoJSON. Only the map's script turns it round."""
+"""Longitude comes first, as in GeoJSON. Only the map's script turns it round."""
 Line = Annotated[tuple[Position, ...], Field(min_length=2)]
 Points = NDArray[np.float64]
 EARTH = pyproj.Geod(ellps="WGS84")
@@ -60,7 +60,10 @@ class Bounds(NamedTuple):
 
 
 class Frame:
-    """Metres east and north of a centre. Lengths are true to 0.02% within 200 km of it."""
+    """A frame gives positions in metres east and north of a centre.
+
+    Lengths are true to 0.02% within 200 km of it.
+    """
 
     def __init__(self, centre: Position) -> None:
         self._projection = pyproj.Proj(proj="aeqd", lon_0=centre[0], lat_0=centre[1], ellps="WGS84")
@@ -87,7 +90,7 @@ def project_lines(frame: Frame, lines: Sequence[Sequence[Position]]) -> NDArray[
 
 
 def as_positions(points: ArrayLike) -> tuple[Position, ...]:
-    """Round to about a centimetre."""
+    """Return the points as positions, rounded to about a centimetre."""
     return tuple((lon, lat) for lon, lat in np.round(np.reshape(points, (-1, 2)), 7).tolist())
 
 
@@ -100,7 +103,7 @@ def length_m(line: Sequence[Position]) -> float:
 
 
 def circle(centre: Position, radius_m: float, corners: int = 48) -> shapely.Polygon:
-    """A polygon that holds the whole circle."""
+    """Return a polygon that holds the whole circle."""
     angles = np.linspace(0, 2 * np.pi, corners, endpoint=False)
     ring_m = np.column_stack([np.cos(angles), np.sin(angles)]) * radius_m / np.cos(np.pi / corners)
     return shapely.Polygon(Frame(centre).to_degrees(ring_m))

@@ -10,7 +10,7 @@ from planner.common.wording import listed
 from planner.model.site import Site, Tower
 
 _VOLTS_FROM = 1500
-"""No line has so many kilovolts."""
+"""A figure from here up is in volts, since no line has so many kilovolts."""
 
 
 class PowerLine(NamedTuple):
@@ -19,12 +19,15 @@ class PowerLine(NamedTuple):
 
     @property
     def voltage_kv(self) -> float | None:
-        """What all of it carries. A tower that it shares may carry more."""
+        """Return the voltage that the whole line carries. A tower that it shares may carry more."""
         return min((tower.voltage_kv for tower in self.towers if tower.voltage_kv), default=None)
 
 
 def power_lines(towers: Iterable[Tower]) -> list[PowerLine]:
-    """The longest first. Towers on no known line come last, under an empty name."""
+    """Group towers by power line, with the line that has the most towers first.
+
+    Towers on no known line come last, under an empty name.
+    """
     by_name = defaultdict(list)
     for tower in towers:
         for name in tower.lines or [""]:
@@ -34,7 +37,7 @@ def power_lines(towers: Iterable[Tower]) -> list[PowerLine]:
 
 
 def highest_kv(text: str) -> float | None:
-    """Of “110 kV”, “220/110” or “380000;110000”."""
+    """Return the highest voltage, in kV, in text such as “110 kV”, “220/110” or “380000;110000”."""
     text = re.sub(r"(?<=\d)[ ,.'](?=000\b)", "", text)
     numbers = [float(number.replace(",", ".")) for number in re.findall(r"\d+(?:[.,]\d+)?", text)]
     highest = max(numbers, default=0)
@@ -59,26 +62,30 @@ def with_job_on(
     if not names and min_kv is None:
         return site
     lines = power_lines(site.towers)
-    found = [name for typed in names for name in _meant(typed, lines)]
-    chosen = {tower.id for tower in on_lines(site.towers, found, min_kv)}
+    line_names = [name for typed in names for name in _meant(typed, lines)]
+    chosen = {tower.id for tower in on_lines(site.towers, line_names, min_kv)}
     if not chosen:
         known = sorted({tower.voltage_kv for tower in site.towers if tower.voltage_kv})
+        scope = " of those lines" if names else ""
         raise InputError(
-            f"No tower{' of those lines' * bool(names)} is known to carry {min_kv:g} kV or more. "
+            f"No tower{scope} is known to carry {min_kv:g} kV or more. "
             f"Known voltages: {listed([f'{kv:g} kV' for kv in known], 10) or 'none'}."
         )
-    unknown = [t.id for t in on_lines(site.towers, found, None) if min_kv and not t.voltage_kv]
+    unknown = [t.id for t in on_lines(site.towers, line_names, None) if min_kv and not t.voltage_kv]
     if unknown:
         notices.append(f"Left out, since their voltage is not known: {listed(unknown)}.")
     return site.but(towers=[tower.but(included=tower.id in chosen) for tower in site.towers])
 
 
 def _meant(typed: str, lines: list[PowerLine]) -> list[str]:
-    """Case, spaces and the kind of dash do not matter."""
+    """Return the names of the lines that the user meant.
+
+    Case, spaces and the kind of dash do not matter.
+    """
     names = [line.name for line in lines]
     alike = [name for name in names if name and _plain(name) == _plain(typed)]
-    if found := [typed] if typed in names else alike:
-        return found
+    if matches := [typed] if typed in names else alike:
+        return matches
     known = [f"“{line.name}” ({len(line.towers):,})" for line in lines if line.name]
     remedy = f"There are: {listed(known, 20)}." if known else "No tower has a line (--line-column)."
     raise InputError(f"There is no line called “{typed}”. {remedy}")

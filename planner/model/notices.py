@@ -23,7 +23,7 @@ AREA_WITHOUT_OBSTACLES = (
     "closed ground or turn restrictions. Load the area again."
 )
 BASIC_WARNINGS = (NO_OBSTACLES_WARNING, AREA_WITHOUT_OBSTACLES, FLAT_GROUND, EMPTY_SKY)
-"""All of a plan rests on these, so they are never folded away."""
+"""All of a plan rests on these warnings, so they are never folded away."""
 
 
 def unknown_heights(towers: int, taken_as_m: float) -> str:

@@ -28,7 +28,10 @@ def option(
     span: tuple[float, float] | None = None,
     **limits: Any,
 ) -> Any:
-    """`flag` may go on with the form of its value. `span` narrows the limits for a control."""
+    """Declare a field that has a flag and a control.
+
+    `flag` may go on with the form of its value. `span` narrows the limits for a control.
+    """
     field = Field(default, title=label, description=hint, **limits)
     field.metadata.append(_Shown(group, flag, step, span))
     return field
@@ -45,7 +48,10 @@ class Option:
     group: str
     flag: str
     form: str
-    """Of the flag's value. Options that share a flag take its parts in turn, or else all of it."""
+    """This is the form of the flag's value.
+
+    Options that share a flag take its parts in turn, or else all of it.
+    """
     least: float
     most: float
     step: float

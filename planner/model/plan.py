@@ -23,7 +23,7 @@ RING_RADII_M = (15, 30, 50)
 class PlanSettings(FlightRules):
     uav_speed_ms: float = Field(gt=0)
     endurance_s: float = Field(gt=0)
-    """After the reserve."""
+    """This is the flight time that is left after the reserve."""
     reserve_percent: float = Field(0, ge=0, lt=100)
     takeoff_landing_s: float = Field(ge=0)
     turnaround_s: float = Field(ge=0, le=LONGEST_S)
@@ -48,7 +48,7 @@ class PlanSettings(FlightRules):
 
 
 class Obstacle(Place):
-    """A known tower near a flight that is no part of the job."""
+    """An obstacle is a known tower near a flight that is no part of the job."""
 
     id: str
     height_m: float | None = Field(None, gt=0, le=1000)
@@ -62,9 +62,15 @@ class PlanTower(Obstacle):
     arrive_s: float | None = Field(None, ge=0, le=LONGEST_S)
     reason: str | None = None
     top_m: float | None = None
-    """Above its sortie's take-off, as are the rings."""
+    """The tower's top is this far above its sortie's take-off.
+
+    Ring heights count from there too.
+    """
     ring_heights_m: tuple[float | None, float | None, float | None] | None = None
-    """How high a photo ring of each of RING_RADII_M must fly. None where no height would do."""
+    """A photo ring of each of RING_RADII_M must fly this high.
+
+    None means that no height would do.
+    """
     label: str | None = None
     line: str | None = None
     order: int | None = None
@@ -72,9 +78,9 @@ class PlanTower(Obstacle):
     type: str | None = None
     due: datetime.date | None = None
     late: bool | None = None
-    """Set where it has a due date, and the plan has dates."""
+    """This is set only where the tower has a due date, and the plan has dates."""
     cause: str | None = None
-    """The reason in a few words, which other skipped towers share."""
+    """This gives the reason in a few words, which other skipped towers share."""
 
     @property
     def name(self) -> str:
@@ -82,11 +88,11 @@ class PlanTower(Obstacle):
 
 
 class Proof(Record):
-    """How the plan was found, and how good it is known to be."""
+    """A proof says how the plan was found, and how good it is known to be."""
 
     solver: str = "hybrid"
     baseline_s: float | None = None
-    """The mission time of the rule-based plan (RBPP) under the same rules."""
+    """This is the mission time of the rule-based plan (RBPP) under the same rules."""
     optimal: bool = False
     bound_s: float | None = None
     """No plan has a shorter mission time."""
@@ -113,7 +119,7 @@ class Plan(Record):
     settings: PlanSettings
     depot: Place | None = None
     start: Van | None = None
-    """Set when route 1 begins away from the depot."""
+    """This is set when route 1 begins away from the depot."""
     spots: tuple[Spot, ...] = ()
     towers: tuple[PlanTower, ...] = ()
     sorties: tuple[Sortie, ...] = ()
@@ -121,20 +127,23 @@ class Plan(Record):
     zones: tuple[Zone, ...] = ()
     obstacles: tuple[Obstacle, ...] = ()
     hazards: tuple[Hazard, ...] = ()
-    """Those near the flights."""
+    """A plan holds only the hazards near its flights."""
     ground: Literal["terrain", "flat", "empty sky"] | None = None
-    """What it was planned over. None in a plan from a release that knew no obstacles."""
+    """This says what the plan was made over.
+
+    It is None in a plan from a release that knew no obstacles.
+    """
     terrain_fingerprint: str = ""
     terrain_credit: str = ""
     notices: tuple[str, ...] = ()
     proof: Proof = Proof()
     shifts: tuple[ShiftTimes, ...] = ()
-    """Empty in a plan with neither dates nor breaks."""
+    """This is empty in a plan with neither dates nor breaks."""
     time_zone: str | None = None
     streets: tuple[Line, ...] = ()
-    """Round its spots, for the crew's maps."""
+    """These are the streets round the plan's spots, for the crew's maps."""
     project_id: str | None = None
-    """The identity of the project that it was made in, if any."""
+    """This is the identity of the project that the plan was made in, if any."""
 
     @model_validator(mode="after")
     def _parts_match(self) -> Self:
@@ -155,12 +164,15 @@ class Plan(Record):
 
     @property
     def identity(self) -> str:
-        """Calendars and phones know the job by this. A plan of no project goes by its name."""
+        """Return the id by which calendars and phones know the job.
+
+        A plan of no project goes by its name.
+        """
         return self.project_id or self.name
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """All that a crew has to be told."""
+        """Return all the warnings that a crew has to be told."""
         return self.notices if self.ground else (NO_OBSTACLES_WARNING, *self.notices)
 
     @property
@@ -196,7 +208,7 @@ class Plan(Record):
         return {d.day for d in self.crew_days if any(t.id in tower_ids for t in self.towers_on(d))}
 
     def holds(self, kept: KeptDay) -> bool:
-        """Whether it has those sorties on one day, but for the towers that are done."""
+        """Return whether the plan has a kept day's sorties on one day, done towers aside."""
         to_do = kept.tower_ids - {tower.id for tower in self.with_status("done")}
         flown = {
             (s.launch_spot, *(t.id for t in self.towers_of(s)), s.land_spot) for s in self.sorties
@@ -209,7 +221,7 @@ class Plan(Record):
         )
 
     def lines_on(self, day: CrewDay) -> list[str]:
-        """Those with the most towers first."""
+        """Return the names of a day's power lines, those with the most towers first."""
         counts = Counter(tower.line for tower in self.towers_on(day) if tower.line)
         return [line for line, _ in counts.most_common()]
 
@@ -253,7 +265,7 @@ class Plan(Record):
 
     @property
     def verdict(self) -> str:
-        """How the plan stands against the baseline and the optimum, in a sentence or two."""
+        """Say in a sentence or two how the plan stands against the baseline and the optimum."""
         proof, saved_s, lines = self.proof, self.summary.saved_against_rbpp_s, []
         if saved_s is not None and proof.solver != "rbpp":
             change = "quicker" if saved_s >= 0 else "slower"
@@ -289,7 +301,10 @@ class Plan(Record):
 
 
 def batteries_by_uav(sorties: list[Sortie], settings: PlanSettings) -> list[int]:
-    """Each sortie takes a full battery of its aircraft's. A used one queues for any charger."""
+    """Return how many batteries each aircraft needs.
+
+    Each sortie takes a full battery of its aircraft's. A used one queues for any charger.
+    """
     chargers_free_s = [0.0] * settings.chargers
     counts = [0] * max((sortie.uav for sortie in sorties), default=1)
     charged_s: list[list[float]] = [[] for _ in counts]

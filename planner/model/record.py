@@ -8,13 +8,13 @@ from planner.common.errors import InputError, first_fault
 
 
 class Record(BaseModel):
-    """Immutable, and checked when built."""
+    """A record is immutable, and is checked when it is built."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     @classmethod
     def checked(cls, **fields: Any) -> Self:
-        """Build one from what a user gave."""
+        """Build a record from what a user gave, or raise `InputError`."""
         try:
             return cls(**fields)
         except ValidationError as error:

@@ -11,17 +11,17 @@ from planner.model.record import Record
 class Report(Record):
     id: str = Field(min_length=1)
     state: Literal["done", "not done", "unusable"]
-    """The last is a spot's."""
+    """Only a spot can be “unusable”."""
     source: Literal["crew", "photos"] = "crew"
     at: NaiveDatetime | None = None
-    """By the clock of the phone or camera."""
+    """This is the time by the clock of the phone or camera."""
     reason: str = ""
     note: str = ""
     photos: int = Field(0, ge=0)
     minutes: float | None = Field(None, ge=0)
-    """From the first of them to the last."""
+    """This is the time from the first photo to the last."""
 
     @property
     def turn(self) -> datetime.datetime:
-        """For sorting. One with no time gives way to any other."""
+        """Return the time to sort reports by. One with no time gives way to any other."""
         return self.at or datetime.datetime.min

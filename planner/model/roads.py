@@ -8,7 +8,10 @@ from planner.model.geo import Line, Position
 from planner.model.record import Record
 
 Ban = Annotated[tuple[Annotated[int, Field(ge=0)], ...], Field(min_length=2)]
-"""Arcs that may not be driven in a row. Road `i` is arc `2 i`, and backwards `2 i + 1`."""
+"""A ban lists arcs that may not be driven in a row.
+
+Road `i` is arc `2 i`, and backwards `2 i + 1`.
+"""
 Use = Literal["public", "destination", "customers", "gate", "driveway", "aisle"]
 PatchKind = Literal[
     "car park", "lay-by", "customers' car park", "closed car park", "wood", "building"
@@ -16,7 +19,7 @@ PatchKind = Literal[
 
 
 class Road(Record):
-    """A stretch between junctions. Roads meet where their ends have the same position."""
+    """A road is a stretch between junctions. Roads meet where their ends have the same position."""
 
     line: Line
     kind: str
@@ -24,12 +27,12 @@ class Road(Record):
     oneway: bool = False
     may_stop: bool = True
     back_speed_kph: float | None = Field(None, gt=0)
-    """Where it differs."""
+    """This is set only where the speed backwards differs."""
     use: Use = "public"
     """All but a public road are for reaching a stop, not for passing through."""
     is_fast: bool = False
     is_rough: bool = False
-    """A ford or the like, which is driven only where tracks are."""
+    """A rough road is a ford or the like, and is driven only when tracks are."""
     ends_at_barrier: bool = False
     name: str = ""
 
@@ -39,17 +42,17 @@ class Road(Record):
 
 
 class Patch(Record):
-    """Ground that makes a place better or worse to stop at."""
+    """A patch is ground that makes a place better or worse to stop at."""
 
     kind: PatchKind
     rings: tuple[Annotated[tuple[Position, ...], Field(min_length=1)], ...] = Field(min_length=1)
-    """The outline and its holes. Or one position, where the map has no more."""
+    """These are the outline and its holes, or one position where the map has no more."""
 
 
 class Landmark(Record):
-    """Something with a name, by which a crew can find a spot."""
+    """A landmark is something with a name, by which a crew can find a spot."""
 
     name: str
     kind: Literal["car park", "place"]
     outline: tuple[Position, ...] = Field(min_length=1)
-    """Or one position."""
+    """The outline may be a single position."""

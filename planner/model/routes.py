@@ -40,16 +40,19 @@ class Drive(Leg):
 
 
 class Profile(Record):
-    """The third dimension of a sortie. All but the first count from the ground at take-off."""
+    """A profile holds a sortie's heights. All but the first count from the ground at take-off."""
 
     takeoff_elevation_m: float
     line_m: tuple[float, ...]
-    """At each vertex of the line. The aircraft climbs straight up to the first."""
+    """These are the heights at each vertex of the line.
+
+    The aircraft climbs straight up to the first.
+    """
     landing_m: float
     return_m: float
     """At this height, the straight way home from anywhere on the line clears all that is known."""
     return_crosses: tuple[str, ...] = ()
-    """What that way crosses all the same."""
+    """This names what the way home crosses even at that height."""
 
     @property
     def highest_m(self) -> float:
@@ -57,13 +60,15 @@ class Profile(Record):
 
     @property
     def return_above_both_m(self) -> int:
-        """The return height, from the lower of take-off and landing."""
+        """Return `return_m` as counted from the lower of take-off and landing."""
         return math.ceil(self.return_m - min(self.landing_m, 0))
 
     @property
     def summary(self) -> str:
         crosses = listed(list(self.return_crosses))
-        lower = f" ({self.return_above_both_m:,} m above the landing)" * (self.landing_m <= -1)
+        lower = (
+            f" ({self.return_above_both_m:,} m above the landing)" if self.landing_m <= -1 else ""
+        )
         return (
             f"Highest point {math.ceil(self.highest_m):,} m above take-off, return height "
             f"{self.return_m:,.0f} m{lower}."
@@ -96,7 +101,7 @@ class Sortie(Leg):
 
 
 class ShiftTimes(Record):
-    """What the calendar says of a route."""
+    """Shift times are what the calendar says of a route."""
 
     route: int = Field(ge=1)
     starts_at: AwareDatetime | None = None
@@ -139,7 +144,7 @@ class CrewDay:
 
     @cached_property
     def waves(self) -> list[list[Sortie]]:
-        """The sorties that are up together, in the order of take-off."""
+        """Group the sorties that are up together, in the order of take-off."""
         waves: list[list[Sortie]] = []
         for sortie in self.sorties:
             if not (waves and sortie.uav > waves[-1][-1].uav):

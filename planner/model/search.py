@@ -16,7 +16,10 @@ SOLVER_LABELS: dict[SolverName, str] = {
 
 
 class Search(Record):
-    """With neither `seconds` nor `iterations`, the solver picks a budget to suit the size."""
+    """A search names the solver and its budget.
+
+    With neither `seconds` nor `iterations`, the solver picks a budget to suit the size.
+    """
 
     # fmt: off
     solver: SolverName = option(

@@ -16,7 +16,10 @@ FIRST_DATE, LAST_DATE = datetime.date(2000, 1, 1), datetime.date(2200, 1, 1)
 # A stored plan's fingerprint depends on the order of these fields, and on their defaults.
 # fmt: off
 class FlightRules(Record):
-    """How the aircraft climbs, and what it keeps clear of. A plan carries these as they are."""
+    """Flight rules say how the aircraft climbs, and what it keeps clear of.
+
+    A plan carries these as they are.
+    """
 
     climb_ms: float = option(
         4, AIRCRAFT, "climb M/S", "Climb (m/s)",
@@ -130,16 +133,19 @@ class Settings(FlightRules):
 
     @property
     def endurance_s(self) -> float:
-        """What is left after the reserve."""
+        """Return the flight time that is left after the reserve."""
         return self.endurance_min * 60 * (100 - self.reserve_percent) / 100
 
     @property
     def sight_m(self) -> float | None:
-        """The range within which the pilot must see the whole flight, if the pilot must."""
+        """Return the range within which the pilot must see the whole flight, if there is one."""
         return self.max_range_m if self.same_spot else None
 
     def as_in_the_paper(self) -> "Settings":
-        """Table 1 of Wang et al. (2020), and its assumptions as far as real roads allow."""
+        """Return these settings with the values of Table 1 of Wang et al. (2020).
+
+        They follow the paper's assumptions too, as far as real roads allow.
+        """
         return self.but(
             endurance_min=30,
             reserve_percent=0,

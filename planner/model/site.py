@@ -31,24 +31,24 @@ Ring = Annotated[tuple[Position, ...], Field(min_length=4)]
 class Tower(Place):
     id: Id
     inspect_min: float | None = Field(None, ge=0, le=MAX_INSPECT_MIN)
-    """None takes the time of its type, or else the general one."""
+    """If this is None, the tower takes the time of its type, or else the general one."""
     height_m: float | None = Field(None, gt=0, le=MAX_HEIGHT_M)
     type: TowerType | None = None
     line: str | None = None
-    """The name of its power line."""
+    """This is the name of the tower's power line."""
     included: bool = True
-    """Whether this job covers it."""
+    """This says whether the job covers the tower."""
     done: bool = False
     label: str | None = None
-    """Where the line's name and the id would not make a good one."""
+    """This is set where the line's name and the id would not make a good label."""
     other_lines: tuple[str, ...] = ()
     order: int | None = Field(None, ge=0)
-    """Along its line."""
+    """This is the tower's place along its line."""
     voltage_kv: float | None = Field(None, gt=0)
-    """The highest that it carries."""
+    """This is the highest voltage that the tower carries."""
     due: datetime.date | None = None
     day: int | None = Field(None, ge=1, le=MAX_DAYS)
-    """The day that a planner has moved it to."""
+    """This is the day that a planner has moved the tower to."""
 
     @property
     def lines(self) -> tuple[str, ...]:
@@ -61,7 +61,7 @@ class Tower(Place):
         return self.label or self.id
 
     def inspect_s(self, settings: Settings) -> float:
-        """The inspection takes the tower's own time, or else that of its type."""
+        """Return the tower's own inspection time, or else that of its type."""
         if self.inspect_min is not None:
             return self.inspect_min * 60
         return getattr(settings, f"{self.type or 'inspect'}_min") * 60
@@ -72,20 +72,26 @@ class Spot(Place):
     confirmed: bool = True
     closed: bool = False
     caution: str | None = None
-    """Why a van may not be able to stand there. A plan's spots have it; a site's do not."""
+    """This says why a van may not be able to stand there.
+
+    A plan's spots have it; a site's do not.
+    """
     label: str | None = None
-    """Its street, or what else is near. Only a plan's spots have this too."""
+    """This names the street, or what else is near. Again, only a plan's spots have it."""
 
 
 class KeptWave(Record):
     launch: Spot
     land: Spot
     sorties: tuple[tuple[Id, ...], ...]
-    """The towers of each aircraft."""
+    """Each sortie lists the towers of one aircraft."""
 
 
 class KeptDay(Record):
-    """A day that planning leaves alone. Where both have dates, its date counts, not its number."""
+    """A kept day is one that planning leaves alone.
+
+    Where both it and the plan have dates, its date counts, not its number.
+    """
 
     day: int = Field(ge=1, le=MAX_DAYS)
     date: datetime.date | None = None
@@ -106,7 +112,7 @@ class KeptDay(Record):
 
 
 class Van(Place):
-    """Where a crew stands that is partway through its day."""
+    """This is where a crew stands that is partway through its day."""
 
     shift_left_h: float | None = Field(None, ge=0)
 
@@ -118,15 +124,21 @@ class Zone(Record):
     heights: str = ""
     times: str = ""
     restriction: str = ""
-    """As its file words it. Like the heights and times, it is only shown."""
+    """This is worded as in the zone's file. Like the heights and times, it is only shown."""
     id: Id | None = None
-    """Tells zones of one name apart."""
+    """The id tells zones of one name apart."""
     mapped_as: Literal["closed ground", "keep-off"] | None = None
-    """Set on a zone from the map. A keep-off is a distance already, so it gets no margin."""
+    """This is set on a zone from the map.
+
+    A keep-off is a distance already, so it gets no margin.
+    """
 
     @classmethod
     def from_shape(cls, shape: shapely.Geometry, name: str, **details: str) -> Self | None:
-        """Keep the ground that the shape covers, mended if need be. None if it covers none."""
+        """Return a zone of the ground that the shape covers, or None if it covers none.
+
+        An invalid shape is made valid first.
+        """
         polygons = tuple(
             tuple(as_positions(ring.coords) for ring in shapely.get_rings(polygon))
             for polygon in shapely.get_parts(shapely.orient_polygons(_ground(shape)))
@@ -138,7 +150,10 @@ class Zone(Record):
 
     @cached_property
     def key(self) -> str:
-        """An edit names the zone by this. An id alone may be missing, or be used again."""
+        """Return the key by which an edit names the zone.
+
+        An id alone may be missing, or be used again.
+        """
         return hashlib.sha256(repr((self.id or self.name, self.polygons)).encode()).hexdigest()[:16]
 
     @cached_property
@@ -156,7 +171,7 @@ def _ground(shape: shapely.Geometry) -> shapely.Geometry:
 
 
 class Hazard(Record):
-    """Something in the air: a wire from top to top, or a structure's outline.
+    """A hazard is something in the air: a wire from top to top, or a structure's outline.
 
     A structure with no width is a line from its position to the same one.
     """
@@ -165,7 +180,10 @@ class Hazard(Record):
     line: Line
     kind: Literal["power line", "cableway", "structure", "presumed wire"] = "power line"
     heights_m: tuple[Annotated[float, Field(gt=0, le=1000)] | None, ...] = ()
-    """Above the ground at each vertex, where that is known. Empty if it is known at none."""
+    """These are the heights above the ground at each vertex, where they are known.
+
+    The tuple is empty if none is known.
+    """
 
     @model_validator(mode="after")
     def _heights_match(self) -> Self:
@@ -175,7 +193,7 @@ class Hazard(Record):
 
 
 class Area(Record):
-    """What OpenStreetMap knows of a place."""
+    """An area holds what OpenStreetMap knows of a place."""
 
     name: str
     roads: tuple[Road, ...] = Field(min_length=1)
@@ -186,16 +204,19 @@ class Area(Record):
     poles: tuple[Tower, ...] = ()
     made_up: bool = False
     has_obstacles: bool = False
-    """Whether the next three were looked for. An area saved without them has to be loaded again."""
+    """This says whether the next three fields were looked for.
+
+    An area saved without them has to be loaded again.
+    """
     hazards: tuple[Hazard, ...] = ()
-    """All but the power lines."""
+    """These are all the hazards but the power lines."""
     zones: tuple[Zone, ...] = ()
     broken_outlines: tuple[str, ...] = ()
-    """Closed ground whose outline the data does not hold whole."""
+    """These name closed ground whose outline the data does not hold whole."""
     bans: tuple[Ban, ...] = ()
     patches: tuple[Patch, ...] = ()
     closed_junctions: tuple[Position, ...] = ()
-    """Where a street that the van may not drive joins the roads."""
+    """At these positions, a street that the van may not drive joins the roads."""
     landmarks: tuple[Landmark, ...] = ()
 
     @model_validator(mode="after")
@@ -228,14 +249,14 @@ class Site(Record):
     van: Van | None = None
     terrain: Terrain | None = None
     wires: tuple[Hazard, ...] = ()
-    """The lines in the user's own file."""
+    """These are the lines in the user's own file."""
     permits: tuple[str, ...] = ()
-    """The names of the area's zones that are not avoided."""
+    """These are the names of the area's zones that are not avoided."""
     unread_zones: tuple[str, ...] = ()
-    """What could not be read in a zone file, and the user chose to go on without."""
+    """These name what could not be read in a zone file, and the user chose to go on without."""
     kept_days: tuple[KeptDay, ...] = ()
     reports: tuple[Report, ...] = ()
-    """All that has come back from the field."""
+    """This is the inspection log: all that has come back from the field."""
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:

@@ -18,22 +18,28 @@ _LOWEST_M, _UNIT_M = -1000, 0.2
 
 
 class Terrain(Record):
-    """Heights at the crossings of a grid of meridians and parallels, in rows from the north."""
+    """Terrain holds heights at the crossings of a grid of meridians and parallels.
+
+    Its rows run from the north.
+    """
 
     name: str
     credit: str = ""
     bounds: Bounds
-    """Of the outermost crossings."""
+    """The bounds pass through the outermost crossings."""
     rows: int = Field(ge=2)
     columns: int = Field(ge=2)
     cells: str = Field(repr=False)
-    """Base64 of zlib of little-endian 16-bit steps above the lowest height. 0 is a void."""
+    """The cells are base64 of zlib of little-endian 16-bit steps above the lowest height.
+
+    0 is a void.
+    """
 
     @classmethod
     def from_heights(
         cls, heights_m: NDArray[np.floating], bounds: Bounds, name: str, credit: str = ""
     ) -> Self:
-        """NaN is a void."""
+        """Build terrain from a grid of heights, in which NaN is a void."""
         steps = np.nan_to_num(np.round((heights_m - _LOWEST_M) / _UNIT_M)).astype("<u2")
         rows, columns = steps.shape
         cells = base64.b64encode(zlib.compress(steps.tobytes(), 3)).decode()
@@ -64,7 +70,7 @@ class Terrain(Record):
 
     @property
     def cell_m(self) -> tuple[float, float]:
-        """From one crossing to the next, eastward and southward."""
+        """Return the distance from one crossing to the next, eastward and southward."""
         (west, south, east, north), (lon, lat) = self.bounds, self.bounds.centre
         wide_m, tall_m = EARTH.inv([west, lon], [lat, south], [east, lon], [lat, north])[2]
         return wide_m / (self.columns - 1), tall_m / (self.rows - 1)

@@ -25,7 +25,10 @@ def follow(project_id: str | None = None) -> None:
 
 
 def update(project_id: str | None = None) -> None:
-    """Projects that the store lacks stay: it may have lost them."""
+    """Bring the backup up to date for one project or all.
+
+    Projects that the store lacks stay in the backup, since the store may have lost them.
+    """
     with database.in_use:
         saved = _versions(store_path())
         if project_id:
@@ -71,7 +74,10 @@ def _catch_up(saved: dict[str, str]) -> None:
 
 
 def _changed_rows(project_id: str, backed_up: set[str]) -> rows.Rows | None:
-    """A damaged project leaves its last backup as it is."""
+    """Return the rows that the backup lacks.
+
+    A damaged project gives None, which leaves its last backup as it is.
+    """
     with (
         suppress(DamagedError, rows.UnreadableError),
         transaction(store_path(), patient=False) as store,

@@ -34,7 +34,7 @@ class StoreError(InputError):
 
 
 class DamagedError(StoreError):
-    """Waiting will not help, but restoring may."""
+    """A file of projects is damaged. Waiting will not help, but restoring may."""
 
 
 def store_path() -> Path:
@@ -117,7 +117,7 @@ def _connection(path: Path, patient: bool) -> Iterator[sqlite3.Connection]:
 
 
 def _is_blank(database: sqlite3.Connection, path: Path) -> bool:
-    """Refuse a file that is neither blank nor ours."""
+    """Return whether the file is blank, and refuse one that is neither blank nor ours."""
     version, owner, objects = database.execute(
         "SELECT user_version, application_id, (SELECT count(*) FROM sqlite_master) "
         "FROM pragma_user_version, pragma_application_id"

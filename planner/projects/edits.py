@@ -82,7 +82,7 @@ def changed(site: Site, kind: str, ids: Sequence[str], **values: Any) -> Site:
 
 
 def with_id_followed(site: Site, kind: str, old: str, new: str) -> Site:
-    """Reports and kept days go along when a tower or spot gets a new id."""
+    """Update the reports and kept days when a tower or spot gets a new id."""
 
     def spot(kept: Spot) -> Spot:
         return kept.but(id=new) if (kind, kept.id) == ("spot", old) else kept

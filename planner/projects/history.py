@@ -6,7 +6,7 @@ from planner.projects.project import Project
 
 _STEPS = 100
 _PLANS = 10
-"""Plans are large, so older steps go without theirs."""
+"""Only this many plans stay in the history. They are large, so older steps go without theirs."""
 
 
 class History:
@@ -30,7 +30,10 @@ class History:
         return True
 
     def record_plan(self, before: Project, after: Project) -> None:
-        """A new plan belongs to the change that called for it. Planning again is a step."""
+        """Make a step of a new plan only if it comes from planning again.
+
+        Otherwise it belongs to the change that called for it.
+        """
         if before.result and not (self.past and self.past[-1].result is before.result):
             self.record(before, after)
 

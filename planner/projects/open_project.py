@@ -25,11 +25,11 @@ class OpenProject:
         self._clock_s = clock_s
         self.unsaved = self._may_drop = False
         self.waiting: Callable[[], None] | None = None
-        """The opening of another project, held up by an unsaved change."""
+        """This opens the other project that an unsaved change has held up."""
         self.next_page: str | None = None
-        """The page that the tab is to go to."""
+        """This is the page that the tab is to go to."""
         self.epoch = time.monotonic_ns()
-        """Goes up when the project changes behind its widgets, which then start anew."""
+        """This goes up when the project changes behind its widgets, which then start anew."""
         self._load(project_id)
 
     def open(self, project_id: str) -> None:
@@ -43,7 +43,7 @@ class OpenProject:
         self.id, self.epoch = project_id, self.epoch + 1
         self.conflict = self.unsaved = False
         self.fault: InputError | None = None
-        """Why the last save failed, unless that was a conflict."""
+        """This says why the last save failed, unless that was a conflict."""
         self.history = History()
         self.messages: list[tuple[str, str]] = []
 
@@ -63,7 +63,7 @@ class OpenProject:
                 )
 
     def open_waiting(self) -> None:
-        """Go on with what was held up. An unsaved change is dropped only if that succeeds."""
+        """Open the project that was held up. An unsaved change is dropped only if that succeeds."""
         opening, self.waiting, self._may_drop = self.waiting, None, True
         try:
             if opening:
@@ -118,7 +118,10 @@ class OpenProject:
         self._save(project)
 
     def _save(self, project: Project) -> None:
-        """Whatever goes wrong, the change stays in this tab, marked as unsaved."""
+        """Save the project, merging in what other tabs have saved.
+
+        Whatever goes wrong, the change stays in this tab, marked as unsaved.
+        """
         # One wait for a lock is enough, or every further click would hang as well.
         save = partial(store.save, self.id, patient=self.fault is None)
         self.project, self.unsaved, self.fault = project, True, None
@@ -143,7 +146,10 @@ class OpenProject:
         return store.load(self.id)
 
     def _take(self, project: Project) -> None:
-        """Go on with another tab's changes. Undoing our earlier ones would lose them."""
+        """Adopt a project with another tab's changes.
+
+        Any such change clears the history, since undoing our earlier steps would lose it.
+        """
         if project.but(edits_taken={}) != self.project.but(edits_taken={}):
             self.history, self.epoch = History(), self.epoch + 1
             self.messages = [("info", CAUGHT_UP)]
@@ -174,7 +180,10 @@ class OpenProject:
             self._save(self.project)
 
     def restore(self) -> recovery.Outcome | None:
-        """Mend the store. This tab may then hold the only copy of its project's last state."""
+        """Restore the store, and save this tab's project if the store is behind.
+
+        This tab may hold the only copy of its last state.
+        """
         outcome = recovery.restore()
         if self.unsaved or store.revision_of(self.id) != self._revision:
             self._save(self.project)

@@ -1,4 +1,4 @@
-"""A planner's word against the search: days released, towers moved, and what that costs."""
+"""Apply a planner's overrides: release days, move towers, and say what that costs."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ def released(site: Site, plan: Plan, day: int) -> Site:
 
 
 def moved(project: Project, ids: Sequence[str], day: int | None) -> Site:
-    """None leaves the day to the search again."""
+    """Return the site with these towers moved to a day. None leaves the day to the search again."""
     site = project.site
     held = [tower for kept in site.kept_days for tower in sorted(kept.tower_ids & {*ids})]
     if day and held:
@@ -39,4 +39,5 @@ def cost(before: Plan, after: Plan) -> str:
     days = f", with {counted(abs(more_days), 'day')} {'more' if more_days > 0 else 'less'}"
     if abs(more_s) < 0.5 and not more_days:
         return "leaves the total time as it was."
-    return f"{'costs' if more_s >= 0 else 'saves'} {duration(abs(more_s))}{days * bool(more_days)}."
+    verb = "costs" if more_s >= 0 else "saves"
+    return f"{verb} {duration(abs(more_s))}{days if more_days else ''}."

@@ -21,7 +21,7 @@ MAX_FILE_MB = 500
 
 
 class Result(Record):
-    """A plan, with what it was made from."""
+    """A result is a plan, with what it was made from."""
 
     name: str = ""
     plan: Plan
@@ -39,20 +39,23 @@ class Project(Record):
     settings: Settings = Settings()
     search: Search = Search()
     style_chosen: bool = False
-    """Whether the user has said how the crew flies."""
+    """This says whether the user has said how the crew flies."""
     result: Result | None = None
     kept: tuple[Result, ...] = ()
     us_units: bool = False
-    """For display only."""
+    """This affects the display only."""
     id: str = ""
-    """A rename keeps it, and a copy gets its own. Projects from before ids have none."""
+    """A rename keeps the id, and a copy gets its own. Projects from before ids have none."""
     former_names: tuple[str, ...] = ()
     edits_taken: dict[str, int] = Field(default_factory=dict)
-    """The number of the last edit from each map in a browser. Project files leave it out."""
+    """This holds the number of the last edit from each map in a browser.
+
+    Project files leave it out.
+    """
 
     @property
     def identity(self) -> str:
-        """Without an id it is the name, so that calendars and phones still know the project."""
+        """Return the id, or else the name, so that calendars and phones still know the project."""
         return self.id or self.name
 
     def renamed(self, name: str) -> Self:
@@ -74,10 +77,10 @@ class Project(Record):
 
     @cached_property
     def basis(self) -> str:
-        """A digest of all that a plan depends on.
+        """Return a digest of all that a plan depends on.
 
-        Defaults are left out, so that a release which adds a field keeps stored plans current.
-        So are kept days and reports, which by themselves outdate no plan.
+        Defaults are left out, so that a release which adds a field keeps stored plans current. So
+        are kept days and reports, which by themselves outdate no plan.
         """
         site = self.site.model_dump_json(
             exclude={"area", "terrain", "kept_days", "reports"}, exclude_defaults=True
@@ -89,7 +92,7 @@ class Project(Record):
 
     @cached_property
     def current_plan(self) -> Plan | None:
-        """The plan, unless the site or settings have changed since it was made."""
+        """Return the plan, unless the site or settings have changed since it was made."""
         if not self.result or self.result.basis != self.basis:
             return None
         plan = self.result.plan
@@ -97,13 +100,13 @@ class Project(Record):
 
     @property
     def names(self) -> set[str]:
-        """A progress file that has no identity may give any of these names."""
+        """Return the names by which a progress file with no identity may refer to the project."""
         on_plans = (each.plan.name for each in (self.result, *self.kept) if each)
         return {self.name, *self.former_names, *on_plans}
 
     @property
     def kept_day_numbers(self) -> set[int]:
-        """As the last plan counts them."""
+        """Return the numbers of the kept days, as the last plan counts them."""
         ids = {tower for kept in self.site.kept_days for tower in kept.tower_ids}
         plan = self.result.plan if self.result and ids else None
         return plan.days_of(ids) if plan else set()

@@ -9,11 +9,11 @@ from planner.projects.database import DamagedError, salvaging, store_path, trans
 
 
 class Outcome(NamedTuple):
-    """Projects are given by name."""
+    """An outcome lists by name the projects that were restored or lost."""
 
     restored: list[str]
     older: list[str]
-    """Restored, but known to lack their last changes."""
+    """These were restored, but are known to lack their last changes."""
     lost: list[str]
     damaged_file: Path | None
 
@@ -24,7 +24,10 @@ class _Listed(NamedTuple):
 
 
 def restore() -> Outcome | None:
-    """Return None if there is nothing to mend, as when another tab has just done it."""
+    """Rebuild a damaged store.
+
+    Return None if it is sound, as when another tab has just rebuilt it.
+    """
     with database.in_use:
         path = store_path()
         if _is_sound():
@@ -48,7 +51,10 @@ def _discard(draft: Path) -> None:
 
 
 def _is_sound() -> bool:
-    """A file that is locked, newer or another program's raises here, and so is never replaced."""
+    """Return whether the store needs no restoring.
+
+    A file that is locked, newer or another program's raises here, and so is never replaced.
+    """
     try:
         with store.opened() as file:
             if file.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
@@ -67,24 +73,29 @@ def _rebuild(draft: Path) -> Outcome:
     known = _listing(spare) | {key: last for key, last in listed.items() if last.revision}
     with transaction(draft, "IMMEDIATE") as new:
         for project_id, last in (listed | known).items():
-            found = _rows(path, project_id) or _rows(spare, project_id)
-            if found:
-                outcome.restored.append(found.head.name)
-                if found.head.revision < last.revision:
-                    outcome.older.append(found.head.name)
+            recovered = _rows(path, project_id) or _rows(spare, project_id)
+            if recovered:
+                outcome.restored.append(recovered.head.name)
+                if recovered.head.revision < last.revision:
+                    outcome.older.append(recovered.head.name)
                     # No open tab may take this for the revision that it holds.
-                    found = found._replace(head=found.head._replace(revision=last.revision + 1))
+                    recovered = recovered._replace(
+                        head=recovered.head._replace(revision=last.revision + 1)
+                    )
             else:
                 outcome.lost.append(last.name)
                 # A later Towerhop may be able to open what this one cannot.
-                found = _rows(path, project_id, must_open=False)
-            if found:
-                rows.put(new, found)
+                recovered = _rows(path, project_id, must_open=False)
+            if recovered:
+                rows.put(new, recovered)
     return outcome
 
 
 def _listing(path: Path) -> dict[str, _Listed]:
-    """The index and the table are read apart, since either may outlive the other."""
+    """List the projects that a damaged file still names.
+
+    The index and the table are read apart, since either may outlive the other.
+    """
     listed: dict[str, _Listed] = {}
     with suppress(DamagedError), salvaging(path) as file:
         for (project_id,) in file.execute(rows.IDS_IN_INDEX):

@@ -11,11 +11,11 @@ from planner.projects.project import Project
 
 _ONE_DAY = datetime.timedelta(1)
 _OVERRUN = datetime.timedelta(30)
-"""A report from longer after the plan's end is taken for a clock that is wrong."""
+"""A report from longer than this after the plan's end is put down to a wrong clock."""
 
 
 def _flown_days(project: Project) -> list[CrewDay]:
-    """The plan's first days, as far as the field has dealt with half of each."""
+    """Return the plan's first days, as far as the field has dealt with half of each."""
     if not project.result or project.site.van:  # a van that is under way goes on with its day
         return []
     plan, site = project.result.plan, project.site
@@ -30,7 +30,10 @@ def _flown_days(project: Project) -> list[CrewDay]:
 
 
 def next_date(project: Project) -> datetime.date | None:
-    """The day after the last report. Without one, after the days that look flown."""
+    """Return the date to replan from: the day after the last report.
+
+    Without a report, it is the day after those that look flown.
+    """
     first_day = project.settings.first_day
     if first_day is None or project.site.van:
         return first_day
@@ -44,7 +47,10 @@ def next_date(project: Project) -> datetime.date | None:
 
 
 def replanned_from(project: Project, first_day: datetime.date | None) -> tuple[Site, Settings]:
-    """A kept day that is past gives up what it missed. Later days keep their places."""
+    """Return the site and settings for replanning from `first_day`.
+
+    A kept day that is past gives up what it missed. Later days keep their places.
+    """
     site, settings = project.site, project.settings
     if first_day and settings.first_day:
         past = Calendar(site, settings).last_day_by(first_day - _ONE_DAY)

@@ -15,7 +15,7 @@ IDS_IN_INDEX = "SELECT id FROM projects ORDER BY id"
 
 
 class Head(NamedTuple):
-    """A row of the table `projects`."""
+    """A head is a row of the table `projects`."""
 
     id: str
     name: str
@@ -26,7 +26,7 @@ class Head(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """A project on its way from one file to another."""
+    """These rows hold a project on its way from one file to another."""
 
     head: Head
     fingerprints: set[str]
@@ -91,8 +91,8 @@ def delete(database: Connection, project_id: str) -> None:
 
 
 def fingerprints(database: Connection, project_id: str) -> set[str]:
-    found = database.execute("SELECT fingerprint FROM parts WHERE project = ?", [project_id])
-    return {fingerprint for (fingerprint,) in found}
+    cursor = database.execute("SELECT fingerprint FROM parts WHERE project = ?", [project_id])
+    return {fingerprint for (fingerprint,) in cursor}
 
 
 def _single_parts(body: Any) -> list[tuple[Any, str]]:

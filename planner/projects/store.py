@@ -39,15 +39,15 @@ def opened(mode: str = "DEFERRED", *, patient: bool = True) -> Iterator[sqlite3.
 
 
 def entries() -> list[Entry]:
-    """The most recently saved comes first."""
+    """List the stored projects, with the most recently saved first."""
     with opened() as file:
         query = f"SELECT {', '.join(Entry._fields)} FROM projects ORDER BY saved_at DESC"
-        found = [Entry(*row) for row in file.execute(query)]
+        listed = [Entry(*row) for row in file.execute(query)]
         indexed = [project_id for (project_id,) in file.execute(rows.IDS_IN_INDEX)]
     # SQLite does not notice all damage: a torn page can yield blank rows, too few or too many.
-    if any(None in entry for entry in found) or Counter(indexed) != Counter(e.id for e in found):
+    if any(None in entry for entry in listed) or Counter(indexed) != Counter(e.id for e in listed):
         raise database.damaged(store_path())
-    return found
+    return listed
 
 
 def create(project: Project) -> str:

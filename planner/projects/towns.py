@@ -21,7 +21,7 @@ class Town:
     terrain: Terrain | None
     notices: list[str]
     towers: tuple[Tower, ...] = ()
-    """Those of its towers and poles that the user asked to start with."""
+    """These are the town's towers and poles that the user asked to start with."""
 
     def is_far_from(self, site: Site) -> bool:
         near, positions = self.area.bounds.widened(_NEAR_M), _positions_of_work(site)
@@ -30,7 +30,7 @@ class Town:
         return bool(positions) and not any(map(near.holds, positions))
 
     def is_surely_for(self, site: Site) -> bool:
-        """Tell whether it can be taken into the site with no question asked."""
+        """Return whether the town can be taken into the site with no question asked."""
         if not (site.area or _positions_of_work(site)):
             return True
         if site.area:
@@ -49,7 +49,10 @@ class Town:
         return sum(map(self.area.bounds.widened(_AMONG_THE_ROADS_M).holds, positions))
 
     def as_roads_of(self, site: Site, adds_towers: bool) -> Site:
-        """The site keeps its work, and its terrain too if that reaches these roads."""
+        """Return the site with this town's roads.
+
+        The site keeps its work, and its terrain too if that reaches these roads.
+        """
         has_ground = site.terrain and site.terrain.bounds.holds(self.area.bounds.centre)
         terrain = self.terrain or (site.terrain if has_ground else None)
         site = site.but(area=self.area, terrain=terrain, towers=self._with_lines(site.towers))
@@ -57,7 +60,7 @@ class Town:
         return edits.with_points(site, "towers", new, [])
 
     def _with_lines(self, towers: tuple[Tower, ...]) -> list[Tower]:
-        """Towers taken from an earlier load of the map learn their lines from this one."""
+        """Give towers from an earlier load of the map their lines from this one."""
         mapped = {(t.id, t.position): t for t in (*self.area.towers, *self.area.poles)}
         fields = {"line", "other_lines", "order", "voltage_kv", "label"}
         return [

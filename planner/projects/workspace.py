@@ -45,7 +45,7 @@ class Workspace(OpenProject):
         self.job_kind = ""
         self.previous_plan: Plan | None = None
         self.outcomes: dict[str, Any] = {}
-        """Results that pages show but the project does not keep."""
+        """These are results that pages show but the project does not keep."""
 
     def _step_to(self, project: Project) -> None:
         if self.is_planning:
@@ -60,7 +60,7 @@ class Workspace(OpenProject):
         work: Callable[[Progress], Outcome],
         then: Callable[[Outcome], None] | None = None,
     ) -> None:
-        """Start a job in place of any other. Its outcome goes to `then`, or into `findings`."""
+        """Start a job in place of any other. Its outcome goes to `then`, or into `outcomes`."""
         self.messages.clear()
         if self.job and not kind == self.job_kind == "plan":
             self.tell("One thing runs at a time in a tab, so the earlier work was stopped.")
@@ -77,7 +77,10 @@ class Workspace(OpenProject):
         self.job = None
 
     def advice(self, plan: Plan) -> Job[list[Remedy]]:
-        """Remedies for the skipped towers. They are worked out beside any other job."""
+        """Return the job that finds remedies for the skipped towers.
+
+        It runs beside any other job.
+        """
         project = self.project
         key = f"{project.basis} {project.site.kept_days}"
         if not self._advice or self._advice[0] != key:
@@ -110,7 +113,7 @@ class Workspace(OpenProject):
                 self.tell(str(error), "error")
 
     def plan(self, briefly: bool = False, cost_of: str = "") -> None:
-        """Plan in the background, going on from the last plan. `cost_of` names what has changed."""
+        """Plan in the background, starting from the last plan. `cost_of` names what has changed."""
         self.catch_up()
         # This is no step of undo: it belongs to the change that called for the plan.
         if (site := _ready_site(self.project)) is not self.project.site:
@@ -162,7 +165,10 @@ def _ready_site(project: Project) -> Site:
 
 
 def _needs_spots(project: Project) -> bool:
-    """Proposals follow new towers and ranges, unless the user has only spots of their own."""
+    """Return whether spots should be proposed before planning.
+
+    Proposals follow new towers and ranges, unless the user has only spots of their own.
+    """
     site, last = project.site, project.result
     if needs_proposals(site):
         return True

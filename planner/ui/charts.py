@@ -116,7 +116,7 @@ def trend(rows: list[dict[str, Any]], across: str, up: str, current: float) -> A
 
 
 def side_by_side(rows: list[dict[str, Any]], name: str, measures: list[str]) -> Any:
-    """A bar for each row, under each measure."""
+    """Return a chart with a bar for each row, under each measure."""
     base = alt.Chart(
         pd.DataFrame(rows).melt(name, measures), height=30 * len(rows), width=190
     ).encode(

@@ -12,7 +12,10 @@ from jinja2 import Template
 
 
 class ScriptCall(MacroElement):
-    """Hands data to the script. Base64 keeps users' text from ever meeting Jinja or JavaScript."""
+    """This element hands data to the script.
+
+    Base64 keeps users' text from ever meeting Jinja or JavaScript.
+    """
 
     def __init__(self, function: str, data: object) -> None:
         super().__init__()  # type: ignore[no-untyped-call]

@@ -98,7 +98,10 @@ def _navigation(header: st.delta_generator.DeltaGenerator) -> st.delta_generator
 
 
 def _follow_link(page: str) -> None:
-    """If the server changed the page, a late tick from the browser would change it back."""
+    """Have the browser click a link to the page.
+
+    If the server changed the page, a late tick from the browser would change it back.
+    """
     with st.container(key="onward"):
         link(page, f"Go on to {page}")
     st.html(_CLICK_ONWARD % time.monotonic(), unsafe_allow_javascript=True)
@@ -116,7 +119,10 @@ def _while_connected(_flag: threading.Event) -> threading.Event:
 
 
 def _workspace() -> Workspace:
-    """A reload starts a new session, so the address says which project is open."""
+    """Return this tab's workspace.
+
+    A reload starts a new session, so the address says which project is open.
+    """
     if "workspace" not in st.session_state:
         is_open = st.session_state.setdefault("is_open", threading.Event()).is_set
         st.session_state.workspace = _first_that_opens(st.query_params.get("project"), is_open)

@@ -83,7 +83,7 @@ def show_map(
     **more: Any,
 ) -> dict[str, Any]:
     """Draw a site, and a plan with its fingerprint. A new `view` or area frames the map afresh."""
-    area, terrain, us = site.area, site.terrain, "-us" * units.are_us()
+    area, terrain, us = site.area, site.terrain, "-us" if units.are_us() else ""
     data = {
         **units.in_notes(scene.site_layer(site, settings)),
         "area": area
@@ -134,7 +134,10 @@ def _layers_folder() -> tempfile.TemporaryDirectory[str]:
 
 
 def _published(fingerprint: str, layer: Callable[[], object]) -> str:
-    """Large layers go as files, which the browser fetches once, and not with every scene."""
+    """Write a layer to a file, and return its address.
+
+    Large layers go as files, which the browser fetches once, and not with every scene.
+    """
     with _publishing:
         path = Path(_layers_folder().name, f"{fingerprint}.json")
         if not path.exists():

@@ -16,7 +16,10 @@ _STEEPER = 1.5
 
 
 def relief_layer(terrain: Terrain) -> dict[str, Any]:
-    """Shade is black and light is white, both see-through, so that it suits any base map."""
+    """Return the terrain's hill shading as a map layer.
+
+    Shade is black and light is white, both see-through, so that it suits any base map.
+    """
     west, south, east, north = terrain.bounds
     heights_m, (wide_m, tall_m) = terrain.heights_m(), terrain.cell_m
     southward, eastward = np.gradient(heights_m * _STEEPER, tall_m, wide_m)

@@ -23,7 +23,7 @@ def download_project(label: str, workspace: Workspace) -> None:
 
 
 def state_of(workspace: Workspace) -> tuple[object, ...]:
-    """A page has to be drawn again when this changes."""
+    """Return the state whose change means that a page has to be drawn again."""
     return workspace.id, workspace.epoch, workspace.unsaved, str(workspace.fault)
 
 
@@ -123,9 +123,9 @@ def _restore() -> None:
 def _news_of(outcome: recovery.Outcome | None) -> list[tuple[str, str]]:
     if outcome is None:
         return [("info", "Your projects are in order again.")]
-    kept = f" The damaged file is kept as {outcome.damaged_file}." * bool(outcome.damaged_file)
+    where = f" The damaged file is kept as {outcome.damaged_file}." if outcome.damaged_file else ""
     count = counted(len(outcome.restored), "project")
-    news = [("success" if outcome.restored else "warning", f"Restored {count}.{kept}")]
+    news = [("success" if outcome.restored else "warning", f"Restored {count}.{where}")]
     if outcome.older:
         news.append(("warning", f"The last changes are missing from: {listed(outcome.older)}."))
     if outcome.lost:

@@ -134,7 +134,7 @@ def site_layer(site: Site, settings: Settings) -> dict[str, Any]:
 
 
 def site_of(plan: Plan) -> Site:
-    """The part of a site that a plan file knows."""
+    """Return the part of a site that a plan file knows."""
     towers = [
         Tower(
             id=t.id,
@@ -187,7 +187,10 @@ def _spot(spot: Spot, off_road_m: float | None, caution: str | None) -> dict[str
 
 
 def framing(site: Site) -> Bounds | None:
-    """The towers among the roads. Lines that run far past them would shrink the view."""
+    """Return the bounds for the map to show: those of the towers among the roads.
+
+    Lines that run far past the roads would shrink the view.
+    """
     near = site.area and site.area.bounds.widened(2000)
     positions = [place.position for place in site.towers or site.spots]
     inside = [position for position in positions if near and near.holds(position)]

@@ -17,10 +17,11 @@ logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").add
 
 
 def keep_for_download(content: bytes, mime: str, name: str) -> None:
-    """Streamlit drops a file that was built on demand after any two runs of any tab.
+    """Keep a download alive until the browser has fetched it.
 
-    While others plan, that can be before the browser has fetched it. So the latest few get a place
-    of their own. A route of `st.App` is public, but would be missing under `streamlit run app.py`.
+    Streamlit drops a file that was built on demand after any two runs of any tab. While others
+    plan, that can be before the browser has fetched it. So the latest few get a place of their own.
+    A route of `st.App` is public, but would be missing under `streamlit run app.py`.
     """
     with contextlib.suppress(AttributeError, TypeError):
         files = streamlit.runtime.get_instance().media_file_mgr

@@ -36,7 +36,7 @@ def are_us() -> bool:
 
 
 def of(label: str) -> Unit:
-    """For a label that ends in its metric unit, such as “Range (m)”."""
+    """Return the unit to show for a label that ends in its metric unit, such as “Range (m)”."""
     metric = label.rpartition("(")[2].removesuffix(")")
     if metric not in _US or not are_us():
         return Unit(label, metric)
@@ -50,7 +50,10 @@ def distance(metres: float) -> str:
 
 
 def text(metric: str) -> str:
-    """Plans carry their notices in words, so the figures are converted in the words."""
+    """Convert the figures in a text to the user's units.
+
+    Plans carry their notices in words, so the figures are converted in the words.
+    """
     return _in_us(metric) if are_us() else metric
 
 

@@ -32,7 +32,7 @@ TERRAIN_TYPES = ["tif", "tiff", "hgt", "zip", "gz"]
 
 
 def link(page: str, label: str | None = None) -> None:
-    """The link names the project, so that it opens the same one in a new tab."""
+    """Draw a link to a page. It names the project, so that it opens the same one in a new tab."""
     (path, icon), workspace = PAGES[page], st.session_state.get("workspace")
     address = {"project": workspace.id} if workspace else None
     st.page_link(path, label=label or page, icon=f":material/{icon}:", query_params=address)
@@ -48,7 +48,7 @@ def without_flags(message: str) -> str:
 
 
 def note(kind: str, text: str) -> None:
-    """A message that may quote users' text, which Streamlit's own would read as Markdown."""
+    """Show a message that may quote users' text, which Streamlit's own would read as Markdown."""
     role = "alert" if kind == "error" else "status"
     st.html(
         f'<div class="note {kind}" role="{role}">{escape(units.text(without_flags(text)))}</div>'
@@ -83,19 +83,19 @@ def table(rows: list[dict[str, Any]], **options: Any) -> Any:
 def clickable_table(
     rows: list[dict[str, Any]], key: str, most_px: int, **options: Any
 ) -> int | None:
-    """Return the row that was clicked."""
+    """Draw a table, and return the index of the row that was clicked."""
     options |= {"on_select": "rerun", "key": key, "height": min(35 * len(rows) + 38, most_px)}
     cells = table(rows, selection_mode="single-cell", **options).selection.cells
     return cells[0][0] if cells and cells[0][0] < len(rows) else None
 
 
 def plain(text: str) -> str:
-    """For a label, which Streamlit reads as Markdown."""
+    """Escape text for a label, which Streamlit reads as Markdown."""
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
 def download(label: str, data: bytes | Callable[[], bytes], name: str, **options: Any) -> None:
-    """A callable builds the file only when it is asked for."""
+    """Draw a download button. A callable builds the file only when it is asked for."""
     # Streamlit tells large files apart by samples, and could serve one from before an edit.
     mime = f"application/octet-stream; version={uuid.uuid4().hex}"
 
@@ -122,9 +122,10 @@ def download_of_plan(
     name: str,
     **options: Any,
 ) -> None:
-    """Give no file in the moment between another tab's outdating the plan and this one's knowing.
+    """Draw a download button for an export of the plan.
 
-    A plan that was opened from a file has no workspace.
+    It gives no file if another tab has outdated the plan, and this one does not know yet. A plan
+    that was opened from a file has no workspace.
     """
     shown = workspace and workspace.project.current_plan
 
@@ -137,7 +138,7 @@ def download_of_plan(
 
 
 def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None:
-    """The plan's totals, each with its change from the plan before."""
+    """Show the plan's totals, each with its change from the plan before."""
     now, then = plan.summary, before.summary if before else None
     shown: list[tuple[str, str, Callable[[Any], str]]] = [
         ("Total time", "mission_s", duration),
@@ -159,11 +160,11 @@ def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None
             change = f' <small class="{"better" if is_better else "worse"}">{size}</small>'
         text = "–" if value is None else wording(value)
         cells.append(f"<div><span>{label}</span><b>{text}</b>{change}</div>")
-    st.html(f'<div class="figures{" stale" * stale}">{"".join(cells)}</div>')
+    st.html(f'<div class="figures{" stale" if stale else ""}">{"".join(cells)}</div>')
 
 
 def current_plan(workspace: Workspace) -> Plan | None:
-    """The plan if it is current. If not, say what to do."""
+    """Return the plan if it is current. If it is not, tell the user what to do."""
     project = workspace.project
     if project.current_plan:
         return project.current_plan

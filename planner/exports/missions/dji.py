@@ -35,16 +35,18 @@ def advice(missions: dict[str, Mission], aircraft: str) -> list[str]:
         name: math.ceil(max(mission.highest_m, mission.profile.return_m))
         for name, mission in missions.items()
     }
-    found = [
+    notices = [
         f"The DJI files are for the {DJI_AIRCRAFT[aircraft][0]}.",
         "The controller refuses a route above its Max Altitude, which counts from the take-off. "
         f"Set it to at least: {'; '.join(f'{name} {m} m' for name, m in needs_m.items())}.",
     ]
     if any(mission.sortie.lands_elsewhere for mission in missions.values()):
-        found.append("In Pilot 2, move the home point to the landing spot after take-off.")
+        notices.append("In Pilot 2, move the home point to the landing spot after take-off.")
     if beyond := [name for name, height_m in needs_m.items() if height_m > _HIGHEST_M]:
-        found.append(f"No Max Altitude is enough for {listed(beyond)}. Plan with a spot higher up.")
-    return found
+        notices.append(
+            f"No Max Altitude is enough for {listed(beyond)}. Plan with a spot higher up."
+        )
+    return notices
 
 
 def _wpml(parent: Element, **values: Any) -> None:

@@ -13,19 +13,19 @@ from planner.model.routes import Sortie
 from planner.sources.features import simple_parts
 
 MOST_POINTS = 64
-"""PX4's limit, for all shapes together. A circle counts as one."""
+"""This is PX4's limit, for all shapes together. A circle counts as one."""
 _WITHIN_M = (1500, 500, 150)
 _TOLERANCES_M = (0, 1, 2, 4, 8, 16, 32, 64)
 _ROUND = 0.97  # of its circle's area. A polygon of 16 corners fills 0.974
 _OFF_PATH_M = 5.0
-"""Left between the path and a shape that grows: position fixes wander."""
+"""This gap is left between the path and a shape that grows, since position fixes wander."""
 
 
 class Fence(NamedTuple):
     circles: list[tuple[Position, float]]
-    """Centre and radius in metres."""
+    """Each circle is a centre and a radius in metres."""
     polygons: list[tuple[Position, ...]]
-    """Clockwise."""
+    """The corners of each polygon run clockwise."""
     left_out: list[str]
 
 
@@ -40,7 +40,11 @@ class _Part(NamedTuple):
 
 
 def fence_for(plan: Plan, sortie: Sortie) -> Fence:
-    """Shapes only ever grow, and never onto the path. Failing that, the furthest are left out."""
+    """Return the zones near a sortie as a fence of at most MOST_POINTS points.
+
+    Simplified shapes only ever grow, and never onto the path. If that is not enough, the furthest
+    are left out.
+    """
     frame = Frame(sortie.line[0])
     path_m = shapely.LineString(frame.to_metres(sortie.line))
     reach = shapely.box(*Bounds.around(sortie.line).widened(_WITHIN_M[0]))
@@ -109,7 +113,10 @@ def _simplified(part: _Part, tolerance_m: float, path_m: shapely.LineString) -> 
 
 
 def _without_holes(shape_m: shapely.Geometry) -> Iterator[shapely.Polygon]:
-    """A fence cannot have a hole, and the flight may be inside one. So cut through each."""
+    """Yield the shape's polygons, cut through each hole.
+
+    A fence cannot have a hole, and the flight may be inside one.
+    """
     for polygon in (part for part in simple_parts(shape_m) if part.geom_type == "Polygon"):
         if not polygon.interiors:
             yield polygon

@@ -45,7 +45,10 @@ def replace_missions(folder: Path, files: Mapping[str, bytes]) -> list[str]:
 
 
 def _is_ours(path: Path) -> bool:
-    """A ground station that saves a file again puts its own name or the date into it."""
+    """Return whether Towerhop was the last to write this mission file.
+
+    A ground station that saves a file again puts its own name or the date into it.
+    """
     if not _MISSION_NAME.fullmatch(path.name) or path.is_symlink():
         return False
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError, zipfile.BadZipFile):
@@ -57,7 +60,10 @@ def _is_ours(path: Path) -> bool:
 
 
 def _swap(folder: Path, old: list[Path], files: Mapping[str, bytes]) -> None:
-    """All old files leave before a new one arrives, so that two plans never lie side by side."""
+    """Replace the old files with the new, and roll back on failure.
+
+    All old files leave before a new one arrives, so that two plans never lie side by side.
+    """
     staging = make_folder(folder / _UNFINISHED)
     moves = [(path, staging / f"{path.name}.old") for path in old]
     moves += [(staging / f"{name}.new", folder / name) for name in files]

@@ -43,7 +43,10 @@ def missions_by_name(
     progress: Progress,
     notices: list[str],
 ) -> tuple[dict[str, Mission], Plan | None]:
-    """With the plan that they were written from, if its heights had to be fitted afresh."""
+    """Return the missions by file name, and the refitted plan that they were written from.
+
+    That plan is None unless the heights had to be fitted afresh.
+    """
     if needs_ground(plan, options):
         raise InputError(
             "Heights count from the take-off point, so the ground matters. Give an elevation "
@@ -73,7 +76,11 @@ def missions_by_name(
 def _refitted(
     plan: Plan, days: list[CrewDay], options: MissionOptions, progress: Progress, notices: list[str]
 ) -> tuple[Plan | None, dict[int, list[str]]]:
-    """A plan is written out as it is, unless it has no heights or the export asks for others."""
+    """Return the plan with its heights fitted afresh, and each sortie's faults.
+
+    The plan is None if it can be written out as it is: it has heights, and the export asks for no
+    others.
+    """
     sorties = [sortie for day in days for sortie in day.sorties]
     settings = plan.settings.but(**options.other_rules)
     is_as_planned = settings == plan.settings and all(sortie.profile for sortie in sorties)
@@ -104,20 +111,20 @@ def _terrain(plan: Plan, path: Path, progress: Progress, notices: list[str]) -> 
 
 
 def _shortfalls(mission: Mission, plan: Plan) -> list[str]:
-    found, late_s = [], mission.duration_s - mission.sortie.duration_s
+    shortfalls, late_s = [], mission.duration_s - mission.sortie.duration_s
     if (over_s := mission.duration_s - plan.settings.endurance_s) > _ROUNDING_S:
-        found.append(
+        shortfalls.append(
             f"needs {duration(mission.duration_s)} with its climbs and stops, "
             f"{duration(over_s)} more than the battery allows. Plan again before flying it"
         )
     elif late_s > _ROUNDING_S:
-        found.append(f"takes {duration(late_s)} longer than planned")
+        shortfalls.append(f"takes {duration(late_s)} longer than planned")
     if mission.without_ring:
-        found.append(
+        shortfalls.append(
             f"holds above {listed(mission.without_ring)}, since a ring there would enter a zone, "
             "break the height limit or come near another aircraft"
         )
-    return found
+    return shortfalls
 
 
 def _on_link_loss(missions: dict[str, Mission]) -> list[str]:
@@ -125,10 +132,10 @@ def _on_link_loss(missions: dict[str, Mission]) -> list[str]:
     for name, mission in missions.items():
         for crossed in mission.profile.return_crosses:
             crossing[crossed].append(name)
-    found = [
+    notices = [
         f"If the link is lost, the way home may cross {crossed} in: {', '.join(names)}."
         for crossed, names in crossing.items()
     ]
     if moved := [name for name, mission in missions.items() if mission.sortie.lands_elsewhere]:
-        found.append(f"These land away from their take-off: {listed(moved)}. {LINK_LOSS_WARNING}")
-    return found
+        notices.append(f"These land away from their take-off: {listed(moved)}. {LINK_LOSS_WARNING}")
+    return notices

@@ -64,9 +64,9 @@ def write_qgc(plan: Plan, mission: Mission, fence: Fence, autopilot: str | None)
 def advice(
     plan: Plan, missions: dict[str, Mission], fences: dict[str, Fence], autopilot: str | None
 ) -> list[str]:
-    """The parameters that the pilot must set, since no file can."""
+    """Return notices of the parameters that the pilot must set, since no file can."""
     climb_ms, descent_ms = plan.settings.climb_ms, plan.settings.descent_ms
-    found = [
+    notices = [
         f"The fence of {name} has no room for {listed(list(dict.fromkeys(fence.left_out)))}: an "
         f"autopilot takes {MOST_POINTS} points. The path itself keeps clear."
         for name, fence in fences.items()
@@ -76,29 +76,32 @@ def advice(
         f"{name} {_return_parameter_m(mission, autopilot)} m" for name, mission in missions.items()
     )
     if autopilot == "px4":
-        found.append(
+        notices.append(
             f"On PX4, set MPC_Z_V_AUTO_UP and MPC_TKO_SPEED to {climb_ms:g}, MPC_Z_V_AUTO_DN to "
             f"{descent_ms:g}, and RTL_CONE_ANG to 0. Before each flight set RTL_RETURN_ALT: "
             f"{returns}."
         )
     elif autopilot == "ardupilot":
-        found.append(
+        notices.append(
             f"On ArduPilot, set WPNAV_SPEED_UP to {climb_ms * 100:.0f} and WPNAV_SPEED_DN to "
             f"{descent_ms * 100:.0f} (cm/s; from 4.7 on WP_SPD_UP and WP_SPD_DN, in m/s), "
             "RALLY_LIMIT_KM and RTL_CONE_SLOPE to 0, and FENCE_TYPE to 4. Before each flight set "
             f"RTL_ALT (in centimetres; from 4.7 on RTL_ALT_M): {returns}."
         )
     else:
-        found.append(
+        notices.append(
             "No one file suits both PX4 and ArduPilot: name yours (--autopilot) for the right "
             f"rally height, camera commands and parameters. The times need a climb of {climb_ms:g} "
             f"m/s and a descent of {descent_ms:g} m/s. Return heights above take-off: {returns}."
         )
-    return [*found, "Do not move the home point: every height in the mission would move with it."]
+    return [*notices, "Do not move the home point: every height in the mission would move with it."]
 
 
 def _return_parameter_m(mission: Mission, autopilot: str | None) -> int:
-    """PX4 counts it from where it returns to, which may lie lower than the take-off."""
+    """Return the return height to set on the autopilot.
+
+    PX4 counts it from where it returns to, which may lie lower than the take-off.
+    """
     profile = mission.profile
     return profile.return_above_both_m if autopilot == "px4" else math.ceil(profile.return_m)
 
@@ -132,7 +135,10 @@ def _speed(kind: int, speed_ms: float) -> dict[str, Any]:
 
 
 def _aim(tower: PlanTower | None, top_m: float, autopilot: str | None) -> dict[str, Any]:
-    """Older ArduPilot refuses the newer commands, and newer PX4 the older one."""
+    """Return the command that aims the camera at a tower, or stops aiming if there is none.
+
+    Older ArduPilot refuses the newer commands, and newer PX4 the older one.
+    """
     if autopilot == "ardupilot":
         aim = stop = _AIM_ON_ARDUPILOT
     else:

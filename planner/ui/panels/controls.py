@@ -20,7 +20,10 @@ _DATES_OFFERED = 400
 
 
 def differing(options: Sequence[Option], settings: Settings, key: int, other: Settings) -> int:
-    """How many differ from `other`. A control may hold an edit that the settings yet lack."""
+    """Count the options that differ from `other`.
+
+    A control may hold an edit that the settings yet lack.
+    """
     count = 0
     for option in options:
         now = st.session_state.get(f"{option.name}-{key}", _shown(option, settings))
@@ -36,14 +39,20 @@ def _shown(option: Option, record: Settings | Search) -> Any:
 
 
 def _stored(option: Option, record: Settings | Search, given: Any) -> Any:
-    """An untouched value must not drift by being rounded to feet and back."""
+    """Return a control's value in the units that are stored.
+
+    An untouched value must not drift by being rounded to feet and back.
+    """
     if given == _shown(option, record):
         return getattr(record, option.name)
     return given and units.of(option.label).stored(given)
 
 
 def _range(option: Option, value: float | None) -> tuple[Any, Any, Any]:
-    """Least, most and step. A value from a script or the command line may lie outside."""
+    """Return a control's least value, greatest value and step.
+
+    The range widens to hold a value from a script or the command line that lies outside.
+    """
     unit, kind = units.of(option.label), option.kind
     least, most = option.least * unit.factor, option.most * unit.factor
     limits = (
@@ -64,7 +73,10 @@ def slider(option: Option, settings: Settings, key: int) -> Any:
 
 
 def grid(options: Sequence[Option], record: Settings | Search, key: int) -> dict[str, Any]:
-    """Dates and figures two abreast, then lists and switches."""
+    """Draw the options' controls, and return their values.
+
+    Dates and figures come two abreast, then lists and switches.
+    """
     order = (datetime.date, datetime.time, float, int, tuple, bool)
     values, columns = dict[str, Any](), st.columns(2, gap="xsmall")
     for index, option in enumerate(sorted(options, key=lambda option: order.index(option.kind))):

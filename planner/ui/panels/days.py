@@ -13,11 +13,11 @@ from planner.ui.widgets import clickable_table
 
 
 def overview(workspace: Workspace, plan: Plan, key: str, is_wide: bool = False) -> CrewDay | None:
-    """Return the day that was clicked."""
-    kept = workspace.project.kept_day_numbers
+    """Draw the table of crew-days, and return the day that was clicked."""
+    kept_days = workspace.project.kept_day_numbers
     rows = [
         {
-            "Day": day.label.removeprefix("Day ") + ", kept" * (day.day in kept),
+            "Day": day.label.removeprefix("Day ") + (", kept" if day.day in kept_days else ""),
             "Date": day.date and short_date(day.date),
             "Hours": day.hours,
             "Towers": len(plan.towers_on(day)),
@@ -51,7 +51,10 @@ def keep_button(workspace: Workspace, day: CrewDay) -> None:
 
 
 def offer_a_way_back(workspace: Workspace) -> None:
-    """After a plan that failed. That needs no change, if an older release planned a kept day."""
+    """After planning has failed, offer to undo the last change or release a kept day.
+
+    Planning can fail with no change, if an older release planned a kept day.
+    """
     site = workspace.project.site
     errors = [text for kind, text in workspace.messages if kind == "error"]
     if workspace.job or not errors:

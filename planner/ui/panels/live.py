@@ -16,7 +16,10 @@ _BEST, _MEAN = "#2b7fd4", "#8b95a1"
 
 
 def wait_for_a_draft(workspace: Workspace) -> None:
-    """A small job has one within moments, which can then be drawn in this very run."""
+    """Wait briefly for a first draft.
+
+    A small job has one within moments, which can then be drawn in this very run.
+    """
     job = workspace.job
     for _ in range(20):
         if job is None or job.wait(0.01) or workspace.drafts.latest(job.progress):
@@ -52,7 +55,10 @@ def totals(workspace: Workspace) -> None:
 
 
 def _curves(curve: Sequence[Point]) -> str:
-    """Drawn by hand, since a chart library would take the search's cores at every tick."""
+    """Return the best and mean curves as SVG.
+
+    They are drawn by hand, since a chart library would take the search's cores at every tick.
+    """
     began_s, span_s = curve[0].at_s, max(curve[-1].at_s - curve[0].at_s, 1)
     least_s = min(min(point.best_s, point.mean_s) for point in curve)
     range_s = max(max(point.mean_s for point in curve) - least_s, 60)

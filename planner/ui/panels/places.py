@@ -80,8 +80,8 @@ def spots(workspace: Workspace) -> None:
             )
             workspace.tell(message if count else "The towers have all the spots that they need.")
             st.rerun()
-        kept = site.kept_spots
-        confirmed = [s for s in site.spots if s.confirmed or s.closed or s.id in kept]
+        kept_spots = site.kept_spots
+        confirmed = [s for s in site.spots if s.confirmed or s.closed or s.id in kept_spots]
         if len(confirmed) < len(site.spots) and st.button("Remove unconfirmed"):
             workspace.change(site=site.but(spots=confirmed))
             st.rerun()
@@ -176,7 +176,10 @@ def _check_limits(name: str, values: dict[str, Any]) -> None:
 
 
 def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
-    """The table keeps its scroll position for as long as it alone changes the records."""
+    """Draw an editable table of towers, spots or zones, and apply its edits.
+
+    The table keeps its scroll position for as long as it alone changes the records.
+    """
     records, metres = getattr(workspace.project.site, field), units.of("(m)")
     state = st.session_state.setdefault(f"{field}-editor", {"records": None, "version": ""})
     if state["records"] != records or f"{field}-{state['version']}" not in st.session_state:

@@ -54,7 +54,7 @@ def sortie_table(workspace: Workspace, plan: Plan, day: CrewDay, key: str) -> So
             "Time": f"{day.clock(sortie.start_s)}–{day.clock(sortie.end_s)}",
             "Battery left": battery(plan.battery_left_percent(sortie)),
             "Spots": plan.place_name(sortie.launch_spot)
-            + f" → {plan.place_name(sortie.land_spot)}" * sortie.lands_elsewhere,
+            + (f" → {plan.place_name(sortie.land_spot)}" if sortie.lands_elsewhere else ""),
             "Flown": units.distance(sortie.length_m),
             "Towers": ", ".join(tower.name for tower in plan.towers_of(sortie)),
         }

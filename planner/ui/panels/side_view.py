@@ -22,7 +22,10 @@ _COLOURS = {
 
 
 def draw(plan: Plan, sortie: Sortie, terrain: Terrain | None) -> None:
-    """The ground is drawn only if this is the terrain that the plan was made on."""
+    """Draw a sortie from the side.
+
+    The ground is drawn only if this is the terrain that the plan was made on.
+    """
     terrain = terrain if terrain and terrain.fingerprint == plan.terrain_fingerprint else None
     with st.container(gap=None):
         if sortie.profile is None:
@@ -50,7 +53,8 @@ def _chart(view: SideView) -> Any:
 
     def layer(name: str, along_m: Any, height_m: Any, **more: Any) -> Any:
         frame = pd.DataFrame({"along": along_m, "height": height_m, "what": name, **more})
-        lengths = frame.columns.intersection(["along", "foot", *["height"] * (name != "Battery")])
+        in_metres = ["along", "foot"] if name == "Battery" else ["along", "foot", "height"]
+        lengths = frame.columns.intersection(in_metres)
         frame[lengths] *= unit.factor
         chart = alt.Chart(frame.reset_index(), height=250)
         return chart.encode(across, up, alt.Color("what:N", scale=colours, legend=_LEGEND))

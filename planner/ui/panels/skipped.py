@@ -14,7 +14,7 @@ from planner.ui import units, widgets
 
 
 def draw(workspace: Workspace, plan: Plan, key: str) -> tuple[str, ...]:
-    """Return the towers of the group that is to be shown on the map."""
+    """Draw the skipped towers by cause, and return those that are to be shown on the map."""
     groups = defaultdict(list)
     for tower in plan.with_status("skipped"):
         groups[tower.cause or "Skipped"].append(tower)

@@ -40,7 +40,7 @@ _DOCUMENTS = {
 _AUTOPILOTS = {"Not chosen": None, "PX4": "px4", "ArduPilot": "ardupilot"}
 _GROUND_STATIONS = {"QGroundControl": "qgc", "DJI Pilot 2": "dji"}
 _Offer = Callable[..., None]
-"""Draws a download button."""
+"""An offer draws a download button."""
 
 
 class _Prepared(NamedTuple):

@@ -55,19 +55,22 @@ Outcome = TypeVar("Outcome")
 
 
 def _once(question: tuple[object, ...], answer: Callable[[], Outcome]) -> Outcome:
-    """Every click reruns the page. A refusal is remembered too: it may take as long to reach."""
+    """Return the answer to a question, and remember it, since every click reruns the page.
+
+    A refusal is remembered too: it may take as long to reach.
+    """
     known = st.session_state.setdefault("import_answers", {})
     if (key := repr(question)) not in known:
         try:
             known[key] = answer()
         except InputError as error:
             known[key] = error
-    known[key] = found = known.pop(key)
+    known[key] = outcome = known.pop(key)
     if len(known) > _REMEMBERED:
         del known[next(iter(known))]
-    if isinstance(found, InputError):
-        raise found
-    return found
+    if isinstance(outcome, InputError):
+        raise outcome
+    return outcome
 
 
 def draw(workspace: Workspace) -> None:
@@ -257,7 +260,7 @@ def _read(
     named["id"] = chosen["id"]
     if (height := chosen.get("height")) is not None and not HEIGHT.unit_in(titles[height]):
         in_feet = verdict.toggle("Heights are in feet", key=f"feet-{key}")
-        table = table.retitled(height, titles[height] + " (ft)" * in_feet)
+        table = table.retitled(height, titles[height] + (" (ft)" if in_feet else ""))
     swap = verdict.toggle("Swap latitude and longitude", key=f"swap-{key}")
 
     def read(named: dict[str, int | None]) -> reader.Reading:
@@ -282,7 +285,7 @@ def _read(
 
 
 def _accept_with_roads(workspace: Workspace, reading: reader.Reading, agreed: bool) -> None:
-    """For towers that the project has no roads for."""
+    """Offer to accept towers that the project has no roads for, with or without fetching roads."""
     if st.button("Accept, and fetch the roads along them", type="primary", disabled=not agreed):
         from planner.sources.osm import download  # OSMnx is slow to import
 
@@ -310,10 +313,10 @@ def _accept(
     adds = present and st.button(f"Add to the {len(present):,} here", disabled=not agreed)
     if replaces or adds:
         notices = [f"Imported {count}."]
-        kept = site.but(**{field: ()}) if replaces else site
+        base = site.but(**{field: ()}) if replaces else site
         if kind == "tower":
-            kept = kept.but(wires=wires if replaces else list(dict.fromkeys([*site.wires, *wires])))
-        workspace.change(site=edits.with_points(kept, field, places, notices))
+            base = base.but(wires=wires if replaces else list(dict.fromkeys([*site.wires, *wires])))
+        workspace.change(site=edits.with_points(base, field, places, notices))
         for notice in notices:
             workspace.tell(notice)
         widgets.go_to("Map")
@@ -324,7 +327,10 @@ def _start_with(
     reading: reader.Reading,
     loaded: tuple[Area | None, Terrain | None, list[str]],
 ) -> None:
-    """Towers that are far from the open project's roads start a project of their own."""
+    """Take in imported towers, with any roads that were fetched for them.
+
+    Towers that are far from the open project's roads start a project of their own.
+    """
     project, (area, terrain, notices) = workspace.project, loaded
     if project.site.area or (area and Town(area, terrain, notices).is_far_from(project.site)):
         site = Site(area=area, towers=tuple(reading.towers), terrain=terrain, wires=reading.wires)

@@ -53,7 +53,7 @@ def draw(workspace: Workspace) -> None:
 
 
 def _side_view(workspace: Workspace, in_table: Sortie | None) -> None:
-    """Of the sortie that was chosen last, in the table or on the map."""
+    """Draw the side view of the sortie that was chosen last, in the table or on the map."""
     project, state = workspace.project, st.session_state
     if in_table and in_table != state.get("picked_in_table"):
         state.picked_on_map = None
@@ -125,7 +125,10 @@ def _actions(workspace: Workspace) -> None:
 
 
 def _warnings(plan: Plan, site: Site) -> None:
-    """What the whole plan rests on stays in sight, with the first of the rest."""
+    """Show the plan's warnings.
+
+    The basic ones and the first of the rest stay in sight, and the others are folded away.
+    """
     others = [warning for warning in plan.warnings if warning not in plan.basic_warnings]
     widgets.notes("warning", [*plan.basic_warnings, *others[:1]])
     if site.area and not site.area.has_obstacles:

@@ -35,8 +35,8 @@ def draw(workspace: Workspace) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         widgets.heading("Back from the field", "You see what would change before it does.")
-        if found := _uploads(workspace) | _folder(workspace):
-            _preview(workspace, found)
+        if returned := _uploads(workspace) | _folder(workspace):
+            _preview(workspace, returned)
     with right:
         site = workspace.project.site
         done = sum(tower.done for tower in site.job)
@@ -54,14 +54,14 @@ def _uploads(workspace: Workspace) -> dict[str, Returned]:
         key=f"returns-{workspace.outcomes.get('returns taken', 0)}",
         max_upload_size=MAX_FILE_MB,
     )
-    found = {}
+    returned = {}
     for number, upload in enumerate(uploads, 1):
-        name = f"{upload.name} ({number})" if upload.name in found else upload.name
+        name = f"{upload.name} ({number})" if upload.name in returned else upload.name
         try:
-            found[name] = returns.read_returned(upload.getvalue(), name, workspace.project.site)
+            returned[name] = returns.read_returned(upload.getvalue(), name, workspace.project.site)
         except InputError as error:
             widgets.note("error", str(error))
-    return found
+    return returned
 
 
 def _folder(workspace: Workspace) -> dict[str, Returned]:
@@ -107,7 +107,8 @@ def _preview(workspace: Workspace, found: dict[str, Returned]) -> None:
     after = inspection_log.with_reports(site, reports)
     if not (changes := inspection_log.changes(project.site, after)):
         widgets.note(
-            "info", "Nothing would change." + " All of this has been taken already." * bool(reports)
+            "info",
+            "Nothing would change." + (" All of this has been taken already." if reports else ""),
         )
         return
     widgets.note("success", inspection_log.summary(changes))
@@ -198,7 +199,7 @@ def _tables(project: Project) -> None:
 
 
 def _earlier_days(site: Site, ids: set[str]) -> list[dict[str, object]]:
-    """Towers that the last plan no longer holds, by the date of their report."""
+    """Return rows that count the towers no longer in the last plan, by their report's date."""
     last = inspection_log.latest(site.reports)
     dates = Counter(at.date() if (at := last[n].at if n in last else None) else None for n in ids)
     return [

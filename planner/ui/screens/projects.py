@@ -33,7 +33,7 @@ def _entry(workspace: Workspace, entry: store.Entry) -> None:
     with st.container(
         border=True, horizontal=True, vertical_alignment="center", key=f"entry-{entry.id}"
     ):
-        is_open = " · open in this tab" * (entry.id == workspace.id)
+        is_open = " · open in this tab" if entry.id == workspace.id else ""
         widgets.heading(
             entry.name, f"{counted(entry.towers, 'tower')} · saved {saved:%d %b %Y, %H:%M}{is_open}"
         )
