@@ -9,7 +9,7 @@ from planner.common.folders import home_folder, write_file
 
 
 def read(folder: str, name: str, max_age_s: float = math.inf) -> bytes | None:
-    """Also clears the folder of all that is older."""
+    """Return a cached file, or None, and clear the folder of all older than `max_age_s`."""
     with contextlib.suppress(OSError, InputError):
         place = home_folder("cache", folder)
         for path in place.iterdir() if max_age_s < math.inf else ():

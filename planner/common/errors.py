@@ -12,7 +12,7 @@ OWN_FAULT = "Towerhop hit a fault of its own. Your work is safe; the details are
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the remedy."""
+    """The input cannot be used. The message names the cause and the remedy."""
 
 
 class ServiceError(InputError):

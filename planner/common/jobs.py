@@ -15,12 +15,12 @@ _unfinished: set[object] = set()
 
 
 def running_count() -> int:
-    """Over all users, and at least 1."""
+    """Return how many jobs are running over all users, but at least 1."""
     return min(max(len(_unfinished), 1), MAX_RUNNING)
 
 
 class Job(Generic[Outcome]):
-    """Ends with a `result`, an `error` for the user, or neither if it was stopped in time."""
+    """A job ends with a `result`, an `error` for the user, or neither if it was stopped in time."""
 
     def __init__(
         self, work: Callable[[Progress], Outcome], is_wanted: Callable[[], bool] = lambda: True

@@ -13,7 +13,7 @@ class Progress:
     message: str = "Starting"
     share: float = 0.0
     so_far: object = None
-    """What the work has found, for a watcher that knows how to show it."""
+    """This is what the work has found, for a watcher that knows how to show it."""
     _stop: threading.Event = field(default_factory=threading.Event)
 
     @property

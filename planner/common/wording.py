@@ -35,7 +35,7 @@ def short_date(date: datetime.date) -> str:
 
 
 def moment(start: datetime.time, seconds: float) -> datetime.datetime:
-    """The clock so long after a day's start, on a nominal date."""
+    """Return the clock time so many seconds after a day's start, on a nominal date."""
     began = datetime.datetime.combine(datetime.date(2000, 1, 1), start)
     return began + datetime.timedelta(seconds=round(seconds))
 

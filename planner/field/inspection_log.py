@@ -1,4 +1,4 @@
-"""A site's record of reports: what new ones would change, and what all of them add up to."""
+"""The inspection log: what new reports would change, and what all of them add up to."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
@@ -24,7 +24,10 @@ class Measured(NamedTuple):
 
 
 def latest(reports: Iterable[Report]) -> dict[str, Report]:
-    """For each tower. On one day the crew's word counts over its photos: it saw the job end."""
+    """Return the deciding report for each tower, which is its latest.
+
+    On one day the crew's word counts over its photos: it saw the job end.
+    """
 
     def weight(report: Report) -> tuple[object, ...]:
         return report.turn.date(), report.source == "crew", report.turn
@@ -33,7 +36,10 @@ def latest(reports: Iterable[Report]) -> dict[str, Report]:
 
 
 def with_reports(site: Site, reports: Iterable[Report]) -> Site:
-    """One that the site has already changes nothing, whatever has happened since."""
+    """Return the site with these reports applied.
+
+    A report that the site has already changes nothing, whatever has happened since.
+    """
     known = set(site.reports)
     new = [report for report in dict.fromkeys(reports) if report not in known]
     deciding = {n: r for n, r in latest([*site.reports, *new]).items() if r not in known}
@@ -49,20 +55,20 @@ def with_reports(site: Site, reports: Iterable[Report]) -> Site:
 
 
 def changes(before: Site, after: Site) -> list[Change]:
-    """One for each report that is new."""
+    """Return the effect of each report that is new in `after`."""
     towers = {old.id: (old, new) for old, new in zip(before.towers, after.towers, strict=True)}
-    deciding, found = latest(after.reports), []
+    deciding, new_changes = latest(after.reports), []
     for report in after.reports[len(before.reports) :]:
         if report.state == "unusable":
-            found.append(Change(f"Spot {report.id}", "Closed", report))
+            new_changes.append(Change(f"Spot {report.id}", "Closed", report))
             continue
         old, new = towers[report.id]
         if old.done == new.done or deciding[report.id] != report:
             effect = "Stays done" if new.done else "Stays to do"
         else:
             effect = "Done" if new.done else "To do again"
-        found.append(Change(new.name, effect, report))
-    return found
+        new_changes.append(Change(new.name, effect, report))
+    return new_changes
 
 
 def summary(found: Iterable[Change]) -> str:
@@ -71,7 +77,10 @@ def summary(found: Iterable[Change]) -> str:
 
 
 def measured_minutes(site: Site) -> list[Measured]:
-    """By the setting that each tower's type takes its time from."""
+    """Return the typical inspection times that photos show.
+
+    Towers are grouped by the setting that their type takes its time from.
+    """
     types, minutes = {tower.id: tower.type for tower in site.towers}, defaultdict(list)
     for report in latest(r for r in site.reports if r.minutes and r.id in types).values():
         minutes[f"{types[report.id] or 'inspect'}_min"].append(report.minutes or 0)
@@ -79,13 +88,16 @@ def measured_minutes(site: Site) -> list[Measured]:
 
 
 def _typical(minutes: Collection[float]) -> float:
-    """The mean, less the extremes: a glance in passing, or a battery change."""
+    """Return the mean without the extremes, such as a glance in passing or a battery change."""
     cut = int(len(minutes) * _TRIMMED_SHARE)
     return round(fmean(sorted(minutes)[cut : len(minutes) - cut]), 1)
 
 
 def record_rows(site: Site) -> list[dict[str, object]]:
-    """Which tower was inspected when, for the job and for any other that has a report."""
+    """Return rows that say which tower was inspected when.
+
+    They cover the job, and any other tower that has a report.
+    """
     last = latest(site.reports)
     photos = latest(report for report in site.reports if report.source == "photos")
 

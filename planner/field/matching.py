@@ -23,13 +23,13 @@ SURE_FROM = 0.97
 _REACH_M, _NEAR_M, _CANDIDATES = 150, 8.0, 8
 _POSITION_ERROR_M, _COMPASS_ERROR_DEG, _OFF_CENTRE_DEG = 4.0, 7.0, 35.0
 _LOOKS = (0.5, 0.42, 0.08)
-"""The shares of pictures aimed at the tower's axis, at a part of it, and anywhere."""
+"""These are the shares of pictures aimed at the tower's axis, at a part of it, and anywhere."""
 _STRAIGHT_DOWN_DEG = -75
 _STRAY = 2e-6
-"""How well a picture of something else fits, per m². About as well as a tower 100 m away."""
+"""A picture of something else fits this well, per m²: about as well as a tower 100 m away."""
 _MOVES_ON, _PAUSE_S = 0.02, 300
 _OTHER_TOWER = 0.3
-"""Against a tower of the plan."""
+"""This is how likely another tower is, relative to a tower of the plan."""
 _GROUND_M, _AT_SPOT_M, _AIRBORNE_S = 3, 12, 90
 Chances = NDArray[np.float64]
 
@@ -39,7 +39,7 @@ class Match(NamedTuple):
     tower: str = ""
     is_sure: bool = False
     reason: str = ""
-    """Why it has no tower, or is unsure."""
+    """This says why the photo has no tower, or is unsure."""
     away_m: float | None = None
 
 
@@ -58,16 +58,16 @@ class Matcher:
         self._priors = np.array([1.0] * len(planned) + [_OTHER_TOWER] * len(others) + [1.0])
 
     def match(self, photos: Sequence[Photo]) -> list[Match]:
-        found, cameras = dict[str, Match](), defaultdict(list)
+        matches, cameras = dict[str, Match](), defaultdict(list)
         for photo in photos:
             if photo.position:
                 cameras[photo.camera or PurePosixPath(photo.file).parent].append(photo)
             else:
-                found[photo.file] = Match(photo, reason=photo.fault or "it has no position")
+                matches[photo.file] = Match(photo, reason=photo.fault or "it has no position")
         for taken in cameras.values():
             taken.sort(key=lambda photo: (photo.taken_at or datetime.datetime.min, photo.file))
-            found |= {match.photo.file: match for match in self._in_turn(taken)}
-        return [found[photo.file] for photo in photos]
+            matches |= {match.photo.file: match for match in self._in_turn(taken)}
+        return [matches[photo.file] for photo in photos]
 
     def _in_turn(self, photos: list[Photo]) -> list[Match]:
         points_m = np.nan_to_num(
@@ -95,7 +95,11 @@ class Matcher:
         ]
 
     def _on_the_ground(self, photos: list[Photo], points_m: Points) -> NDArray[np.bool_]:
-        """Among hills, a tower may be at the height of the take-off. Then its neighbours tell."""
+        """Return whether each photo was taken on the ground.
+
+        Among hills, a tower may be at the height of the take-off. Then the neighbouring photos
+        tell.
+        """
         spot_m, tower_m = (tree.query(points_m)[0] for tree in (self._spots, self._tree))
         at_spot = spot_m < np.minimum(_AT_SPOT_M, tower_m)
         heights_m = np.array([photo.height_m for photo in photos], float)
@@ -111,7 +115,7 @@ class Matcher:
     def _fits(
         self, photos: list[Photo], points_m: Points, towers: NDArray[np.int_], away_m: Points
     ) -> Chances:
-        """How likely each picture is, given each of its candidates, and then given none."""
+        """Return how likely each picture is, given each of its candidates, and then given none."""
         east_m, north_m = np.moveaxis(
             self._tree.data[towers % self._tree.n] - points_m[:, None], 2, 0
         )
@@ -155,14 +159,17 @@ class Matcher:
 
 
 def _gaps_s(photos: list[Photo]) -> Chances:
-    """Not a number where a time is missing."""
+    """Return the time from each photo to the next, or NaN where a time is missing."""
     return np.diff(
         np.array([photo.taken_at for photo in photos], "datetime64[s]")
     ) / np.timedelta64(1, "s")
 
 
 def _moving_on(photos: list[Photo]) -> Chances:
-    """A gap longer than those round it hints at a flight. After a pause, nothing is known."""
+    """Return the chance that the camera moved to another tower after each photo.
+
+    A gap longer than those round it hints at a flight. After a pause, nothing is known.
+    """
     gaps_s = np.nan_to_num(_gaps_s(photos)) + 1
     hint = (
         (gaps_s / median_filter(gaps_s, 7, mode="mirror")).clip(0.5, 3) ** 2 if len(gaps_s) else 1
@@ -173,7 +180,7 @@ def _moving_on(photos: list[Photo]) -> Chances:
 def _smoothed(
     states: NDArray[np.int_], fits: Chances, priors: Chances, moves_on: Chances
 ) -> Chances:
-    """Forward and backward, over each picture's own few candidates."""
+    """Return each picture's chances for its own few candidates, by the forward-backward method."""
     same = states[:-1, :, None] == states[1:, None, :]
     steps = (1 - moves_on)[:, None, None] * same + (moves_on[:, None] * priors[1:] / 3)[:, None, :]
     forward, backward = fits.copy(), np.ones_like(fits)

@@ -1,4 +1,4 @@
-"""A folder of photos against a plan: the table, the gaps, and the sorted copies."""
+"""The photo report: a folder of photos against a plan, with its table, gaps and sorted copies."""
 
 import filecmp
 import hashlib
@@ -50,7 +50,7 @@ def table_rows(matches: Sequence[Match], plan: Plan) -> list[dict[str, object]]:
             "file": photo.file.encode(errors="replace").decode(),
             "tower": tower,
             "sure": "yes" if is_sure else "no",
-            "reason": reason or "it is no tower of this plan" * (tower not in names),
+            "reason": reason or ("" if tower in names else "it is no tower of this plan"),
             "name": names.get(tower),
             "taken_at": photo.taken_at and photo.taken_at.isoformat(),
             "lat": photo.position and round(photo.position[1], 7),
@@ -65,7 +65,10 @@ def table_rows(matches: Sequence[Match], plan: Plan) -> list[dict[str, object]]:
 
 
 def gaps(sure: Counter[str], seen: set[str], plan: Plan) -> list[str]:
-    """On the days that the photos are of. `sure` counts each tower's sure photos."""
+    """Return notices of towers with few photos or none, on the days that the photos are of.
+
+    `sure` counts each tower's sure photos.
+    """
     flown = [day for day in plan.crew_days if any(sure[t.id] for t in plan.towers_on(day))]
     # A day with a tower or two photographed in passing was not flown.
     shares = [
@@ -79,12 +82,12 @@ def gaps(sure: Counter[str], seen: set[str], plan: Plan) -> list[str]:
         "Only unsure photos": [t.name for t in towers if t.id in seen and not sure[t.id]],
         "Very few photos": [f"{t.name} ({sure[t.id]})" for t in towers if 0 < sure[t.id] < few],
     }
-    found = [f"{title}: {', '.join(names)}." for title, names in groups.items() if names]
+    notices = [f"{title}: {', '.join(names)}." for title, names in groups.items() if names]
     if waiting := [day.label for day in plan.crew_days if day.sorties and day not in flown]:
-        found.append(
+        notices.append(
             f"These photos do not cover: {listed([f'“{label}”' for label in waiting], 10)}."
         )
-    return found
+    return notices
 
 
 def summary(matches: Sequence[Match], plan: Plan) -> list[str]:
@@ -136,16 +139,16 @@ def _places(plan: Plan) -> dict[str, Path]:
 
 
 def _file_name(text: str) -> str:
-    """One that every system takes, and that is never a path."""
+    """Return a file name that every system takes, and that is never a path."""
     name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "-", text)
     name = name.encode(errors="replace")[:_NAME_BYTES].decode(errors="ignore").strip(". ")
     return f"_{name}" if not name or _RESERVED.fullmatch(name) else name
 
 
 def _copy(source: Path, folder: Path, stem: str, suffix: str) -> bool:
-    """Return False if it is there already."""
+    """Copy a file into the folder under a free name. Return False if it is there already."""
     for attempt in itertools.count(1):
-        goal = folder / f"{stem}{f' ({attempt})' * (attempt > 1)}{suffix}"
+        goal = folder / (f"{stem} ({attempt}){suffix}" if attempt > 1 else f"{stem}{suffix}")
         if not (goal.exists() or goal.is_symlink()):
             break
         if goal.is_file() and filecmp.cmp(source, goal, shallow=False):

@@ -58,7 +58,7 @@ def read_photo_table(table: Table, site: Site) -> Returned:
             "it there."
         )
     notice = f"Left out, since this project has no such towers there: {listed(list(strangers))}."
-    notices = [notice] * bool(strangers)
+    notices = [notice] if strangers else []
     if unread := [text for text in times if not _moment(text, day_first)]:
         notices.append(
             f"{counted(len(unread), 'time')} such as “{unread[0][:30]}” could not be read for "
@@ -84,7 +84,7 @@ def _is_near(tower: Tower, lat: str, lon: str) -> bool:
 
 
 def _moment(text: str, day_first: bool | None) -> datetime.datetime | None:
-    """As we wrote it, or as a spreadsheet has saved it since."""
+    """Parse a time as we wrote it, or as a spreadsheet has saved it since."""
     with contextlib.suppress(ValueError):
         return datetime.datetime.fromisoformat(text).replace(tzinfo=None)
     if serial := re.fullmatch(r"(\d{5})[.,](\d+)", text):
@@ -120,7 +120,10 @@ def from_shots(shots: list[Shot], notices: list[str], site: Site) -> Returned:
 
 
 def _report(tower: str, shots: list[Shot]) -> Report:
-    """Timed by its fullest visit: a tower may be passed again, or done over two batteries."""
+    """Return a tower's report from its photos, timed by its fullest visit.
+
+    A tower may be passed again, or done over two batteries.
+    """
     visits: list[list[datetime.datetime]] = []
     for at in sorted(shot.taken_at for shot in shots if shot.taken_at):
         if not visits or (at - visits[-1][-1]).total_seconds() > _SAME_VISIT_S:

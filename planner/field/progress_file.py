@@ -51,14 +51,14 @@ def read_progress_file(document: object, site: Site) -> Returned:
     near = site.area and site.area.bounds.widened(_NEAR_ROADS_M)
     for mark in sent.marks:
         known = spots if mark.state == "unusable" else towers
-        found = known.at(mark)
-        if not found and known is spots and near and near.holds(mark.position):
+        place = known.at(mark)
+        if not place and known is spots and near and near.holds(mark.position):
             name = f"{mark.id} (closed)" if mark.id in spots.by_id else mark.id
-            found = Spot(id=name, lat=mark.lat, lon=mark.lon, confirmed=False)
-            new_spots.append(found)
-        if found:
+            place = Spot(id=name, lat=mark.lat, lon=mark.lon, confirmed=False)
+            new_spots.append(place)
+        if place:
             said = mark.model_dump(include={"state", "reason", "note"})
-            reports.append(Report(id=found.id, at=mark.at.replace(tzinfo=None), **said))
+            reports.append(Report(id=place.id, at=mark.at.replace(tzinfo=None), **said))
         else:
             strangers.append(mark.id)
     if strangers and len(reports) == len(new_spots):
@@ -72,7 +72,7 @@ def read_progress_file(document: object, site: Site) -> Returned:
 
 
 class _Known:
-    """Finds a tower or spot by its place, so that a new id or a borrowed one misleads nobody."""
+    """This finds a tower or spot by its place, so that a new or borrowed id misleads nobody."""
 
     def __init__(self, places: Sequence[Tower | Spot]) -> None:
         self.by_id = {place.id: place for place in places}

@@ -12,15 +12,15 @@ class Returned:
     reports: list[Report]
     notices: list[str] = field(default_factory=list)
     project: str | None = None
-    """The name that it gives, if any."""
+    """This is the project name that the file gives, if any."""
     project_id: str = ""
     unsure: frozenset[str] = frozenset()
-    """Towers with photos, none of them sure."""
+    """These towers have photos, but no sure one."""
     spots: tuple[Spot, ...] = ()
-    """Unusable ones that the site lacks, so that none is proposed there again."""
+    """These are unusable spots that the site lacks, so that none is proposed there again."""
 
     def is_foreign_to(self, identity: str, names: Collection[str]) -> bool:
-        """Tell whether it is from another project. Names count where an identity is missing."""
+        """Return whether this is from another project. Names count where an identity is missing."""
         if self.project_id and identity:
             return self.project_id != identity
         return self.project is not None and self.project not in names

@@ -7,7 +7,10 @@ from planner.model.plan import PlanSettings
 from planner.model.settings import Settings
 
 PAUSE_S = 1.0
-"""At every waypoint. With no pause at all ArduPilot cuts the corner, which could be a zone's."""
+"""The aircraft pauses this long at every waypoint.
+
+With no pause at all ArduPilot cuts the corner, which could be a zone's.
+"""
 TOUCHDOWN_S = 10.0
 _BRAKING_MS2 = 3.0
 
@@ -17,7 +20,7 @@ class Aircraft(NamedTuple):
     climb_ms: float
     descent_ms: float
     allowance_s: float
-    """For the take-off, and as much again for the landing."""
+    """This time is allowed for the take-off, and as much again for the landing."""
     wind_speed_ms: float
     wind_from_deg: float
 
@@ -34,7 +37,7 @@ class Aircraft(NamedTuple):
 
 
 def stop_s(speed_ms: float) -> float:
-    """Lost at a waypoint, in slowing down, pausing and speeding up again."""
+    """Return the time lost at a waypoint, in slowing down, pausing and speeding up again."""
     return PAUSE_S + speed_ms / _BRAKING_MS2
 
 

@@ -28,7 +28,7 @@ from planner.model.site import Hazard, Site, Tower, Zone
 from planner.model.terrain import Terrain
 
 _ROOM_M = 20_000
-"""How far beyond the site a way round a zone may lead."""
+"""A way round a zone may lead this far beyond the site."""
 _BARRIER_M = (REACH_M + 1) / math.cos(math.pi / 8)  # its round ends are half octagons
 
 
@@ -74,7 +74,7 @@ class Airspace:
         )
 
     def _too_high_to_cross(self) -> tuple[NDArray[np.int_], list[shapely.Geometry]]:
-        """The stretches of spans above which there is no room under the height limit."""
+        """Return the stretches of spans above which there is no room under the height limit."""
         ends_m = self.spans.chords.ends_m
         spans, points_m = sampled(ends_m, STEP_M)
         steps_m = ends_m[:, 3:] - ends_m[:, :3]
@@ -93,14 +93,14 @@ class Airspace:
         return spans[firsts], list(shapely.buffer(stretches, _BARRIER_M, quad_segs=2))
 
     def barrier_at(self, point_m: Points) -> int | None:
-        """The span that is too high to fly over, and too near this point."""
-        found = self._barriers.query(shapely.Point(point_m), "dwithin", 0.5)
-        spans = self._barrier_spans[found]
+        """Return the span that is too high to fly over and too near this point, if any."""
+        nearby = self._barriers.query(shapely.Point(point_m), "dwithin", 0.5)
+        spans = self._barrier_spans[nearby]
         away_m = shapely.distance(self.spans.lines_m[spans], shapely.Point(point_m))
         return int(spans[away_m.argmin()]) if len(spans) else None
 
     def limit_needed_m(self, point_m: Points) -> int:
-        """A height limit under which no barrier would reach this point."""
+        """Return a height limit under which no barrier would reach this point."""
         steps_m = np.arange(-2 * _BARRIER_M, 2 * _BARRIER_M + 1, STEP_M / 2)
         around_m = point_m + np.dstack(np.meshgrid(steps_m, steps_m)).reshape(-1, 2)
         above_m = floors_m(self.air, around_m) - self.ground.under(around_m)
@@ -108,16 +108,22 @@ class Airspace:
         return math.ceil(above_m[above_m < UNKNOWN_M / 2].max(initial=0) + spare_m)
 
     def has_known_ground(self, points_m: Points) -> NDArray[np.bool_]:
-        """Every height of a sortie counts from its take-off, so a guess is not enough there."""
+        """Return whether the ground under each point is known, and not guessed.
+
+        Every height of a sortie counts from its take-off, so a guess is not enough there.
+        """
         return ~np.isnan(self.ground.under(points_m)) & ~self.ground.is_guessed(points_m)
 
     def bars_takeoff(self, points_m: Points) -> NDArray[np.bool_]:
-        """Whether a wire, tower or structure is too near, or a wall encloses the point."""
+        """Return whether each point is too near a wire, tower or structure, or in a keep-out."""
         return self.spans.beside(points_m, BESIDE_M + 0.5)[0] | self.keep_outs.closes(points_m)
 
 
 def airspace_over(site: Site, settings: Settings, frame: Frame) -> Airspace:
-    """The same site and rules give the same object, and so the legs that are already known."""
+    """Return the airspace over a site.
+
+    The same site and rules give the same object, and so the legs that are already known.
+    """
     assert site.area
     corners = [site.area.bounds[:2], site.area.bounds[2:]]
     return _remembered(
@@ -154,7 +160,7 @@ def _remembered(
 
 
 def airspace_of(plan: Plan, terrain: Terrain | None) -> Airspace:
-    """As much of the sky as a plan carries with it."""
+    """Return as much of the airspace as a plan carries with it."""
     bounds = Bounds.around([position for sortie in plan.sorties for position in sortie.line])
     frame, towers = Frame(bounds.centre), _posts((*plan.towers, *plan.obstacles))
     knows_wires = plan.ground in ("terrain", "flat")

@@ -13,21 +13,24 @@ from planner.model.geo import Points
 TREES_M = 30.0
 """Trees, roofs and small wires may reach this height anywhere."""
 SEPARATION_M = 15.0
-"""In height, between two aircraft that come near each other sideways."""
+"""Two aircraft that come near each other sideways stay this far apart in height."""
 _BEARINGS, _CIRCLES = 16, 5
 
 
 class Air(NamedTuple):
-    """All that bounds a flight from below and above, for kernels."""
+    """This holds all that bounds a flight from below and above, for kernels."""
 
     surface: Surface
     chords: Chords
     clearance_m: float
     height_limit_m: float
     traffic_m: Points
-    """The stretches of other aircraft to stay above: east, north and elevation of each end."""
+    """These are the stretches of other aircraft to stay above.
+
+    Each row has the east, north and elevation of each end.
+    """
     kept_free_m: float
-    """Under the ceiling, for other aircraft, wherever the floor allows."""
+    """This much is left free under the ceiling for other aircraft, wherever the floor allows."""
 
 
 @subroutine
@@ -49,8 +52,9 @@ def floor_m(air: Air, x: float, y: float, ground_m: float) -> float:
 
 @subroutine
 def ceiling_m(air: Air, x: float, y: float, ground_m: float, wanted_m: float) -> float:
-    """The height limit counts from the closest ground, which beside a slope is not straight down.
+    """Return the highest elevation that is allowed above a point.
 
+    The height limit counts from the closest ground, which beside a slope is not straight down.
     Looking for that is dear, so it is done only if the elevation that is wanted calls for it.
     """
     if air.surface.is_flat:
@@ -71,7 +75,10 @@ def ceiling_m(air: Air, x: float, y: float, ground_m: float, wanted_m: float) ->
 
 
 def floors_m(air: Air, points_m: Points) -> Elevations:
-    """NaN where the ground is not known, as for ceilings."""
+    """Return the lowest elevation that is allowed above each point.
+
+    As with ceilings, it is NaN where the ground is not known.
+    """
     found_m = np.empty(len(points_m))
     _fill_floors(air, np.ascontiguousarray(points_m), found_m)
     return found_m

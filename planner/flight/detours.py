@@ -1,6 +1,6 @@
-"""The shortest way round the walls between two points.
+"""The shortest way round the keep-outs between two points.
 
-A site can have thousands of walls, of which a leg meets a few. So the search knows no wall at
+A site can have thousands of keep-outs, of which a leg meets a few. So the search knows none at
 first, and learns of each one that its best way so far runs into.
 """
 
@@ -18,7 +18,10 @@ _ORIGIN, _GOAL = 0, 1
 
 
 class Maze(NamedTuple):
-    """Room for one search. The nodes are the two ends, then the corners of the known rings."""
+    """A maze is the working memory of one search.
+
+    The nodes are the two ends, then the corners of the known rings.
+    """
 
     nodes: Points
     way_m: NDArray[np.float64]
@@ -42,7 +45,7 @@ def new_maze(keep_outs: Outlines) -> Maze:
 def find_way(
     keep_outs: Outlines, maze: Maze, ends_m: Points, origin: int, goal: int, way_m: Points
 ) -> int:
-    """Write the way's points, with both ends, and count them. 0 if there is no way."""
+    """Write the way's points, with both ends, and return their count, or 0 if there is no way."""
     for axis in range(2):
         # The search runs backwards, so that its trail reads forwards.
         maze.nodes[_ORIGIN, axis] = ends_m[goal, axis]
@@ -84,7 +87,7 @@ def _learn_rings(keep_outs: Outlines, maze: Maze, way_m: Points, count: int, kno
 
 @subroutine
 def _search(keep_outs: Outlines, maze: Maze, node_count: int, ring_count: int) -> bool:
-    """A* among the known rings."""
+    """Run A* among the known rings, and return whether it reached the goal."""
     nodes, way_m, settled = maze.nodes, maze.way_m, maze.settled
     for node in range(node_count):
         way_m[node], settled[node], maze.before[node] = np.inf, False, -1

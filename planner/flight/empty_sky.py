@@ -20,7 +20,10 @@ _LONGEST_STEP_M = 1500
 
 
 class EmptySkyLegs:
-    """Place `i` is node `i` of a visibility graph. The walls' corners follow."""
+    """These legs run on a visibility graph.
+
+    Place `i` is node `i`, and the keep-outs' corners follow.
+    """
 
     def __init__(
         self,
@@ -47,7 +50,7 @@ class EmptySkyLegs:
         return flying_s(steps_m, self._wind_ms[origins], self._speed_ms)
 
     def _detour_graph(self, progress: Progress) -> csr_array:
-        """Every clear leg that begins or ends at a corner."""
+        """Return a graph of every clear leg that begins or ends at a corner."""
         size, legs = len(self._nodes), [np.empty((0, 2), int)]
         for rows in _batches(self._count, size, "Finding ways round the zones", progress):
             corners, others = np.nonzero(
@@ -59,7 +62,7 @@ class EmptySkyLegs:
         return csr_array((self._straight_s(origins, goals) + 1e-9, (origins, goals)), (size, size))
 
     def matrix_s(self, progress: Progress) -> NDArray[np.float32]:
-        """Infinite where the zones leave no way."""
+        """Return the flight times between all places, infinite where the zones leave no way."""
         count = self._count
         times_s = np.empty((count, count), np.float32)
         for rows in _batches(0, count, "Working out flight times", progress):
@@ -71,7 +74,7 @@ class EmptySkyLegs:
         return times_s
 
     def between(self, origin: int, goal: int) -> tuple[Position, ...]:
-        """The turning points of a flight, without its two ends."""
+        """Return the turning points of a flight, without its two ends."""
         if self._graph is None:
             return ()
         nodes = [goal, origin]

@@ -16,14 +16,14 @@ from planner.model.terrain import Terrain
 Elevations = NDArray[np.float64]
 EYE_M = 2.0
 ROUGHNESS_M = 2.0
-"""How far the ground may rise between two of the points at which it is read."""
+"""The ground may rise this far between two of the points at which it is read."""
 _SMALL_VOID_M2 = 250_000
 _LATTICE_M = 1000.0
 _RAY_STEP_M = 15.0
 
 
 class Surface(NamedTuple):
-    """The ground for kernels.
+    """A surface holds the ground for kernels.
 
     The model is read on its own grid, since resampling would cut off its peaks. A coarse lattice
     over the frame says where in that grid each point lies.
@@ -38,7 +38,10 @@ class Surface(NamedTuple):
 
 
 class Ground:
-    """With no terrain it is flat, at height 0. NaN is ground that the model does not know."""
+    """The ground gives the elevation of any point, or NaN where the model does not know it.
+
+    With no terrain it is flat, at height 0.
+    """
 
     def __init__(self, frame: Frame, terrain: Terrain | None) -> None:
         self.is_flat = terrain is None
@@ -69,11 +72,11 @@ class Ground:
         return _read(self.surface, points_m)
 
     def is_guessed(self, points_m: Points) -> NDArray[np.bool_]:
-        """Whether each point lies on a void that was filled."""
+        """Return whether each point lies on a void that was filled."""
         return _read(self._filled, points_m) > 0
 
     def shows(self, point_m: Points, elevation_m: float, spots_m: Points) -> NDArray[np.bool_]:
-        """Whether the point can be seen from each spot."""
+        """Return whether the point can be seen from each spot."""
         lowest_m = np.empty(len(spots_m))
         _fill_horizons(
             self.surface, np.ascontiguousarray(spots_m), point_m[0], point_m[1], lowest_m
@@ -148,7 +151,7 @@ def _bilinear(grid: NDArray[np.floating], row: float, column: float) -> float:
 
 @subroutine
 def horizon_m(surface: Surface, spot_x: float, spot_y: float, x: float, y: float) -> float:
-    """The lowest elevation above a point that the pilot at a spot can see."""
+    """Return the lowest elevation above a point that the pilot at a spot can see."""
     if surface.is_flat:
         return 0.0
     eye_m = elevation_m(surface, spot_x, spot_y) + EYE_M

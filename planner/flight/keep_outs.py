@@ -1,4 +1,4 @@
-"""No-fly zones with their margin, and all else that cannot be overflown, as walls to fly round."""
+"""Keep-outs to fly round: no-fly zones with their margin, and all that cannot be overflown."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,7 +17,10 @@ _EDGES_PER_BOX = 16
 
 
 class Outlines(NamedTuple):
-    """The walls for kernels. A ring is one closed outline, and a run some of its edges."""
+    """Outlines hold the keep-outs for kernels.
+
+    A ring is one closed outline, and a run is some of its edges.
+    """
 
     edges: Points
     run_ends: NDArray[np.int64]
@@ -25,12 +28,15 @@ class Outlines(NamedTuple):
     ring_run_ends: NDArray[np.int64]
     ring_boxes: Points
     corners: Points
-    """Each corner that a shortest way can turn at, with the steps to its two neighbours."""
+    """Each row is a corner that a shortest way can turn at, with the steps to its neighbours."""
     corner_rings: NDArray[np.int64]
 
 
 class KeepOuts:
-    """Routes turn at corners a little outside the walls, so that no test rests on rounding."""
+    """Keep-outs are the ground that legs go round.
+
+    Legs turn at corners a little outside them, so that no test rests on rounding.
+    """
 
     def __init__(
         self,
@@ -62,7 +68,7 @@ class KeepOuts:
         return shapely.intersects_xy(self._closed, *points_m.T)
 
     def zone_at(self, point_m: Points) -> tuple[Zone, float] | None:
-        """The nearest zone whose wall closes the point, and how far the zone itself is."""
+        """Return the nearest zone whose keep-out holds the point, and the distance to the zone."""
         point = shapely.Point(point_m)
         walled = self._grown.query(point, "dwithin", 0.5)
         if not len(walled):
@@ -71,12 +77,12 @@ class KeepOuts:
         return self.zones[walled[away_m.argmin()]], float(away_m.min())
 
     def crossed(self, lines_m: Sequence[shapely.Geometry]) -> list[Zone]:
-        """The zones themselves, not their margins."""
-        found = self._tree.query(lines_m, "intersects")[1]
-        return [self.zones[index] for index in np.unique(found)]
+        """Return the zones that the lines cross, not counting their margins."""
+        indices = self._tree.query(lines_m, "intersects")[1]
+        return [self.zones[index] for index in np.unique(indices)]
 
     def clear(self, origins: Points, goals: Points) -> NDArray[np.bool_]:
-        """Origins by goals: whether a shortest way could fly straight from one to the other.
+        """Return whether a shortest way could fly straight from each origin to each goal.
 
         Rows are laid out like `corners`; a plain point has zeros for its neighbours.
         """
@@ -136,7 +142,7 @@ def _find_clear(
 
 @inlined
 def grazes(corners: Points, index: int, dx: float, dy: float) -> bool:
-    """Whether the corner's neighbours lie on one side of the line, as they do on a taut string."""
+    """Return whether the corner's neighbours lie on one side of the line, as on a taut string."""
     back = dx * corners[index, 3] - dy * corners[index, 2]
     on = dx * corners[index, 5] - dy * corners[index, 4]
     return back * on >= 0 or min(abs(back), abs(on)) <= 1e-6 * (abs(dx) + abs(dy))

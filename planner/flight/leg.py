@@ -1,7 +1,7 @@
 """The one leg function: a leg's path in three dimensions, and its time.
 
 A leg runs from a tower to a tower or a spot, and is flown along the same path either way. Seen
-from above it is the shortest way round the walls. Seen from the side it is a string pulled taut
+from above it is the shortest way round the keep-outs. Seen from the side it is a string pulled taut
 between floor and ceiling, which climbs least, and is then cut down to few waypoints.
 """
 
@@ -62,15 +62,15 @@ LEG = np.dtype(
 
 
 class Places(NamedTuple):
-    """The towers, then the spots."""
+    """The places are the towers, then the spots."""
 
     points_m: Points
     wind_ms: Points
     tower_count: int
     sight_m: float
-    """Infinite where the pilot need not see the aircraft."""
+    """The range of sight is infinite where the pilot need not see the aircraft."""
     spots_in_sight: NDArray[np.int64]
-    """For each tower, the spots from which it may be flown in sight, filled up with -1."""
+    """Each tower's row lists the spots from which it may be flown in sight, filled up with -1."""
 
 
 @kernel
@@ -104,7 +104,7 @@ def fly_legs(
 
 @subroutine
 def _lay_out(way_m: Points, points: int, samples: Samples) -> int:
-    """Sample the way, and count the samples. 0 if it is too roundabout to be of use."""
+    """Sample the way, and return the number of samples, or 0 if it is too roundabout to use."""
     if points == 0:
         return 0
     first, count = samples[0], 1
@@ -157,7 +157,7 @@ def _bound(air: Air, places: Places, tower: int, goal: int, samples: Samples, co
 
 @subroutine
 def _seen_m(air: Air, places: Places, tower: int, goal: int, x: float, y: float) -> float:
-    """The least elevation that is in sight from every spot that could fly the leg.
+    """Return the least elevation that is in sight from every spot that could fly the leg.
 
     NaN if the point is out of range of one.
     """
@@ -188,7 +188,10 @@ def _seen_from_m(air: Air, places: Places, spot: int, x: float, y: float) -> flo
 def _shape(
     aircraft: Aircraft, wind_ms: Points, samples: Samples, count: int, lands: bool, leg: Any
 ) -> None:
-    """Above a spot, climb as far as the allowance pays for, or all the way if that is quicker."""
+    """Choose a leg's heights and waypoints, and time it.
+
+    Above a spot it climbs as far as the allowance pays for, or all the way if that is quicker.
+    """
     end, full_m = samples[count - 1], -np.inf
     for index in range(count):
         full_m = max(full_m, samples[index].floor_m)
@@ -209,7 +212,10 @@ def _shape(
 
 @subroutine
 def _pull_taut(samples: Samples, count: int, end_m: float) -> None:
-    """From each point where the string touches, narrow the fan of slopes until it closes."""
+    """Give the samples the heights of a string pulled taut between floor and ceiling.
+
+    From each point where the string touches, narrow the fan of slopes until it closes.
+    """
     samples[0].z, anchor = samples[0].floor_m, widened(0)
     while anchor < count - 1:
         start = samples[anchor]
@@ -239,7 +245,10 @@ def _pull_taut(samples: Samples, count: int, end_m: float) -> None:
 
 @subroutine
 def _choose_waypoints(samples: Samples, count: int) -> None:
-    """From each waypoint, go to the furthest point of the string that a straight line can reach."""
+    """Mark the samples that are waypoints.
+
+    From each waypoint, go to the furthest point of the string that a straight line can reach.
+    """
     for index in range(count):
         samples[index].is_waypoint = index == 0
     anchor = 0

@@ -23,7 +23,7 @@ from planner.model.geo import Points, Position
 from planner.model.search import Search
 
 Pairs = NDArray[np.int64]
-"""Rows of a tower and a later place."""
+"""Each row holds a tower and a later place."""
 _NEAR = 24
 _FEW_PAIRS = 6000
 """A small job has so few legs that more than the nearest can be afforded."""
@@ -36,13 +36,16 @@ _ESTIMATE_FACTOR = {True: 1.03, False: 1.15}  # by whether the ground is flat
 
 class Path(NamedTuple):
     waypoints_m: Points
-    """East, north and elevation, with both ends."""
+    """Each row is the east, north and elevation of a waypoint. Both ends are included."""
     time_s: float
     fault: Fault
 
 
 class Legs:
-    """Places are numbered as in a problem's flight matrix: the towers, then the spots."""
+    """This works out legs, and remembers their times.
+
+    Places are numbered as in a problem's flight matrix: the towers, then the spots.
+    """
 
     def __init__(
         self,
@@ -61,7 +64,11 @@ class Legs:
         self._known: dict[int, tuple[float, float, int]] = {}
 
     def for_one_sortie(self, traffic_m: Points, kept_free_m: float) -> Self:
-        """With the first spot as the only watcher, and above these stretches of other aircraft."""
+        """Set these legs up for one sortie, and return them.
+
+        The first spot is the only spot in sight, and the legs stay above these stretches of other
+        aircraft.
+        """
         spots_in_sight = np.full((self._tower_count, 1), self._tower_count, np.int64)
         self._places, self._air = (
             self._places._replace(spots_in_sight=spots_in_sight),
@@ -70,7 +77,10 @@ class Legs:
         return self
 
     def near_pairs(self, progress: Progress) -> Pairs:
-        """Each tower with its nearest towers and spots. In sight, only with spots that serve it."""
+        """Pair each tower with its nearest towers and spots.
+
+        Where the pilot must see the flight, a tower is paired only with the spots that serve it.
+        """
         towers, places = self._tower_count, self._places
         to_spots = self._nearest(towers, len(self.places_m), min(places.sight_m, _NEAR_M))
         if places.sight_m < np.inf:
@@ -91,7 +101,10 @@ class Legs:
         return np.column_stack([near.nonzero()[0], first + others[near]])
 
     def _spots_in_sight(self, to_spots: Pairs, progress: Progress) -> NDArray[np.int64]:
-        """A leg between towers must be in sight from each spot that they share. So keep few."""
+        """Return each tower's quickest spots in sight.
+
+        A leg between towers must be in sight from each spot that they share, so few are taken.
+        """
         round_trip_s = self.times_s(to_spots, progress).sum(axis=1)
         order = np.lexsort([round_trip_s, to_spots[:, 0]])
         towers, spots = to_spots[order[np.isfinite(round_trip_s[order])]].T
@@ -102,7 +115,7 @@ class Legs:
         return np.ascontiguousarray(spots_in_sight[:, :most])
 
     def times_s(self, pairs: Pairs, progress: Progress) -> NDArray[np.float64]:
-        """There and back, for each pair. Infinite for a leg that cannot keep the rules."""
+        """Return each pair's times there and back, infinite for a leg that breaks a rule."""
         keys = pairs @ (len(self.places_m), 1)
         new = np.array([key not in self._known for key in keys.tolist()], bool)
         work = np.cumsum(self._straight_m(pairs[new]) / STEP_M + 10)
@@ -112,31 +125,31 @@ class Legs:
             progress.step("Working out flight paths", number / len(batches))
             legs, _ = self._flown(pairs[batch])
             legs.there_s[legs.fault > 0] = legs.back_s[legs.fault > 0] = np.inf
-            found = legs[["there_s", "back_s", "fault"]].tolist()
-            self._known.update(zip(keys[batch].tolist(), found, strict=True))
+            outcomes = legs[["there_s", "back_s", "fault"]].tolist()
+            self._known.update(zip(keys[batch].tolist(), outcomes, strict=True))
 
         with ThreadPoolExecutor(Search().thread_count) as pool:
             list(pool.map(fly, itertools.count(), filter(len, batches)))
         return np.array([self._known[key][:2] for key in keys.tolist()]).reshape(-1, 2)
 
     def within_s(self, tower: int, most_s: float) -> NDArray[np.bool_]:
-        """For each spot, whether a straight and level flight to or from it could be so short."""
+        """Return whether a straight, level flight to or from each spot could be within `most_s`."""
         away_m = np.hypot(*(self.places_m[self._tower_count :] - self.places_m[tower]).T)
         fastest_ms = self._aircraft.air_speed_ms + self._aircraft.wind_speed_ms
         return (away_m <= most_s * fastest_ms) & (self._places.sight_m == np.inf)
 
     def level_s(self, tower: int, spot: int) -> float:
-        """There and back, if the sky were empty and the ground flat."""
+        """Return the time there and back, if the sky were empty and the ground flat."""
         steps_m = np.outer((1, -1), self.places_m[spot] - self.places_m[tower])
         return flying_s(steps_m, self._places.wind_ms[tower], self._aircraft.air_speed_ms).sum()
 
     def fault(self, tower: int, goal: int) -> Fault:
-        """Of a leg that has been worked out."""
+        """Return the fault of a leg, or `Fault.NONE` if it has not been worked out."""
         known = self._known.get(tower * len(self.places_m) + goal)
         return Fault(known[2]) if known else Fault.NONE
 
     def path(self, origin: int, goal: int, drawn_m: Points | None = None) -> Path:
-        """The leg from one place to another, along a line that is already drawn if one is given."""
+        """Return the leg from one place to another, along `drawn_m` if that is given."""
         step = 1 if origin <= goal else -1
         (leg,), samples = self._flown(
             np.array([[origin, goal][::step]]), None if drawn_m is None else drawn_m[::step]
@@ -174,9 +187,10 @@ class Legs:
         return legs, samples
 
     def estimates_s(self) -> NDArray[np.float32]:
-        """A matrix that errs on the slow side: it climbs and flies by turns, with stops to spare.
+        """Return a matrix of flight times that errs on the slow side.
 
-        Only a long way round a wall or over a ridge makes a leg slower than this.
+        It climbs and flies by turns, with stops to spare. Only a long way round a keep-out or over
+        a ridge makes a leg slower than this.
         """
         aircraft, towers, air = self._aircraft, self._tower_count, self.airspace.air
         times_s = np.empty((len(self.places_m),) * 2, np.float32)
@@ -198,7 +212,10 @@ def remembered_legs(
     spots: tuple[Position, ...],
     sight_m: float | None,
 ) -> Legs:
-    """Endurance is no part of a leg, so a new one finds the legs as they were left."""
+    """Return the legs for these inputs, with all that has been worked out before.
+
+    Endurance is no part of a leg, so a new endurance finds the legs as they were left.
+    """
     return Legs(
         airspace, aircraft, airspace.frame.to_metres([*towers, *spots]), len(towers), sight_m
     )

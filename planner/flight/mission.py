@@ -24,13 +24,13 @@ _SAME_POINT_M = 1.0
 class Waypoint:
     position: Position
     height_m: float
-    """Above the take-off point."""
+    """The height counts from the take-off point."""
     hold_s: float = 0.0
     tower: PlanTower | None = None
     photo_of_m: float | None = None
-    """Set on a ring: the height of the tower's top, which the camera aims at."""
+    """On a ring, this is the height of the tower's top, which the camera aims at."""
     speed_ms: float = 0.0
-    """Over the ground, on the leg that follows."""
+    """This is the speed over the ground on the leg that follows."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Mission:
     waypoints: list[Waypoint]
     duration_s: float
     without_ring: list[str]
-    """The towers where a ring was asked for, but would enter a zone or break the height limit."""
+    """At these towers a ring was asked for, but would enter a zone or break the height limit."""
 
     @property
     def highest_m(self) -> float:
@@ -54,7 +54,10 @@ def mission_for(
     options: MissionOptions,
     speeds_ms: tuple[float, float] = ANY_SPEED_MS,
 ) -> Mission:
-    """`speeds_ms` are the least and the most that the file format can hold."""
+    """Turn a sortie into timed waypoints.
+
+    `speeds_ms` are the least and the most that the file format can hold.
+    """
     profile, aircraft = sortie.profile, Aircraft.of(plan.settings)
     assert profile, "a plan without heights is refitted first"
     stops, waypoints, without_ring = visits(plan, sortie), list[Waypoint](), []
@@ -82,7 +85,10 @@ def mission_for(
 
 
 def _add(waypoints: list[Waypoint], new: Waypoint) -> None:
-    """Controllers refuse a leg of no length, so two points at one place become one."""
+    """Append a waypoint.
+
+    Controllers refuse a leg of no length, so two points at one place become one.
+    """
     last = waypoints[-1] if waypoints else None
     if last and _apart_m(last, new) < _SAME_POINT_M:
         height_m, hold_s = max(last.height_m, new.height_m), last.hold_s + new.hold_s
@@ -98,7 +104,10 @@ def _apart_m(one: Waypoint, other: Waypoint) -> float:
 
 
 def _ring(plan: Plan, tower: PlanTower, above: Waypoint, options: MissionOptions) -> list[Waypoint]:
-    """Straight up to the ring's height, round it, and back down over the tower."""
+    """Return the waypoints of a photo ring, or none if it does not fit.
+
+    They lead straight up to the ring's height, round it, and back down over the tower.
+    """
     size = next(n for n, radius_m in enumerate(RING_RADII_M) if radius_m >= options.stand_off_m)
     height_m = tower.ring_heights_m and tower.ring_heights_m[size]
     angles = np.linspace(0, 2 * np.pi, RING_POINTS, endpoint=False)

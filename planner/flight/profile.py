@@ -19,7 +19,10 @@ _RETURN_EVERY_M = 40
 
 
 def rounded_up(height_m: float) -> float:
-    """To a decimetre. To ArduPilot a height of exactly 0 means “stay as you are”."""
+    """Round a height up to a decimetre, but never to 0.
+
+    To ArduPilot a height of exactly 0 means “stay as you are”.
+    """
     return math.ceil(height_m * 10 - 1e-6) / 10 or 0.1
 
 
@@ -32,7 +35,11 @@ class Written(NamedTuple):
 def write_down(
     airspace: Airspace, ends: Sequence[Sequence[Position]], flown: Sequence[Sequence[Path]]
 ) -> list[Written]:
-    """The sorties of a wave in the order of take-off, each by its spots and towers and its legs."""
+    """Return the line and heights of each sortie of a wave, as a plan stores them.
+
+    The sorties come in the order of take-off: `ends` has their spots and towers, and `flown` their
+    legs.
+    """
     written: list[Written] = []
     for stops, paths in zip(ends, flown, strict=True):
         line, profile = _join(airspace, stops, paths, written[-1].profile if written else None)
@@ -65,9 +72,10 @@ def _join(
 
 
 def _way_home(airspace: Airspace, waypoints_m: Points, least_m: float) -> tuple[float, list[str]]:
-    """An aircraft that loses its link climbs to the return height, unless it is higher already.
+    """Return the elevation at which to fly home, and what the way crosses all the same.
 
-    Then it flies straight to its take-off, or to the landing spot as its rally point.
+    An aircraft that loses its link climbs to the return height, unless it is higher already. Then
+    it flies straight to its take-off, or to the landing spot as its rally point.
     """
     starts_m = along(waypoints_m, _RETURN_EVERY_M)
     returns_m = np.vstack(
@@ -109,7 +117,10 @@ _WITHIN_RING = [np.hypot(*_RING_OFFSETS_M.T) <= radius_m + 0.1 for radius_m in R
 def _at_tower(
     airspace: Airspace, position: Position, profile: Profile, others: Sequence[Path]
 ) -> dict[str, Any]:
-    """The fields of a planned tower that a photo ring needs. `others` are up at the same time."""
+    """Return the fields of a planned tower that a photo ring needs.
+
+    `others` are up at the same time.
+    """
     centre_m = airspace.frame.to_metres(position)
     around_m = centre_m + _RING_OFFSETS_M
     takeoff_m = profile.takeoff_elevation_m

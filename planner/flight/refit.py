@@ -72,19 +72,19 @@ def _broken_rules(airspace: Airspace, plan: Plan, paths: list[Path]) -> list[str
     waypoints_m = np.vstack([path.waypoints_m for path in paths])
     points_m = along(waypoints_m, STEP_M)
     ground_m, ends_m = airspace.ground.under(points_m[:, :2]), waypoints_m[[0, -1], :2]
-    found = []
+    faults = []
     too_high = points_m[:, 2] > ceilings_m(airspace.air, points_m[:, :2], points_m[:, 2]) + 0.1
     if any(path.fault for path in paths):
         worst = np.where(too_high, points_m[:, 2] - ground_m, 0).argmax()
         lon, lat = airspace.frame.to_degrees(points_m[worst, :2])[0]
-        found.append(
+        faults.append(
             f"flies {points_m[worst, 2] - ground_m[worst]:.0f} m above the ground at {lat:.5f}, "
             f"{lon:.5f}, over the limit of {plan.settings.height_limit_m:g} m"
         )
     if np.any(airspace.spans.beside(ends_m, BESIDE_M)):
-        found.append("takes off or lands beside a tower, or where a wire may hang")
+        faults.append("takes off or lands beside a tower, or where a wire may hang")
     if airspace.ground.is_guessed(ends_m).any():
-        found.append(
+        faults.append(
             "takes off or lands in a void of the elevation model, so its heights are a guess"
         )
     if plan.settings.same_spot and plan.settings.max_range_m:
@@ -92,5 +92,5 @@ def _broken_rules(airspace: Airspace, plan: Plan, paths: list[Path]) -> list[str
             airspace.ground.shows(point_m[:2], point_m[2], ends_m[:1])[0] for point_m in points_m
         ]
         if not all(seen):
-            found.append("is hidden from the pilot by the ground for part of its way")
-    return found
+            faults.append("is hidden from the pilot by the ground for part of its way")
+    return faults

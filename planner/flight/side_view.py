@@ -24,17 +24,17 @@ class TowerMark(NamedTuple):
 
 
 class SideView(NamedTuple):
-    """Heights count from the take-off. The path begins and ends on the ground."""
+    """A side view's heights count from the take-off. The path begins and ends on the ground."""
 
     along_m: Series
     ground_m: Series
     wires_m: Series
-    """NaN where there is none under or beside the path."""
+    """This is NaN where there is no wire under or beside the path."""
     limit_m: Series
     path: Series
-    """Rows of the distance along and the height."""
+    """Each row holds the distance along and the height."""
     battery: Series
-    """Rows of the distance along and the percentage left."""
+    """Each row holds the distance along and the percentage left."""
     towers: list[TowerMark]
 
 

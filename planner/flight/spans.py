@@ -17,20 +17,20 @@ from planner.model.geo import Frame, Points, Position, project_lines
 from planner.model.site import SAME_TOWER_M, Hazard
 
 STEP_M = 10.0
-"""How often a path is sampled."""
+"""A path is sampled at this interval."""
 BESIDE_M = 20.0
 """This near a span sideways, the aircraft is above it. It does not take off there."""
 REACH_M = BESIDE_M + STEP_M
-"""The same for a sample, so that the rule holds between samples too."""
+"""This is BESIDE_M for a sample, widened so that the rule holds between samples too."""
 UNKNOWN_M = 1e5
-"""The top of a span that ends on unknown ground."""
+"""This stands for the top of a span that ends on unknown ground."""
 _LONGEST_PRESUMED_M = 1000
 _BUCKET_M = 128.0
 _BUCKETS = 2**16
 
 
 class Post(NamedTuple):
-    """A tower, as far as flying past it goes."""
+    """A post is as much of a tower as matters for flying past it."""
 
     id: str
     position: Position
@@ -38,16 +38,16 @@ class Post(NamedTuple):
 
 
 class Chords(NamedTuple):
-    """The spans for kernels, filed under the hash of each square that they come near."""
+    """Chords hold the spans for kernels, filed under the hash of each square near them."""
 
     ends_m: Points
-    """East, north and elevation of one top, then of the other."""
+    """Each row holds the east, north and elevation of one top, then of the other."""
     bucket_ends: NDArray[np.int64]
     members: NDArray[np.int64]
 
 
 class Spans:
-    """A tower is a span of no length."""
+    """Spans run straight from top to top. A tower is a span of no length."""
 
     def __init__(
         self,
@@ -88,7 +88,7 @@ class Spans:
         self.chords = _filed(ends_m)
 
     def beside(self, points_m: Points, within_m: float) -> tuple[NDArray[np.bool_], ...]:
-        """Whether each point has a known span so near, and whether a presumed one."""
+        """Return whether each point has a known span so near, and whether a presumed one."""
         points, spans = self.tree.query(shapely.points(points_m), "dwithin", within_m)
         presumed = self.kinds[spans] == "presumed wire"
         return tuple(
@@ -105,7 +105,7 @@ class Spans:
 def _measured_heights_m(
     frame: Frame, towers: Sequence[Post], points_m: Points, may_be_twin: NDArray[np.bool_]
 ) -> NDArray[np.float64]:
-    """The user's height for each point that is one of their towers, or its twin on the map.
+    """Return the user's height for each point that is one of their towers, or its twin on the map.
 
     A tower has one twin. Another support nearby belongs to another line, which may be far taller.
     """
@@ -143,7 +143,7 @@ def presumed_wires(frame: Frame, towers: Sequence[Post], hazards: Sequence[Hazar
 
 
 def sampled(ends_m: Points, step_m: float) -> tuple[NDArray[np.int_], Points]:
-    """Points along the spans, from end to end, and the span of each."""
+    """Return the span of each sample, and the samples: points along the spans from end to end."""
     lengths_m = np.hypot(*(ends_m[:, 3:5] - ends_m[:, :2]).T)
     counts = np.ceil(lengths_m / step_m).astype(int) + 1
     spans = np.repeat(np.arange(len(ends_m)), counts)
@@ -154,7 +154,7 @@ def sampled(ends_m: Points, step_m: float) -> tuple[NDArray[np.int_], Points]:
 
 
 def along(line_m: Points, step_m: float) -> Points:
-    """Points along a line in three dimensions."""
+    """Return points along a line in three dimensions."""
     return sampled(np.hstack([line_m[:-1], line_m[1:]]), step_m)[1]
 
 
@@ -180,7 +180,10 @@ _compiled_bucket = subroutine(_bucket)
 
 @subroutine
 def highest_chord_m(chords: Chords, x: float, y: float, reach_m: float) -> float:
-    """Of the spans within reach, which is REACH_M at most. Minus infinity if there is none."""
+    """Return the highest elevation of the spans within reach, or minus infinity if there is none.
+
+    `reach_m` is REACH_M at most.
+    """
     bucket = _compiled_bucket(math.floor(x / _BUCKET_M), math.floor(y / _BUCKET_M))
     highest_m, ends_m = -np.inf, chords.ends_m
     for span in chords.members[chords.bucket_ends[bucket] : chords.bucket_ends[bucket + 1]]:

@@ -16,7 +16,7 @@ from planner.flight.legs import Legs, Path
 from planner.model.geo import Points
 
 LAYER_M = SEPARATION_M + 3
-"""What each aircraft takes of the height, with a little to spare."""
+"""Each aircraft takes this much of the height, with a little to spare."""
 
 
 def fit_above(
@@ -44,7 +44,7 @@ def fit_above(
 
 
 def _corners_m(line_m: Points) -> Points:
-    """Waypoints that only changed the height are chosen afresh."""
+    """Return only a line's corners. Waypoints that only changed the height are chosen afresh."""
     if len(line_m) == 2 or not np.ptp(line_m, axis=0).any():
         return line_m[[0, -1]]
     return shapely.get_coordinates(shapely.LineString(line_m).simplify(0.03))

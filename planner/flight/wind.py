@@ -10,7 +10,10 @@ from planner.model.geo import Frame, Points
 
 
 def wind_at(frame: Frame, points_m: Points, speed_ms: float, from_deg: float) -> Points:
-    """The air's velocity at each point. Away from the frame's centre, north is not quite up."""
+    """Return the air's velocity at each point.
+
+    Away from the frame's centre, north is not quite up.
+    """
     north_m = frame.to_metres(frame.to_degrees(points_m) + np.array([0, 1e-5])) - points_m
     angle = np.arctan2(*north_m.T) + np.radians(from_deg)
     return -speed_ms * np.column_stack([np.sin(angle), np.cos(angle)])
@@ -25,7 +28,7 @@ def flying_s(steps_m: Points, wind_ms: Points, air_speed_ms: float) -> NDArray[n
 def triangle_s(
     east_m: Any, north_m: Any, wind_east_ms: Any, wind_north_ms: Any, air_speed_ms: float
 ) -> Any:
-    """The time t in which the step, less the wind's drift, is t times the air speed.
+    """Return the time t in which the step, less the wind's drift, is t times the air speed.
 
     It takes numbers or arrays, so that kernels and NumPy share it.
     """

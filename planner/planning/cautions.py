@@ -55,39 +55,42 @@ def _about_unread_zones(site: Site) -> list[str]:
 
 def _about_airspace(plan: Plan, site: Site, airspace: Airspace) -> list[str]:
     assert site.area
-    found = [] if site.area.has_obstacles else [AREA_WITHOUT_OBSTACLES]
+    notices = [] if site.area.has_obstacles else [AREA_WITHOUT_OBSTACLES]
     if site.area.broken_outlines:
         names = listed([f"“{name}”" for name in site.area.broken_outlines], 10)
-        found.append(
+        notices.append(
             f"The map data holds only part of the outline of {names}, so flights may cross there. "
             "Load a larger area, or draw a zone."
         )
     if site.terrain and (cell_m := max(site.terrain.cell_m)) > _COARSE_M:
-        found.append(
+        notices.append(
             f"The elevation model has a height only every {cell_m:.0f} m, so it may miss whole "
             "ridges. Load a finer one."
         )
     if plan.sorties:
-        found += _about_flights(plan, airspace)
-    return [*found, FLAT_GROUND] if airspace.ground.is_flat else found
+        notices += _about_flights(plan, airspace)
+    return [*notices, FLAT_GROUND] if airspace.ground.is_flat else notices
 
 
 def _outflies_way_home(plan: Plan, sortie: Sortie) -> bool:
-    """From the end of the sortie, which is the worst moment, and against the whole wind."""
+    """Return whether the battery could fail to bring the aircraft back to its take-off.
+
+    It counts from the end of the sortie, which is the worst moment, and against the whole wind.
+    """
     speed_ms = plan.settings.uav_speed_ms - (plan.settings.wind_speed_ms or 0)
     back_s = length_m([sortie.line[-1], sortie.line[0]]) / speed_ms
     return plan.settings.battery_percent(sortie.duration_s + back_s) < 0
 
 
 def _about_flights(plan: Plan, airspace: Airspace) -> list[str]:
-    found = []
+    notices = []
     if unknown := sum(tower.height_m is None for tower in plan.with_status("planned")):
-        found.append(unknown_heights(unknown, plan.settings.unknown_height_m))
+        notices.append(unknown_heights(unknown, plan.settings.unknown_height_m))
     if any(hazard.kind == "presumed wire" for hazard in plan.hazards):
         spots_m = airspace.frame.to_metres([spot.position for spot in plan.spots])
         under = np.flatnonzero(airspace.spans.beside(spots_m, BESIDE_M)[1])
         ids = listed([plan.spots[index].id for index in under])
-        found.append(
+        notices.append(
             "No known line reaches some towers, so wires are presumed between neighbours."
             + (f" Look up before taking off or landing at {ids}." if ids else "")
         )
@@ -96,20 +99,20 @@ def _about_flights(plan: Plan, airspace: Airspace) -> list[str]:
     )
     points_m, owners = shapely.get_coordinates(lines_m, return_index=True)
     if len(guessed := np.unique(owners[airspace.ground.is_guessed(points_m)])):
-        found.append(
+        notices.append(
             "Small voids in the elevation model were filled from the highest ground around them. "
             f"Sorties that cross one: {listed([str(plan.sorties[i].sortie) for i in guessed], 10)}."
         )
     if unsafe := [str(s.sortie) for s in plan.sorties if s.profile and s.profile.return_crosses]:
-        found.append(
+        notices.append(
             "If the link is lost, the straight way home may cross a zone, the height limit or "
             f"unknown ground in {counted(len(unsafe), 'sortie')} ({listed(unsafe)}). The briefing "
             "names it at each sortie."
         )
     if stranded := [str(s.sortie) for s in plan.sorties if _outflies_way_home(plan, s)]:
-        found.append(
+        notices.append(
             f"Late in {counted(len(stranded), 'sortie')} ({listed(stranded)}), even the reserve "
             "may not reach the take-off. If the link is lost, the aircraft must make for the "
             "landing spot: check that it is the rally or home point."
         )
-    return found
+    return notices

@@ -19,19 +19,22 @@ from planner.roads.parking_candidates import Grade
 
 _SPACING_M = 120
 _WORTH_M = {Grade.PARKING: 0, Grade.QUIET: 200, Grade.BUSY: 400}
-"""Among places that need no caution, how much further a better one may be."""
+"""Among places that need no caution, a better one may be this much further."""
 _LAST_RESORTS = (Grade.DOUBTFUL, Grade.MAJOR, Grade.UNFIT)
 _SURE_SHARE = {True: 0.95, False: 0.85}
-"""Of the battery: a guess below this will hold, on flat ground and on hills."""
+"""A guess below this share of the battery will hold. The key is whether the ground is flat."""
 _GAIN_S = 20
 _VIEWS_TRIED = 12
 Times = NDArray[np.float64]
 
 
 def needs_proposals(site: Site) -> bool:
-    """The proposed spots that a kept day has brought along serve that day only."""
-    kept = site.kept_spots
-    return all(spot.closed or (spot.id in kept and not spot.confirmed) for spot in site.spots)
+    """Return whether the site has no open spot for general use.
+
+    The proposed spots that a kept day has brought along serve that day only.
+    """
+    kept_spots = site.kept_spots
+    return all(spot.closed or (spot.id in kept_spots and not spot.confirmed) for spot in site.spots)
 
 
 def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
@@ -68,7 +71,7 @@ def propose_spots(site: Site, settings: Settings) -> tuple[Spot, ...]:
 
 
 class _Job:
-    """The towers, and a quick guess at what flying to them from a place would take."""
+    """This holds the towers, and guesses quickly what flying to them from a place would take."""
 
     def __init__(
         self, towers_m: Points, spare_s: Times, settings: Settings, airspace: Airspace | None
@@ -86,13 +89,13 @@ class _Job:
         self._up_and_down_s_per_m = 1 / settings.climb_ms + 1 / settings.descent_ms
 
     def _timed(self, points_m: Points) -> Points:
-        """As points whose distance apart is about the time there and back."""
+        """Map points so that their distance apart is about the time there and back."""
         ground_m = self._sky.ground.under(points_m) if self._sky else np.zeros(len(points_m))
         rise_s = np.nan_to_num(ground_m) * self._up_and_down_s_per_m
         return np.column_stack([points_m * self._there_and_back_s_per_m, rise_s])
 
     def nearest(self, points_m: Points) -> tuple[Points, Times, NDArray[np.bool_]]:
-        """For each tower the quickest place to fly from, its time, and whether it is in range."""
+        """Return each tower's quickest place to fly from, its time, and whether it is in range."""
         timed, towers = self._timed(points_m), self._timed(self.towers_m)
         quickest = KDTree(timed).query(towers)[1]
         away_m, closest = KDTree(points_m).query(self.towers_m)
@@ -112,7 +115,7 @@ class _Job:
 
 
 class _Choice:
-    """Spots so far. One that would crowd another is turned down."""
+    """This holds the spots chosen so far. One that would crowd another is turned down."""
 
     def __init__(self, points_m: Points, spacing_m: float) -> None:
         self.points_m = points_m
@@ -160,7 +163,7 @@ def _offer_good(chosen: _Choice, job: _Job, places: dict[Grade, Points]) -> None
 
 
 def _offer_last_resort(chosen: _Choice, job: _Job, places_m: Points) -> None:
-    """Only for a tower that the spots so far may not serve, and these serve better."""
+    """Offer these places only where the spots so far may not serve, and these do better."""
     points_m, times_s, in_range = job.nearest(places_m)
     if not len(chosen.points_m):
         chosen.offer(points_m[times_s.argmin()])

@@ -40,24 +40,24 @@ class Reason(NamedTuple):
     cause: str
     text: str
     needs: float = math.inf
-    """The value of the cause's setting that would serve the tower."""
+    """This value of the cause's setting would serve the tower."""
     zone: Zone | None = None
 
 
 class Nearest(NamedTuple):
-    """What lies between a tower and its nearest spot."""
+    """This describes what lies between a tower and its nearest spot."""
 
     spot_m: float
     road_m: float
     fault: Fault = Fault.NONE
     rise_m: float = 0.0
-    """From the spot up to the tower's foot."""
+    """The ground rises this far from the spot to the tower's foot."""
     level_s: float = math.inf
 
     def with_leg(self, legs: Legs, tower: int, spot: int) -> "Nearest":
         foot_m, spot_m = legs.airspace.ground.under(legs.places_m[[tower, spot]])
-        found = legs.fault(tower, spot), foot_m - spot_m, legs.level_s(tower, spot)
-        return Nearest(self.spot_m, self.road_m, *found)
+        leg_facts = legs.fault(tower, spot), foot_m - spot_m, legs.level_s(tower, spot)
+        return Nearest(self.spot_m, self.road_m, *leg_facts)
 
 
 def inside_zones(
@@ -65,9 +65,9 @@ def inside_zones(
 ) -> dict[str, Reason]:
     points_m = frame.to_metres([place.position for place in places])
     return {
-        places[index].id: _zone_reason(*found, settings)
+        places[index].id: _zone_reason(*zone_and_distance, settings)
         for index in np.flatnonzero(keep_outs.closes(points_m)).tolist()
-        if (found := keep_outs.zone_at(points_m[index]))
+        if (zone_and_distance := keep_outs.zone_at(points_m[index]))
     }
 
 
@@ -88,25 +88,25 @@ def _zone_reason(zone: Zone, away_m: float, settings: Settings) -> Reason:
 def closed_airspace(
     towers: Sequence[Tower], airspace: Airspace, network: Network
 ) -> dict[str, Reason]:
-    """The towers above which there is no place to work, whatever the way there."""
+    """Return a reason for each tower with no room to work above it, whatever the way there."""
     points_m = airspace.frame.to_metres([tower.position for tower in towers])
-    is_unknown, found = np.isnan(airspace.ground.under(points_m)), {}
+    is_unknown, reasons = np.isnan(airspace.ground.under(points_m)), {}
     for index in np.flatnonzero(is_unknown | airspace.keep_outs.closes(points_m)).tolist():
         tower, span = towers[index], airspace.barrier_at(points_m[index])
         road_m = network.attach([tower.position])[0].off_road_m
         if is_unknown[index] and road_m > _BEYOND_THE_AREA_M:
-            found[tower.id] = Reason(
+            reasons[tower.id] = Reason(
                 NO_ROADS,
                 f"It is off the elevation model, and {distance(road_m)} from any road. Load roads "
                 "and terrain that cover it.",
             )
         elif is_unknown[index]:
             text = f"It is off the elevation model, or in a large void. {_MORE_TERRAIN}"
-            found[tower.id] = Reason(NO_TERRAIN, text)
+            reasons[tower.id] = Reason(NO_TERRAIN, text)
         elif span is None:
-            found[tower.id] = Reason(CUT_OFF, _NO_WAY)
+            reasons[tower.id] = Reason(CUT_OFF, _NO_WAY)
         elif airspace.spans.chords.ends_m[span, 2] == UNKNOWN_M:
-            found[tower.id] = Reason(
+            reasons[tower.id] = Reason(
                 NO_TERRAIN,
                 f"Beside it, {airspace.spans.describe(span)} runs off the elevation model, so its "
                 f"height is not known. {_MORE_TERRAIN}",
@@ -116,14 +116,14 @@ def closed_airspace(
             remedy = "inspect it from the ground"
             if limit_m <= MOST_HEIGHT_M:
                 remedy = f"with a permit raise the limit to {limit_m:,} m"
-            found[tower.id] = Reason(
+            reasons[tower.id] = Reason(
                 TOO_HIGH,
                 f"Clearing {airspace.spans.describe(span)} would break the height limit of "
                 f"{airspace.rules.height_limit_m:g} m. Give the towers their true heights, or "
                 f"{remedy}.",
                 limit_m,
             )
-    return found
+    return reasons
 
 
 def explain(limit: OutOfReach, tower: Tower, settings: Settings, near: Nearest) -> Reason:
@@ -143,9 +143,9 @@ def explain(limit: OutOfReach, tower: Tower, settings: Settings, near: Nearest) 
         case "no way" | "range":
             return _cut_off(near.fault, limit.rule == "range")
         case "shift":
-            needed_s = limit.needed_s + settings.break_min * 60 * (
-                limit.needed_s > settings.break_after_h * 3600
-            )
+            needed_s = limit.needed_s
+            if needed_s > settings.break_after_h * 3600:
+                needed_s += settings.break_min * 60
             if settings.daylight and needed_s <= (settings.shift_h or math.inf) * 3600:
                 bound = "daylight. Start earlier, choose a lighter season"
             else:

@@ -17,7 +17,10 @@ _FROM_CLOSED_SPOT_M = 50
 
 
 def keep_outs_for(site: Site, settings: Settings, frame: Frame) -> KeepOuts:
-    """For an empty sky. A flight within one battery cannot stray further from its ends."""
+    """Return the keep-outs for planning in an empty sky.
+
+    They cover only the ground that a flight on one battery can reach from its ends.
+    """
     positions = [place.position for place in (*site.towers, *site.spots)] or [(0.0, 0.0)]
     reach_m = settings.endurance_s * (settings.uav_speed_ms + settings.wind_speed_ms)
     within = Bounds.around(positions).widened(reach_m + settings.zone_margin_m)

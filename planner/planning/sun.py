@@ -12,7 +12,7 @@ from astral import Observer, sun
 from planner.model.geo import Bounds, Position
 
 _MARGIN = datetime.timedelta(minutes=2)
-"""Almanacs differ by a minute or so."""
+"""Daylight is cut by this margin, since almanacs differ by a minute or so."""
 _HALF_DAY = datetime.timedelta(hours=12)
 
 
@@ -27,7 +27,10 @@ def time_zone(position: Position) -> ZoneInfo:
 
 
 def daylight(bounds: Bounds, date: datetime.date, zone: ZoneInfo) -> Daylight:
-    """While the sun is up over all of the site, in UTC and whole minutes. Hills are not counted."""
+    """Return when the sun is up over all of the site, in UTC and whole minutes.
+
+    Hills are not counted.
+    """
     corners = product((bounds.south, bounds.north), (bounds.west, bounds.east))
     rises, sets, all_day = zip(*(_at(Observer(*c), date, zone) for c in corners), strict=True)
     sunrise, sunset = max(rises) + _MARGIN + datetime.timedelta(seconds=59), min(sets) - _MARGIN
@@ -39,7 +42,10 @@ def _minute(moment: datetime.datetime) -> datetime.datetime:
 
 
 def _at(observer: Observer, date: datetime.date, zone: ZoneInfo) -> Daylight:
-    """Round the noon of that date. Far north, the sun may set after midnight, or never rise."""
+    """Return the daylight at one place, round the noon of that date.
+
+    Far north, the sun may set after midnight, or never rise.
+    """
     near = [date + datetime.timedelta(days) for days in (-1, 0, 1)]
     midday = datetime.datetime.combine(date, datetime.time(12), zone)
     noon = min((sun.noon(observer, day) for day in near), key=lambda at: abs(at - midday))

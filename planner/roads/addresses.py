@@ -31,8 +31,10 @@ class _Named:
     def nearest(
         self, point_m: shapely.Point, within_m: float | None = None
     ) -> tuple[str, shapely.Geometry] | None:
-        found = self._tree.query_nearest(point_m, within_m, all_matches=False)
-        return (self._names[found[0]], self._tree.geometries[found[0]]) if len(found) else None
+        indices = self._tree.query_nearest(point_m, within_m, all_matches=False)
+        return (
+            (self._names[indices[0]], self._tree.geometries[indices[0]]) if len(indices) else None
+        )
 
 
 class Addresses:
@@ -65,7 +67,7 @@ class Addresses:
             return car_park[0]
         if street := self._streets.nearest(point_m, _OFF_STREET_M):
             is_off = street[1].distance(point_m) > _ON_STREET_M
-            return "Off " * is_off + street[0] + self._cross_street(street[0], point_m)
+            return ("Off " if is_off else "") + street[0] + self._cross_street(street[0], point_m)
         if not (near := self._places.nearest(point_m) or self._streets.nearest(point_m)):
             return None
         east_m, north_m = np.diff(shapely.shortest_line(near[1], point_m).coords, axis=0)[0]

@@ -23,7 +23,7 @@ _PAIRS_AT_ONCE = 500
 
 
 class Drives:
-    """One graph for both libraries.
+    """This holds the drives between stops as one graph, for both SciPy and OSMnx.
 
     Its nodes are the states of the network's turns, twice: before or on the core, and after it.
     Then come a node for leaving each stop, and one for arriving at each.
@@ -67,7 +67,10 @@ class Drives:
         return csr_array((edge_s, (origins.astype(np.int32), goals.astype(np.int32))), (size, size))
 
     def _between_stops(self) -> NDArray[np.bool_]:
-        """Which edges lie on some way from a stop to a stop. Most driveways and aisles do not."""
+        """Return which edges lie on a way from a stop to a stop.
+
+        Most driveways and aisles do not.
+        """
         origins, goals = self._edges[:, :2].T.astype(np.int32)
         stops, graph = np.arange(len(self.stops)), self._sparse()
         from_stop = dijkstra(graph, indices=self._leaving + stops, min_only=True)
@@ -89,7 +92,9 @@ class Drives:
         for number, (stop, (_, arcs)) in enumerate(zip(self.stops, facings, strict=True)):
             # The way it came is not known here, so where it may have to turn it gets the time.
             may_turn = network.turns.may_turn_on[stop.road] and not network.is_pulled_off(stop)
-            start_s = stop.off_road_m / OFF_ROAD_MS + TURN_ROUND_S * (may_turn and number != depot)
+            start_s = stop.off_road_m / OFF_ROAD_MS
+            if may_turn and number != depot:
+                start_s += TURN_ROUND_S
             for arc in arcs:
                 node, behind_s = self._leaving + number, self._into_s(stop, arc)
                 for _, goal, time_s in edges[firsts[arc] : firsts[arc + 1]].tolist():
@@ -101,7 +106,7 @@ class Drives:
                         yield node, goal, start_s + max(time_s - behind_s, 0), arc
 
     def _into_s(self, stop: Stop, arc: int) -> float:
-        """From the arc's beginning to the stop."""
+        """Return the driving time from the arc's beginning to the stop."""
         into_m = self.network.lengths_m[stop.road] - stop.along_m if arc % 2 else stop.along_m
         return float(into_m / self._speeds_ms[arc])
 
@@ -120,7 +125,7 @@ class Drives:
 
     @cached_property
     def graph(self) -> Any:
-        """As OSMnx holds roads, with each edge's `travel_time`."""
+        """Return the graph as OSMnx holds roads, with each edge's `travel_time`."""
         import networkx  # slow to import
 
         roads, graph = self.network.roads, networkx.MultiDiGraph(crs="EPSG:4326")
@@ -133,7 +138,10 @@ class Drives:
         return graph
 
     def paths(self, pairs: Sequence[Pair], progress: Progress) -> list[list[int]]:
-        """Through `graph`. OSMnx checks every edge at each call, so it gets many pairs at once."""
+        """Return the quickest path through `graph` for each pair of stops.
+
+        OSMnx checks every edge at each call, so it gets many pairs at once.
+        """
         import osmnx  # slow to import
 
         with self._routing:
@@ -143,10 +151,10 @@ class Drives:
                 batch = new[begin : begin + _PAIRS_AT_ONCE]
                 origins = [self._leaving + origin for origin, _ in batch]
                 goals = [self._arriving + goal for _, goal in batch]
-                found: Any = osmnx.shortest_path(
+                new_paths: Any = osmnx.shortest_path(
                     self.graph, origins, goals, weight="travel_time", cpus=1
                 )
-                self._paths.update(zip(batch, found, strict=True))
+                self._paths.update(zip(batch, new_paths, strict=True))
         return [self._paths[pair] for pair in pairs]
 
     def lines(self, pairs: Sequence[Pair], progress: Progress) -> list[tuple[Position, ...]]:
@@ -185,5 +193,5 @@ class Drives:
 def drives_between(
     network: Network, stops: tuple[Stop, ...], top_speed_kph: float, depot: int
 ) -> Drives:
-    """While the stops stay, so do their times and paths."""
+    """Return the drives between these stops. While the stops stay, so do their times and paths."""
     return Drives(network, stops, top_speed_kph, depot)

@@ -17,7 +17,7 @@ from planner.roads.turns import Turns, expand
 
 MAX_OFF_ROAD_M = 200
 PULLED_OFF_M = 10
-"""From here on a stop is clear of its road, with room to turn."""
+"""From this distance on, a stop is clear of its road, with room to turn."""
 _SMALLEST_NETWORK = 0.1  # of the largest one's length: less is a fragment cut off by the extract
 _INSIDE_M = 0.3  # a stop on a junction would hide the turn that the van makes there
 Flags = NDArray[np.bool_]
@@ -25,7 +25,7 @@ Flags = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Stop:
-    """A position, and the nearest point of a road that the van can both reach and leave."""
+    """A stop is a position, and the nearest point of a road that the van can reach and leave."""
 
     position: Position
     road: int
@@ -34,7 +34,7 @@ class Stop:
 
 
 class Network:
-    """The part of an area's roads in which each stop can be reached from every other.
+    """A network is the part of an area's roads in which each stop can be reached from every other.
 
     Its core is the public roads that hang together. A drive uses the others only to get from its
     first stop to the core, and from there to its last.
@@ -62,7 +62,7 @@ class Network:
 
     @cached_property
     def is_limited(self) -> Flags:
-        """For each road, whether it or the only way to it is gated, or not for everyone."""
+        """Return whether each road, or the only way to it, is gated or not for everyone."""
         is_open = np.array([road.use in ("public", "aisle") for road in self.roads])
         graph = _graph(self.turns, is_open[self.turns.arcs // 2])
         reached = _reached(graph, int(self.is_core.argmax()))
@@ -78,7 +78,7 @@ class Network:
         return list(map(Stop, positions, roads.tolist(), along_m.tolist(), off_road_m.tolist()))
 
     def facings(self, stop: Stop, is_base: bool) -> tuple[list[int], list[int]]:
-        """The arcs by which the van may come to a stop, and those by which it may leave.
+        """Return the arcs by which the van may come to a stop, and those by which it may leave.
 
         Where it cannot turn round, it always stands the same way. A day's first drive is free.
         """
@@ -96,7 +96,7 @@ class Network:
         return as_positions(self.stretch(stop.road, stop.along_m, stop.along_m))[0]
 
     def stretch(self, road: int, from_m: float, to_m: float) -> Points:
-        """The road's shape between two distances along it, in either direction."""
+        """Return the road's shape between two distances along it, in either direction."""
         line = np.array(self.roads[road].line)
         line_m = shapely.get_coordinates(self.lines_m[road])
         along_m = np.concatenate([[0], np.hypot(*np.diff(line_m, axis=0).T).cumsum()])
@@ -106,7 +106,10 @@ class Network:
 
 
 def network_for(site: Site, use_tracks: bool) -> Network:
-    """Where an area falls into several networks, take the depot's, or the one near most towers."""
+    """Return the site's road network.
+
+    Where an area falls into several networks, take the depot's, or the one near most towers.
+    """
     if site.area is None:
         raise InputError("There are no roads yet. Load an area first.")
     networks = _networks(site.area, use_tracks)
@@ -138,9 +141,9 @@ def _networks(area: Area, use_tracks: bool) -> list[Network]:
 
 
 def _graph(turns: Turns, among: Flags) -> csr_array:
-    kept = among[turns.origins] & among[turns.goals]
-    ends = turns.origins[kept].astype(np.int32), turns.goals[kept].astype(np.int32)
-    return csr_array((np.ones(kept.sum()), ends), shape=(len(among),) * 2)
+    is_inside = among[turns.origins] & among[turns.goals]
+    ends = turns.origins[is_inside].astype(np.int32), turns.goals[is_inside].astype(np.int32)
+    return csr_array((np.ones(is_inside.sum()), ends), shape=(len(among),) * 2)
 
 
 def _reached(graph: csr_array, state: int) -> Flags:
@@ -150,7 +153,7 @@ def _reached(graph: csr_array, state: int) -> Flags:
 
 
 def _parts(turns: Turns, lengths_m: NDArray[np.float64], among: Flags) -> list[tuple[Flags, float]]:
-    """The longest few sets of states that all lead to one another, with their lengths."""
+    """Return the longest few sets of states that all lead to one another, with their lengths."""
     graph = _graph(turns, among)
     labels = connected_components(graph, connection="strong")[1]
     in_a_round = (np.bincount(labels)[labels] > 1) | (graph.diagonal() > 0)

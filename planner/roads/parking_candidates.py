@@ -19,7 +19,7 @@ WIRE_M = 30
 _JUNCTION_M, _MOUTH_M, _NO_STOPPING_M = 15, 6, 20
 _SAMPLE_M = 10
 _OFF_ROAD_M = 40
-"""The furthest that a car park with no mapped aisle may be from its road."""
+"""A car park with no mapped aisle may be this far from its road at most."""
 _QUIET = ("residential", "living_street", "unclassified", "service", "road", "track")
 
 
@@ -67,17 +67,22 @@ class ParkingCandidates:
         self._ends = KDTree(ends_m)
 
     def cautions(self, positions: list[Position]) -> list[str | None]:
-        """For each place, why a van may not be able to stand there."""
+        """Return for each place why a van may not be able to stand there, or None."""
         stops = self._network.attach(positions)
         roads = np.array([stop.road for stop in stops], int)
         off_road_m = np.array([stop.off_road_m for stop in stops])
         faults, _ = self._faults(self._network.frame.to_metres(positions), roads, off_road_m)
-        found = [[text for (_, text), at in faults.items() if at[n]] for n in range(len(stops))]
-        return [f"It is {' and '.join(texts[:2])}." if texts else None for texts in found]
+        fault_texts = [
+            [text for (_, text), at in faults.items() if at[n]] for n in range(len(stops))
+        ]
+        return [f"It is {' and '.join(texts[:2])}." if texts else None for texts in fault_texts]
 
     @cached_property
     def candidates(self) -> Candidates:
-        """Points along the roads, and in the car parks and lay-bys that have none of their own."""
+        """Return graded parking candidates.
+
+        They lie along the roads, and in the car parks and lay-bys that have no road of their own.
+        """
         network = self._network
         stoppable = np.flatnonzero(network.may_stop)
         points_m, owners = _samples(network.lines_m[stoppable])
@@ -90,8 +95,8 @@ class ParkingCandidates:
         faults, is_parking = self._faults(points_m, roads, off_road_m)
         is_quiet = np.array([road.kind in _QUIET for road in network.roads])[roads]
         grades = np.where(is_parking, Grade.PARKING, np.where(is_quiet, Grade.QUIET, Grade.BUSY))
-        for (grade, _), found in faults.items():
-            grades[found] = np.maximum(grades[found], grade)
+        for (grade, _), has_fault in faults.items():
+            grades[has_fault] = np.maximum(grades[has_fault], grade)
         blocks_a_mouth = _near(self._mouths, points_m, _MOUTH_M) | _near(self._ends, points_m, 1)
         blocks_a_mouth &= off_road_m == 0
         fits = (grades < Grade.UNFIT) & (off_road_m <= _OFF_ROAD_M) & ~blocks_a_mouth
@@ -111,12 +116,12 @@ class ParkingCandidates:
     def _faults(
         self, points_m: Points, roads: NDArray[np.int_], off_road_m: NDArray[np.float64]
     ) -> tuple[dict[tuple[Grade, str], Flags], Flags]:
-        """Which points have each fault, the worst first, and which lie in a car park or lay-by."""
+        """Return the points with each fault, worst first, and those in a car park or lay-by."""
         tree, all_roads = shapely.STRtree(shapely.points(points_m)), self._network.roads
 
         def near(shapes_m: NDArray[np.object_], within_m: float) -> Flags:
-            found = tree.query(np.asarray(shapes_m, object), "dwithin", within_m)[1]
-            return np.bincount(found, minlength=len(points_m)) > 0
+            indices = tree.query(np.asarray(shapes_m, object), "dwithin", within_m)[1]
+            return np.bincount(indices, minlength=len(points_m)) > 0
 
         def on(*kinds: str, within_m: float = 0.1) -> Flags:
             return near(self._patches[np.isin(self._kinds, kinds)], within_m)
@@ -169,7 +174,7 @@ def _shape_m(patch: Patch, network: Network) -> shapely.Geometry:
 
 
 def _samples(lines_m: NDArray[np.object_]) -> tuple[Points, NDArray[np.int_]]:
-    """Points along the lines, and the line of each."""
+    """Return points along the lines, and the line of each."""
     long = np.flatnonzero(shapely.length(lines_m) > 0)
     points_m, owners = shapely.get_coordinates(
         shapely.segmentize(lines_m[long], _SAMPLE_M), return_index=True

@@ -12,35 +12,38 @@ from planner.model.roads import Ban, Road
 
 TURN_ROUND_S = 20.0
 SIDE_ROAD_M = 15.0
-"""How far into a side road the van drives to turn round."""
+"""The van drives this far into a side road to turn round."""
 _MAJOR_DEAD_END_S = 120.0
 _HAIRPIN_COSINE = -0.8
 Indices = NDArray[np.int64]
 
 
 class Turns(NamedTuple):
-    """A graph whose nodes are states: the van is about to drive an arc.
+    """Turns form a graph whose nodes are states: the van is about to drive an arc.
 
     State `i` is arc `i`, for each arc. Further states remember the arcs before, where a restriction
     runs over several, or stand for having turned round just inside a side road.
     """
 
     arcs: Indices
-    """Of each state."""
+    """This gives the arc of each state."""
     has_turned: NDArray[np.bool_]
     origins: Indices
     goals: Indices
     driven_m: NDArray[np.float64]
-    """For each turn, how much of its origin's arc is driven."""
+    """This says for each turn how much of its origin's arc is driven."""
     lost_s: NDArray[np.float64]
     may_turn_on: NDArray[np.bool_]
-    """For each road, whether a van that has stopped on it may leave the way it came."""
+    """This says for each road whether a van that has stopped on it may leave the way it came."""
     is_via: NDArray[np.bool_]
-    """For each road, whether a restriction runs through it. A stop there would hide that."""
+    """This says for each road whether a restriction runs through it.
+
+    A stop there would hide that.
+    """
 
 
 def junctions(roads: Sequence[Road]) -> Indices:
-    """The numbers of each road's two ends."""
+    """Number the junctions, and return the numbers of each road's two ends."""
     numbers: dict[tuple[float, float], int] = {}
     ends = [numbers.setdefault(road.line[end], len(numbers)) for road in roads for end in (0, -1)]
     return np.array(ends, np.int64).reshape(-1, 2)
@@ -62,7 +65,7 @@ class _Junctions:
                 self.on_major.add(tail)
 
     def after(self, arc: int) -> Iterator[tuple[int, float]]:
-        """The arcs that may follow, restrictions aside, and the time lost in turning into each."""
+        """Yield the arcs that may follow, restrictions aside, with the time lost in each turn."""
         head, road = self.tails[arc ^ 1], self.roads[arc // 2]
         ways_on = self.leaving[head]
         for following in ways_on:
@@ -79,7 +82,10 @@ class _Junctions:
                 yield following, 0.0
 
     def _is_hairpin(self, arc: int, following: int) -> bool:
-        """Where two carriageways merge, going from one to the other is turning round."""
+        """Return whether the turn into a one-way road doubles back.
+
+        Where two carriageways merge, going from one to the other is turning round.
+        """
         if not self.roads[following // 2].oneway:
             return False
         last = np.diff(shapely.get_coordinates(self._lines_m[arc // 2])[-2:], axis=0)[0]

@@ -53,7 +53,10 @@ def arcgis_feature(member: dict[str, Any]) -> Feature:
 
 
 def _shape(geometry: Any) -> shapely.Geometry | None:
-    """None for curves, which a server only sends when it is asked to."""
+    """Return an ArcGIS geometry as a shape, or None for curves.
+
+    A server sends curves only when it is asked to.
+    """
     match geometry:
         case None | {"x": None | "NaN"}:
             return shapely.Point()
@@ -75,7 +78,10 @@ def _flat(positions: Any) -> list[tuple[float, float]]:
 
 
 def _area(rings: list[shapely.Polygon]) -> shapely.Geometry:
-    """Outlines run clockwise. A ring that runs the other way is a hole, if it lies in one."""
+    """Build an area from ArcGIS rings.
+
+    Outlines run clockwise. A ring that runs the other way is a hole, if it lies in one.
+    """
     outlines: list[tuple[shapely.Polygon, list[shapely.LinearRing]]] = []
     for ring in sorted(rings, key=lambda ring: -ring.area):
         around = (holes for outline, holes in reversed(outlines) if outline.covers(ring))

@@ -30,39 +30,48 @@ _PROSE = (".pdf", ".md", ".htm", ".html", ".doc", ".docx", ".odt", ".rtf")
 class Contents:
     layers: list[Layer] = field(default_factory=list)
     others: dict[str, bytes] = field(default_factory=dict)
-    """Text and workbooks, by their paths in a zip. The file itself has an empty path."""
+    """These are text files and workbooks, by their paths in a zip.
+
+    The file itself has an empty path.
+    """
     gaps: list[str] = field(default_factory=list)
-    """What belongs to the data and is missing, each with its remedy."""
+    """Each gap names something that belongs to the data and is missing, with its remedy."""
     prose: list[str] = field(default_factory=list)
-    """The documents that came in the zip."""
+    """These name the documents that came in the zip."""
     notices: list[str] = field(default_factory=list)
 
 
 def open_contents(content: bytes, encoding: str | None, kind: str) -> Contents:
-    """`kind` picks from a plan file's features."""
-    found = Contents()
+    """Open a file of any format, and sort what it holds.
+
+    `kind` picks from a plan file's features.
+    """
+    contents = Contents()
     if files.is_zip(content) and (members := _members(content, 0, 1)) is not None:
-        _open_members(members, encoding, kind, found)
-    elif (layers := _layers(content, encoding, kind, found.notices)) is not None:
-        found.layers = layers
+        _open_members(members, encoding, kind, contents)
+    elif (layers := _layers(content, encoding, kind, contents.notices)) is not None:
+        contents.layers = layers
     else:
-        found.others[""] = content
-    for layer in found.layers:
+        contents.others[""] = content
+    for layer in contents.layers:
         if layer.is_cut_short:
-            found.gaps.append(
+            contents.gaps.append(
                 "The download is incomplete: the server sent only the first "
                 f"{len(layer.features):,} of its features. Download a smaller area, or every page."
             )
-        found.gaps += [
+        contents.gaps += [
             f"It is incomplete: a network link to “{link[:100]}” is not followed. Save the linked "
             "file itself, and give that."
             for link in layer.links
         ]
-    return found
+    return contents
 
 
 def _members(content: bytes, used_bytes: int, depth: int) -> dict[PurePosixPath, bytes] | None:
-    """A zip's files, with those of the zips in it. None for an office file, which is one whole."""
+    """Return a zip's files, with those of the zips in it.
+
+    An office file is one whole, and gives None.
+    """
     packed = files.unzip(content, used_bytes)
     if _WORKBOOK in packed or PurePosixPath("content.xml") in packed:
         return None
@@ -105,20 +114,23 @@ def _open_members(
 
 
 def _with_linked(by_path: dict[str, list[Layer]]) -> list[Layer]:
-    """A KMZ may keep its placemarks in files of their own, which it links to."""
+    """Merge into each layer the files of the zip that it links to.
+
+    A KMZ may keep its placemarks in files of their own, which it links to.
+    """
     taken = set[str]()
 
     def whole(path: str, layer: Layer) -> Layer:
-        found, outside, pending = list(layer.features), [], [(path, n) for n in layer.links]
+        gathered, outside, pending = list(layer.features), [], [(path, n) for n in layer.links]
         for origin, link in pending:
             goal = posixpath.normpath(posixpath.join(posixpath.dirname(origin), unquote(link)))
             inside = [other for other in by_path if f"{other}/".startswith(f"{goal}/")]
             outside += [] if inside else [link]
             for other in sorted(set(inside) - taken - {path}):
                 taken.add(other)
-                found += [feature for part in by_path[other] for feature in part.features]
+                gathered += [feature for part in by_path[other] for feature in part.features]
                 pending += [(other, onward) for part in by_path[other] for onward in part.links]
-        return layer._replace(features=found, links=tuple(outside))
+        return layer._replace(features=gathered, links=tuple(outside))
 
     for path, layers in by_path.items():
         if path not in taken:
@@ -129,7 +141,7 @@ def _with_linked(by_path: dict[str, list[Layer]]) -> list[Layer]:
 def _layers(
     content: bytes, encoding: str | None, kind: str, notices: list[str]
 ) -> list[Layer] | None:
-    """None for what is no GIS format."""
+    """Return the file's layers, or None if it is in no GIS format."""
     if files.is_zip(content):
         if _WORKBOOK in (members := files.unzip(content)):
             return None
@@ -151,9 +163,9 @@ def _xml_layer(text: str) -> Layer:
     root = files.parse_xml(text)
     if root.tag not in ("kml", "gpx") and next(root.iter("Placemark"), None) is None:
         raise foreign.foreign_xml(root.tag)
-    found = features.gpx_features(root) if root.tag == "gpx" else features.kml_features(root)
+    parsed = features.gpx_features(root) if root.tag == "gpx" else features.kml_features(root)
     wgs84 = features.named_crs("EPSG:4326")
-    return Layer("Points", within_limit(found), wgs84, features.kml_links(root))
+    return Layer("Points", within_limit(parsed), wgs84, features.kml_links(root))
 
 
 def _json_layers(document: Any, kind: str) -> list[Layer]:
@@ -169,20 +181,23 @@ def _json_layers(document: Any, kind: str) -> list[Layer]:
 
 def _json_layer(name: str, document: Any, kind: str) -> Layer:
     members = features.geojson_members(document)
-    found = within_limit(
+    parsed = within_limit(
         arcgis.arcgis_feature(member)
         if arcgis.is_arcgis(member)
         else features.geojson_feature(member)
         for member in members
     )
     if isinstance(document, dict) and "towerhop" in document:
-        found = [feature for feature in found if feature.properties.get("kind") == kind]
+        parsed = [feature for feature in parsed if feature.properties.get("kind") == kind]
     crs = features.geojson_crs(document) or arcgis.arcgis_crs(document)
-    return Layer(name, found, crs, is_cut_short=_is_cut_short(document, len(members)))
+    return Layer(name, parsed, crs, is_cut_short=_is_cut_short(document, len(members)))
 
 
 def _is_cut_short(document: Any, count: int) -> bool:
-    """As ArcGIS says it, in its own JSON and in GeoJSON, and as WFS and OGC API servers do."""
+    """Return whether the document says that the server held features back.
+
+    ArcGIS says so in its own JSON and in GeoJSON, and so do WFS and OGC API servers.
+    """
     match document:
         case {"exceededTransferLimit": True} | {"properties": {"exceededTransferLimit": True}}:
             return True

@@ -21,11 +21,11 @@ _DESCRIBED = re.compile(r"<t[dh]>([^<]{1,80})</t[dh]>\s*<td>([^<]*)</td>\s*</tr>
 class Feature(NamedTuple):
     properties: dict[str, Any]
     shape: shapely.Geometry | None
-    """None where the file gives a shape that cannot be read; empty where it gives none."""
+    """The shape is None where the file's cannot be read, and empty where the file gives none."""
     description: str = ""
-    """Free text or HTML."""
+    """The description is free text or HTML."""
     member: dict[str, Any] | None = None
-    """The JSON that it was read from. The zone formats add to GeoJSON."""
+    """This is the JSON that the feature was read from. The zone formats add to GeoJSON."""
 
 
 class Layer(NamedTuple):
@@ -33,13 +33,16 @@ class Layer(NamedTuple):
     features: list[Feature]
     crs: pyproj.CRS | None
     links: tuple[str, ...] = ()
-    """Other files that it counts as parts of itself. They are never fetched."""
+    """These are other files that the layer counts as parts of itself. They are never fetched."""
     is_cut_short: bool = False
-    """It says that the server held features back."""
+    """This is set where the file says that the server held features back."""
 
 
 def named_crs(name: str) -> pyproj.CRS:
-    """Only a code is accepted: PROJ's other forms can name files."""
+    """Return the coordinate system that a code names.
+
+    Only a code is accepted: PROJ's other forms can name files.
+    """
     code = re.fullmatch(r"(?:.*EPSG\D+(?:[\d.]+[:/])?)?(\d{4,6})", name.strip(), re.IGNORECASE)
     try:
         crs = pyproj.CRS.from_epsg(4326 if name.endswith("CRS84") else code[1] if code else 0)
@@ -115,7 +118,7 @@ def kml_features(root: Element) -> Iterator[Feature]:
 
 
 def _kml_description(mark: Element) -> str:
-    """With the HTML that is not escaped, and the time span."""
+    """Return a placemark's description, with the HTML that is not escaped, and its time span."""
     lines = [text for part in mark.findall("description") for text in part.itertext()]
     return "\n".join(lines + [f"{end.tag}: {end.text}" for end in mark.findall("TimeSpan/*")])
 
@@ -133,7 +136,7 @@ def _kml_positions(element: Element) -> list[tuple[float, float]]:
 
 
 def gpx_features(root: Element) -> Iterator[Feature]:
-    """Waypoints, or else route points. A track is a line."""
+    """Yield the waypoints, or else the route points, and each track as a line."""
     groups = [[point] for point in root.findall("wpt") or root.iter("rtept")]
     for points in groups + [s.findall("trkpt") for s in root.iter("trkseg") if len(s) > 1]:
         try:

@@ -64,7 +64,7 @@ def inferred_notices(inferred: str | None, can_be_named: bool = False) -> list[s
 
 
 def in_lines(faults: list[str], most: int = 20) -> str:
-    more = [f"and {len(faults) - most:,} more"] * (len(faults) > most)
+    more = [f"and {len(faults) - most:,} more"] if len(faults) > most else []
     return "".join(f"\n  {fault}" for fault in faults[:most] + more)
 
 
@@ -86,7 +86,7 @@ def _infer_code_page(content: bytes, looks_right: Callable[[str], bool] | None) 
 
 
 def _oddities(text: str) -> int:
-    """How much of the text looks like the wrong code page: stray signs, and capitals in words."""
+    """Count the marks of a wrong code page: stray signs, and capitals inside words."""
     signs = sum(not (c.isalpha() or c in "°’”´–\xa0€") for c in re.findall(r"[^\x00-\x7f]", text))
     odd = r"[a-z][À-ÞŠŽŒŸ]|[A-Z][À-ÞŠŽŒŸ][a-z]|\d[øř]\s?\d|[a-z][’”´–°][a-z]|[ƒˆ]"
     return signs + len(re.findall(odd, text))

@@ -34,10 +34,12 @@ _BY_TEXT = {
 
 def refuse_foreign(content: bytes) -> None:
     start = opening(content)
-    found = [message for mark, message in _BY_BYTES.items() if re.match(mark, content[:40])]
-    found += [m for mark, m in _BY_TEXT.items() if re.match(mark, start, re.DOTALL | re.IGNORECASE)]
-    if found:
-        raise InputError(found[0])
+    refusals = [message for mark, message in _BY_BYTES.items() if re.match(mark, content[:40])]
+    refusals += [
+        m for mark, m in _BY_TEXT.items() if re.match(mark, start, re.DOTALL | re.IGNORECASE)
+    ]
+    if refusals:
+        raise InputError(refusals[0])
 
 
 def refuse_foreign_json(document: object) -> None:
@@ -65,6 +67,6 @@ def foreign_xml(root_tag: str) -> InputError:
 
 
 def opening(content: bytes) -> str:
-    """The start of a text, as far as it is ASCII, whatever its encoding."""
+    """Return the start of a text, which is right as far as it is ASCII, whatever its encoding."""
     start = content[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")
     return start.decode("latin-1")

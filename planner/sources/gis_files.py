@@ -43,7 +43,10 @@ def geopackage_layers(content: bytes) -> list[Layer]:
 
 
 def _plain_tables(database: sqlite3.Connection) -> set[str]:
-    """Views and virtual tables run code, which in GDAL can open other files."""
+    """Return the names of the ordinary tables, and refuse a file that links to other data.
+
+    Views and virtual tables run code, which in GDAL can open other files.
+    """
     plain = set()
     for kind, name, page, sql in database.execute(
         "SELECT type, name, rootpage, sql FROM sqlite_master"

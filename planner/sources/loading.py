@@ -36,7 +36,7 @@ class Sources:
     poles: bool = False
     choices: Choices = field(default_factory=Choices)
     terrain: Sequence[File] = ()
-    """Files, or the one word “download”."""
+    """These are files, or the one word “download”."""
     flat_ground: bool = False
 
 
@@ -47,9 +47,10 @@ def load(
     saved: Site | None = None,
     with_accounts: bool = False,
 ) -> Site:
-    """Files replace the towers and spots of a saved site, and add to its zones.
+    """Load a site from its sources.
 
-    An account says which columns were read, even where nothing is amiss.
+    Files replace the towers and spots of a saved site, and add to its zones. An account says which
+    columns were read, even where nothing is amiss.
     """
     bounds = _checked(sources.bbox) if sources.bbox is not None else None
     if sources.terrain and sources.flat_ground:
@@ -59,7 +60,7 @@ def load(
 
     def read(file: File, kind: str, most: int) -> Reading:
         reading = read_points(file, choices, kind, most)
-        told = [reading.account] * with_accounts + reading.notices
+        told = [reading.account, *reading.notices] if with_accounts else reading.notices
         notices.extend(f"{Path(file).name}: {notice}" for notice in told)
         return reading
 

@@ -25,14 +25,14 @@ _FORMATS = ("JPEG", "TIFF", "WEBP", "PNG")
 
 class Photo(NamedTuple):
     file: str
-    """Relative to the folder, with forward slashes."""
+    """The path is relative to the folder, with forward slashes."""
     position: Position | None = None
     taken_at: datetime.datetime | None = None
-    """By the camera's clock, which names no zone."""
+    """This is the time by the camera's clock, which names no zone."""
     direction_deg: float | None = None
     pitch_deg: float | None = None
     height_m: float | None = None
-    """Above the take-off."""
+    """The height counts from the take-off."""
     camera: str = ""
     fault: str = ""
 
@@ -85,13 +85,13 @@ def read_photo(path: Path, file: str) -> Photo:
 
 
 def _xmp(packet: bytes | str) -> dict[str, str]:
-    """By name alone: makers write the same fields as attributes or as elements."""
+    """Return the XMP fields by name alone, since makers write them as attributes or as elements."""
     packet = packet.encode() if isinstance(packet, str) else packet
     with contextlib.suppress(ParseError, ValueError):
-        if found := re.search(rb"<rdf:RDF.*</rdf:RDF>", packet, re.DOTALL):
+        if match := re.search(rb"<rdf:RDF.*</rdf:RDF>", packet, re.DOTALL):
             return {
                 name.rpartition("}")[2]: text
-                for element in ElementTree.fromstring(found[0]).iter()
+                for element in ElementTree.fromstring(match[0]).iter()
                 for name, text in ((element.tag, element.text or ""), *element.attrib.items())
             }
     return {}

@@ -35,7 +35,10 @@ def misplacement(places: Sequence[Tower | Spot], area: Area) -> Misplacement | N
 
 
 def polar(places: Sequence[Tower]) -> list[str]:
-    """Swapped, the east of the Americas lands in Antarctica, and India in the Arctic."""
+    """Return a notice if the points lie in a polar region, which suggests swapped columns.
+
+    Swapped, the east of the Americas lands in Antarctica, and India in the Arctic.
+    """
     if not places:
         return []
     lon, lat = np.median([place.position for place in places], axis=0)

@@ -131,7 +131,10 @@ def breed(
     spot_count: int,
     inherited: NDArray[np.bool_],
 ) -> None:
-    """Lines 8 and 9 of Algorithm 1. Parents are taken in pairs, so one spare is needed."""
+    """Fill `offspring` by crossover and mutation, as in lines 8 and 9 of Algorithm 1.
+
+    Parents are taken in pairs, so one spare is needed.
+    """
     for index in range(0, len(offspring), 2):
         children = offspring[index : index + 2]
         if uniform(random) < crossover_rate:

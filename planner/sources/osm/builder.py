@@ -40,7 +40,7 @@ class Node(NamedTuple):
 
 
 def is_outline(tags: Tags) -> bool:
-    """Whether a way or relation matters for the ground that it encloses."""
+    """Return whether a way or relation matters for the ground that it encloses."""
     return bool(obstacles.closed_ground(tags) or patches.kind_of(tags))
 
 
@@ -52,7 +52,10 @@ def matters(tags: Tags) -> bool:
 
 
 def _runs(items: Sequence[Item | None]) -> list[list[Item]]:
-    """None stands for a node that the data lacks. A way is never joined across it."""
+    """Split a way into runs of known nodes.
+
+    None stands for a node that the data lacks. A way is never joined across it.
+    """
     return [[item for item in run if item] for known, run in groupby(items, bool) if known]
 
 
@@ -129,7 +132,10 @@ class AreaBuilder:
         members: Sequence[Member],
         lines: Mapping[int, Sequence[Position | None]],
     ) -> None:
-        """`lines` has the ways of an outline, as far as the data does."""
+        """Add a turn restriction or an outline.
+
+        `lines` has the ways of an outline, as far as the data does.
+        """
         if rule := rule_for_a_van(tags):
             self._restrictions.append((rule, members))
         elif tags.get("type") in ("multipolygon", "boundary") and is_outline(tags):
@@ -151,14 +157,14 @@ class AreaBuilder:
             )
         roads, stretches = zip(*self._cut_roads(), strict=True)
         restrictions = Restrictions(stretches)
-        bans = {ban for found in self._restrictions for ban in restrictions.bans(*found)}
+        bans = {ban for relation in self._restrictions for ban in restrictions.bans(*relation)}
         towers = {
             kind: tuple(
                 tower
-                for tower in found
+                for tower in group
                 if towers_within is None or shapely.intersects_xy(towers_within, *tower.position)
             )
-            for kind, found in self._towers().items()
+            for kind, group in self._towers().items()
         }
         return Area(
             name=name,
@@ -220,7 +226,10 @@ class AreaBuilder:
                 yield road, Stretch(way, ids[0], ids[-1])
 
     def _stretches(self, nodes: list[Node], cuts: set[int]) -> Iterator[list[Node]]:
-        """From junction to junction. A gate or ford gets the segments beside it to itself."""
+        """Cut a way into stretches from junction to junction.
+
+        A gate or ford gets the segments beside it to itself.
+        """
         marked = [node.id in self._gates or node.id in self._fords for node in nodes]
         inner = [
             n for n in range(1, len(nodes) - 1) if nodes[n].id in cuts or any(marked[n - 1 : n + 2])
@@ -228,7 +237,10 @@ class AreaBuilder:
         return (nodes[begin : end + 1] for begin, end in pairwise([0, *inner, len(nodes) - 1]))
 
     def _short_of_barriers(self, nodes: list[Node]) -> tuple[Position, ...]:
-        """Stopping short of a barrier leaves the roads on its two sides unjoined."""
+        """Return a stretch's line, ending just short of any barrier.
+
+        Stopping short of a barrier leaves the roads on its two sides unjoined.
+        """
         line = [node.position for node in nodes]
         for tip, inward in ((0, 1), (-1, -2)):
             if nodes[tip].id in self._barriers:

@@ -40,7 +40,7 @@ def demo_site() -> Site:
 
 @cache
 def _terrain() -> Terrain:
-    """A plain, a hill under the north line, and a valley that one of its spans crosses."""
+    """Return a plain, a hill under the north line, and a valley that one of its spans crosses."""
     bounds = Bounds(*_FRAME.to_degrees([(-5500, -4200), (5500, 4200)]).round(3).ravel().tolist())
     lons, lats = np.meshgrid(
         np.linspace(bounds.west, bounds.east, 368), np.linspace(bounds.north, bounds.south, 281)

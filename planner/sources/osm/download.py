@@ -21,7 +21,7 @@ from planner.sources.osm.services import query_map
 MAX_AREA_KM2 = 2500
 CORRIDOR_M = 2000
 _MARGINS_M = (ROAD_MARGIN_M, 2000, 500, 0)
-"""The widest that keeps within the limit is taken."""
+"""The widest margin that keeps the download within the limit is taken."""
 _MOST_CORNERS = 200
 Element = dict[str, Any]
 
@@ -65,12 +65,12 @@ def download_corridor(towers: Sequence[Position], progress: Progress) -> Area:
 
 
 def download_again(area: Area, progress: Progress) -> Area:
-    """For an area that was saved without obstacles and turn restrictions."""
+    """Download again an area that was saved without obstacles and turn restrictions."""
     return _download(corridor([road.line[0] for road in area.roads]), area.name, progress)
 
 
 def corridor(towers: Sequence[Position]) -> shapely.Polygon:
-    """A band along the shortest tree through the towers, so that its roads hang together."""
+    """Return a band along the shortest tree through the towers, so that its roads hang together."""
     frame = Frame(Bounds.around(towers).centre)
     cells = np.unique(np.round(frame.to_metres(towers) / 500), axis=0) * 500
     _require_small(len(cells) * 0.25, "The towers' corridor")
@@ -91,7 +91,10 @@ def _require_small(area_km2: float, name: str) -> None:
 
 
 def _to_send(outline: shapely.Geometry, name: str) -> list[shapely.Polygon]:
-    """The outline with its margin, in few corners and with no holes. The guard measures this."""
+    """Return the outline with its margin, in few corners and with no holes.
+
+    The limit on a download's size applies to this shape.
+    """
     area_m2 = EARTH.geometry_area_perimeter(shapely.orient_polygons(outline.segmentize(1)))[0]
     _require_small(abs(area_m2) / 1e6 if outline.area < 1000 else outline.area * 6000, name)
     frame = Frame(outline.centroid.coords[0])
@@ -140,7 +143,7 @@ def _fetch(
 
 
 def _add(builder: AreaBuilder, elements: list[Element]) -> None:
-    """As an extract would: each element once, in the order of their ids."""
+    """Add the elements as an extract would: each once, in the order of their ids."""
     nodes, ways, relations = (
         {
             each["id"]: each
@@ -151,8 +154,8 @@ def _add(builder: AreaBuilder, elements: list[Element]) -> None:
     )
     placed = {n: Node(n, (node["lon"], node["lat"])) for n, node in nodes.items() if "lat" in node}
     for number, node in placed.items():
-        if found := nodes[number].get("tags"):
-            builder.add_node(found, node)
+        if node_tags := nodes[number].get("tags"):
+            builder.add_node(node_tags, node)
     lines = {}
     for number, way in ways.items():
         members = [placed.get(node) for node in way.get("nodes", ())]

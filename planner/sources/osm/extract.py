@@ -57,7 +57,7 @@ def read_extract(
 
 
 def _kind(head: bytes) -> str:
-    """Go by content: browsers unpack downloads without renaming them."""
+    """Tell an extract's format by its content: browsers unpack downloads without renaming them."""
     if head.startswith(b"\x1f\x8b"):
         return "osm.gz"
     if head.startswith(b"BZh"):
@@ -67,7 +67,7 @@ def _kind(head: bytes) -> str:
 
 def _gather(file: Any, bounds: Bounds | None, progress: Progress) -> AreaBuilder:
     builder = AreaBuilder()
-    kept = bounds.widened(ROAD_MARGIN_M) if bounds else Bounds(-180, -90, 180, 90)
+    widened = bounds.widened(ROAD_MARGIN_M) if bounds else Bounds(-180, -90, 180, 90)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         # With a box the file may be a whole region, so its nodes' positions go to disk.
         store = f"sparse_file_array,{Path(folder, 'nodes')}" if bounds else "flex_mem"
@@ -76,7 +76,7 @@ def _gather(file: Any, bounds: Bounds | None, progress: Progress) -> AreaBuilder
         # Nodes and ways are read apart, because not every file lists its nodes first.
         tagged = osmium.filter.KeyFilter("barrier", "ford", "place", *_KEYS)
         for node in _watched(file, osmium.osm.NODE, [locations, tagged], progress, "towers", 0.1):
-            if node.location.valid() and kept.holds(position := (node.lon, node.lat)):
+            if node.location.valid() and widened.holds(position := (node.lon, node.lat)):
                 tags = dict(node.tags)
                 if matters(tags) or not {"barrier", "ford", "power", "place"}.isdisjoint(tags):
                     builder.add_node(tags, Node(node.id, position))
@@ -91,7 +91,7 @@ def _gather(file: Any, bounds: Bounds | None, progress: Progress) -> AreaBuilder
             )
             if rule_for_a_van(tags := dict(relation.tags)) or is_outline(tags)
         ]
-        ways = _Ways(file, kept)
+        ways = _Ways(file, widened)
         wanted = [osmium.filter.KeyFilter(*_KEYS), locations]
         for way in _watched(file, osmium.osm.WAY, wanted, progress, "roads", 0.4):
             if matters(tags := dict(way.tags)) and any(nodes := ways.nodes(way, is_outline(tags))):
@@ -108,14 +108,17 @@ def _gather(file: Any, bounds: Bounds | None, progress: Progress) -> AreaBuilder
 
 
 class _Ways:
-    """Finds the nodes of a file's ways."""
+    """This finds the nodes of a file's ways."""
 
     def __init__(self, file: Any, kept: Bounds) -> None:
         self.file, self.kept = file, kept
 
     @cached_property
     def _drafts(self) -> dict[int, Position]:
-        """Editors such as JOSM give new nodes negative ids, which osmium's index does not keep."""
+        """Return the positions of the nodes that have negative ids.
+
+        Editors such as JOSM give new nodes negative ids, which osmium's index does not keep.
+        """
         nodes: Any = osmium.FileProcessor(self.file, osmium.osm.NODE)
         return {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
 
@@ -128,7 +131,10 @@ class _Ways:
         ]
 
     def nodes(self, way: Any, whole: bool) -> list[Node | None]:
-        """Those within the bounds; or, for an outline that meets the bounds, all."""
+        """Return a way's nodes, with None for those beyond the bounds.
+
+        An outline (`whole`) that meets the bounds keeps all of its nodes.
+        """
         positions = self.positions(way)
         whole = whole and self.meets([position for position in positions if position])
         return [
@@ -145,12 +151,12 @@ class _Ways:
     def lines(
         self, ids: set[int], locations: Any, progress: Progress
     ) -> dict[int, list[Position | None]]:
-        """The members of relations, which often have no tags of their own."""
+        """Return the lines of the ways that are members of relations, which often have no tags."""
         if not ids:
             return {}
         chosen = [osmium.filter.IdFilter(ids)] if min(ids) > 0 else []  # it takes no negative id
-        found = _watched(self.file, osmium.osm.WAY, [*chosen, locations], progress, "outlines", 0.7)
-        return {way.id: self.positions(way) for way in found if way.id in ids}
+        ways = _watched(self.file, osmium.osm.WAY, [*chosen, locations], progress, "outlines", 0.7)
+        return {way.id: self.positions(way) for way in ways if way.id in ids}
 
 
 def _watched(

@@ -37,8 +37,11 @@ class PowerLines:
             self._ways += [_Way(osm_id, name, operator, voltage_kv, run) for run in pieces if run]
 
     def fields(self, refs: Mapping[int, str]) -> dict[int, dict[str, Any]]:
-        """For each tower or pole on a line. `refs` has them all, with what is painted on each."""
-        found: dict[int, dict[str, Any]] = {}
+        """Return the line's fields for each tower or pole on a line.
+
+        `refs` has all towers and poles, with what is painted on each.
+        """
+        by_node: dict[int, dict[str, Any]] = {}
         for name, ways in self._lines(refs):
             walks = sorted((_walk(part, refs) for part in _parts(ways)), key=lambda walk: walk[0])
             nodes = [node for _, walk in walks for node in walk]
@@ -48,16 +51,19 @@ class PowerLines:
                 number = ref if ref and painted[ref] == 1 else f"{ref} #{order}".strip()
                 label = f"{name}{'/' if name[-1].isdigit() and ref else ' '}{number}"
                 own = {"line": name, "order": order, "label": label, "other_lines": ()}
-                if found.setdefault(node, own) is not own:
-                    found[node]["other_lines"] += (name,)
+                if by_node.setdefault(node, own) is not own:
+                    by_node[node]["other_lines"] += (name,)
         for way in self._ways:
-            for node in found.keys() & way.nodes:
-                known = [found[node].get("voltage_kv"), way.voltage_kv]
-                found[node]["voltage_kv"] = max(filter(None, known), default=None)
-        return found
+            for node in by_node.keys() & way.nodes:
+                known = [by_node[node].get("voltage_kv"), way.voltage_kv]
+                by_node[node]["voltage_kv"] = max(filter(None, known), default=None)
+        return by_node
 
     def _lines(self, refs: Mapping[int, str]) -> list[tuple[str, list[_Way]]]:
-        """Nameless ways are one line from fork to fork. A tower takes the first line's name."""
+        """Group the ways into named lines.
+
+        Nameless ways are one line from fork to fork. A tower takes the first line's name.
+        """
         named, unnamed = defaultdict[str, list[_Way]](list), defaultdict[str, list[_Way]](list)
         for way in sorted(self._ways, key=lambda way: way.id):
             (named[way.name] if way.name else unnamed[way.description]).append(way)
@@ -87,12 +93,12 @@ def _size(ways: list[_Way]) -> int:
 
 
 def _letters(number: int) -> str:
-    """A, B… Z, AA: a figure would run into the tower's own."""
+    """Return a number as A, B… Z, AA, since a figure would run into the tower's own."""
     return (_letters(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
 
 
 def _parts(ways: list[_Way], ends_at_forks: bool = False) -> Iterator[list[_Way]]:
-    """Those that hang together."""
+    """Yield the groups of ways that hang together."""
     through, seen = defaultdict(list), set[int]()
     for index, way in enumerate(ways):
         for node in way.nodes:
@@ -112,7 +118,7 @@ def _parts(ways: list[_Way], ends_at_forks: bool = False) -> Iterator[list[_Way]
 
 
 def _walk(ways: list[_Way], refs: Mapping[int, str]) -> tuple[float, list[int]]:
-    """The lowest painted number, and the towers from end to end, the way that those numbers run."""
+    """Return the lowest painted number, and the towers from end to end as those numbers run."""
     beside: dict[int, list[int]] = {node: [] for way in ways for node in way.nodes}
     for one, other in (pair for way in ways for pair in pairwise(way.nodes)):
         beside[one].append(other)
@@ -124,6 +130,8 @@ def _walk(ways: list[_Way], refs: Mapping[int, str]) -> tuple[float, list[int]]:
             passed[node] = None
             ahead += reversed(beside[node])
     towers = [node for node in passed if node in refs]
-    numbers = [int(found[-1]) for node in towers if (found := re.findall(r"\d{1,9}", refs[node]))]
+    numbers = [
+        int(figures[-1]) for node in towers if (figures := re.findall(r"\d{1,9}", refs[node]))
+    ]
     rising = sum((b > a) - (b < a) for a, b in pairwise(numbers))
     return min(numbers, default=float("inf")), towers if rising >= 0 else towers[::-1]

@@ -40,7 +40,7 @@ WANTED = {
     "man_made": [*_GUYED, "tower"],
     **{key: [value] for key, value in _CLOSED},
 }
-"""The tags to look for. Tall buildings are found by their height, with TALL_KEYS."""
+"""These are the tags to look for. Tall buildings are found by their height, with TALL_KEYS."""
 TALL_KEYS = ("height", "building:levels")
 
 
@@ -53,7 +53,7 @@ def closed_ground(tags: Tags) -> tuple[str, int] | None:
 
 
 def height_m(tags: Tags) -> float | None:
-    """Of a structure, from its storeys if need be."""
+    """Return a structure's height, from its storeys if need be."""
     storeys = tags.get("building:levels", "")
     from_storeys = min(int(storeys), 200) * _STOREY_M if storeys.isdecimal() else None
     return meaning.metres(tags.get("height", ""), 1000) or from_storeys or None
@@ -89,7 +89,7 @@ class Obstacles:
     def add_way(
         self, tags: Tags, osm_id: int, pieces: Sequence[Sequence[Position]], is_whole: bool
     ) -> None:
-        """The pieces are those that the data holds."""
+        """Add a way as closed ground, a wire or a structure, from the pieces in the data."""
         if closed_ground(tags):
             self.add_outline(tags, osm_id, pieces, [], is_whole)
         elif tags.get("power") in _POWER_LINES_M or tags.get("aerialway") in _CABLEWAYS_M:
@@ -109,7 +109,7 @@ class Obstacles:
         inner: Sequence[Sequence[Position]],
         is_whole: bool,
     ) -> None:
-        """A way or a relation that is closed ground or a building. Its whole rings count."""
+        """Add a way or a relation that is closed ground or a building. Its whole rings count."""
         closed = closed_ground(tags)
         if not closed:
             for piece in outer:
@@ -190,7 +190,10 @@ class Obstacles:
         )
 
     def _free_spans(self, wire: Hazard) -> list[Hazard]:
-        """A vertex with no support may be a point in mid-air, with the wire high above it."""
+        """Return straight spans between supports that have other vertices between them.
+
+        A vertex with no support may be a point in mid-air, with the wire high above it.
+        """
         line, last = wire.line, len(wire.line) - 1
         held = [
             i for i, position in enumerate(line) if i in (0, last) or position in self._supports
@@ -214,14 +217,14 @@ def _could_be_one_span(line: Sequence[Position]) -> bool:
 
 
 def enclosed(pieces: Sequence[Sequence[Position]]) -> tuple[shapely.Geometry, bool]:
-    """All that the pieces enclose, and whether some belong to no ring."""
+    """Return all that the pieces enclose, and whether some belong to no ring."""
     lines = [shapely.LineString(piece) for piece in pieces if len(piece) > 1]
     polygons, *loose = shapely.polygonize_full(shapely.get_parts(shapely.union_all(lines)))
     return shapely.union_all(polygons), polygons.is_empty or not all(g.is_empty for g in loose)
 
 
 def _name(noun: str, tags: Tags, osm_id: int) -> str:
-    """A permit goes by name, so each has its id."""
+    """Return a name that includes the OSM id, since a permit goes by name."""
     own = tags.get("name") or tags.get("ref")
     return f"{own} ({noun.lower()} {osm_id})" if own else f"{noun} {osm_id}"
 

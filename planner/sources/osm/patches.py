@@ -45,7 +45,10 @@ class Patches:
             self._found += [(kind, part) for part in simple_parts(shape)]
 
     def near(self, roads: Sequence[Road]) -> tuple[Patch, ...]:
-        """A town has many buildings, and only those over a road or car park matter."""
+        """Return the patches near the roads.
+
+        A town has many buildings, and only those over a road or car park matter.
+        """
         if not self._found:
             return ()
         owners = np.repeat(np.arange(len(roads)), [len(road.line) for road in roads])
@@ -54,8 +57,8 @@ class Patches:
         tree = shapely.STRtree([*lines, *parks, *map(shapely.Point, self.car_parks)])
         near_m, tolerances_m = np.array([_MATTERS_M.get(k, _PARKING_M) for k, _ in self._found]).T
         shapes = np.array([shape for _, shape in self._found], object)
-        kept = np.unique(tree.query(shapes, "dwithin", near_m / _DEGREE_M)[0])
-        simple = shapely.simplify(shapes[kept], tolerances_m[kept] / _DEGREE_M)
+        nearby = np.unique(tree.query(shapes, "dwithin", near_m / _DEGREE_M)[0])
+        simple = shapely.simplify(shapes[nearby], tolerances_m[nearby] / _DEGREE_M)
         return tuple(
             Patch(
                 kind=self._found[index][0],
@@ -64,5 +67,5 @@ class Patches:
                     for r in (shapely.get_rings(s) if s.area else [s.centroid])
                 ),
             )
-            for index, s in zip(kept, simple, strict=True)
+            for index, s in zip(nearby, simple, strict=True)
         )

@@ -18,14 +18,16 @@ class Match(NamedTuple):
     shape: shapely.Geometry
     importance: float
     is_settlement: bool
-    """Or a district, as against a cemetery or a street of the same name."""
+    """A district counts too, but not a cemetery or a street of the same name."""
 
 
 def look_up(text: str, progress: Progress, notices: list[str]) -> Match:
     """Take the server's first match, or the outline round it. Ask where that could be wrong."""
     if not (text := text.strip()):
         raise InputError("Type the name of a town, with its region or country.")
-    matches = [match for found in search_places(text, progress) if (match := _match(found, text))]
+    matches = [
+        match for candidate in search_places(text, progress) if (match := _match(candidate, text))
+    ]
     if not matches:
         raise InputError(
             f"No place called “{text}” was found. Check the spelling, or add the country."

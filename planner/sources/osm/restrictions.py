@@ -18,7 +18,7 @@ class Member(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """A road, by the ids of its way and of the nodes at its ends."""
+    """A stretch names a road by the ids of its way and of the nodes at its ends."""
 
     way: int
     first_node: int
@@ -26,7 +26,10 @@ class Stretch(NamedTuple):
 
 
 def rule_for_a_van(tags: Tags) -> str | None:
-    """A restriction that holds only at some times is taken to hold always."""
+    """Return the turn restriction that binds a van, if any.
+
+    A restriction that holds only at some times is taken to hold always.
+    """
     if not tags.get("type", "").startswith("restriction"):
         return None
     if _VANS & {mode.strip() for mode in tags.get("except", "").split(";")}:
@@ -64,7 +67,7 @@ class Restrictions:
         return self._leaving[self._tails[arc ^ 1]]
 
     def _through(self, trail: Ban, ways: set[int]) -> Iterator[Ban]:
-        """Every way on from this trail that has run over each of these ways."""
+        """Yield every way on from this trail that has run over each of these ways."""
         if {self._ways[arc] for arc in trail[1:]} == ways:
             yield trail
         for arc in self._after(trail[-1]):

@@ -53,7 +53,7 @@ class _BusyError(Exception):
 
 
 class Server:
-    """One for all users of this process, so that the rules hold over all of them."""
+    """All users of this process share one server object, so that the rules hold over them all."""
 
     def __init__(self, name: str, gap_s: float, check: Callable[[Any], Any]) -> None:
         self.name, self._gap_s, self._check, self.clock = name, gap_s, check, Clock()
@@ -73,12 +73,12 @@ class Server:
                     break
                 try:
                     reply = self._sent(request, message, share, progress)
-                    found = self._check(self._content(reply))
+                    answer = self._check(self._content(reply))
                 except _BusyError as busy:
                     cause = str(busy)
                 else:
                     cache.write("osm", key, reply.content)
-                    return found
+                    return answer
             raise self._given_up(request.url, key, cause)
 
     def _given_up(self, url: str, key: str, cause: str) -> ServiceError:
@@ -129,7 +129,7 @@ class Server:
     def _sent(
         self, request: _Request, message: str, share: float, progress: Progress
     ) -> requests.Response:
-        """In a thread of its own: a request that hangs can only be left, not interrupted."""
+        """Send a request in its own thread: one that hangs can be left, but not interrupted."""
         outcome: Future[requests.Response] = Future()
 
         def send() -> None:
@@ -225,7 +225,10 @@ def query_map(body: str, message: str, share: float, progress: Progress) -> list
 
 
 def search_places(text: str, progress: Progress) -> list[dict[str, Any]]:
-    """In the server's order, which weighs how well each matches with how well it is known."""
+    """Return the places that match a text, in the server's order.
+
+    That order weighs how well each matches with how well it is known.
+    """
     url = os.environ.get("TOWERHOP_NOMINATIM_URL") or "https://nominatim.openstreetmap.org/"
     fields = {
         "q": text,

@@ -54,7 +54,7 @@ def _access(tags: Tags, way: str | None = None) -> set[str]:
 
 
 def admits_a_van(tags: Tags, way: str | None = None) -> bool | None:
-    """None where the tags are silent."""
+    """Return whether the tags admit a van, or None where they are silent."""
     allowed = _PUBLIC | set(_LIMITED) | (_ON_TRACKS if tags.get("highway") == "track" else set())
     return bool(access & allowed) if (access := _access(tags, way)) else None
 
@@ -67,7 +67,7 @@ def use(tags: Tags) -> Use:
 
 
 def directions(tags: Tags) -> tuple[bool, bool]:
-    """Whether a van may drive along the way's nodes, and against them."""
+    """Return whether a van may drive along the way's nodes, and whether against them."""
     implied = tags["highway"] == "motorway" or tags.get("junction") in ("roundabout", "circular")
     keys = (*(f"oneway:{mode}" for mode in _MODES), "oneway")
     oneway = next((tags[key] for key in keys if key in tags), "yes" if implied else "no")
@@ -98,7 +98,7 @@ def is_rough(tags: Tags) -> bool:
 
 
 def blocks_a_van(tags: Tags) -> bool:
-    """A barrier does, unless it is known to be passable."""
+    """Return whether a node blocks a van. A barrier does, unless it is known to be passable."""
     if not is_set(tags, "barrier"):
         return False
     admits = admits_a_van(tags)
@@ -107,7 +107,7 @@ def blocks_a_van(tags: Tags) -> bool:
 
 
 def is_gate(tags: Tags) -> bool:
-    """One that may be found shut, or that lets only some through."""
+    """Return whether a barrier may be found shut, or lets only some through."""
     has_doubt = tags.get("barrier") in _GATES and admits_a_van(tags) is None
     return has_doubt or (is_set(tags, "barrier") and use(tags) != "public")
 
@@ -141,12 +141,12 @@ class Pace(NamedTuple):
 
 
 def paces(roads: Sequence[Tags]) -> list[Pace]:
-    """A van's travel speeds on each road: by its legal limit, its kind and its surface."""
+    """Return a van's travel speeds on each road, by its legal limit, its kind and its surface."""
     signs = [
         [tags.get(f"maxspeed:{way}") or tags.get("maxspeed", "none") for way in _WAYS]
         for tags in roads
     ]
-    known_kph, found = _limits_kph({sign for pair in signs for sign in pair}), []
+    known_kph, road_paces = _limits_kph({sign for pair in signs for sign in pair}), []
     for tags, pair in zip(roads, signs, strict=True):
         typical_kph, limits_kph = TYPICAL_KPH[tags["highway"]], [known_kph[sign] for sign in pair]
         most_kph = min(
@@ -162,12 +162,12 @@ def paces(roads: Sequence[Tags]) -> list[Pace]:
         is_fast = (
             max(limits_kph) >= _FAST_KPH if any(limits_kph) else tags["highway"] == "secondary"
         )
-        found.append(Pace(forward, backward, is_fast))
-    return found
+        road_paces.append(Pace(forward, backward, is_fast))
+    return road_paces
 
 
 def _limits_kph(signs: set[str]) -> dict[str, float]:
-    """As OSMnx reads them, and 0 where it cannot."""
+    """Return each sign's speed limit as OSMnx reads it, and 0 where it cannot."""
     # Slow to import, and not needed for an area that is cached.
     import networkx
     import osmnx

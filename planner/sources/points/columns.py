@@ -17,7 +17,10 @@ _JOINING_WORDS = vocabulary("de del da do du der of the")
 
 @dataclass(frozen=True)
 class Columns:
-    """Indices into the table. `north` and `east` are the same where one column holds both."""
+    """Each role is an index into the table's columns.
+
+    `north` and `east` are the same where one column holds both.
+    """
 
     north: int | None = None
     east: int | None = None
@@ -27,11 +30,11 @@ class Columns:
     height: int | None = None
     type: int | None = None
     ids_need_line: bool = False
-    """They repeat from one power line to the next."""
+    """This is set where the ids repeat from one power line to the next."""
     named: frozenset[str] = frozenset()
-    """The roles that the user chose."""
+    """These are the roles that the user chose."""
     doubts: tuple[tuple[str, str], ...] = ()
-    """For a role with no column, why one that might do was not taken."""
+    """Each doubt says, for a role with no column, why one that might do was not taken."""
     order: int | None = None
     voltage: int | None = None
     due: int | None = None
@@ -54,24 +57,26 @@ def guess_columns(table: Table) -> Columns:
     north, east = (1, 0) if table.has_shapes else _position_columns(table)
     free = [column for column in range(len(table.header)) if column not in (north, east)]
     free = [column for column in free if any(row.cell(column) for row in table.rows)]
-    found = {
+    findings = {
         "inspect": evidence.find_inspection_time(table, free),
         "height": evidence.find_height(table, free),
         "type": evidence.find_type(table, free),
     }
-    inspect, height, kind = (finding.column for finding in found.values())
+    inspect, height, kind = (finding.column for finding in findings.values())
     free = [column for column in free if column not in (height, inspect, kind)]
     own, prefix = _id_columns(table, free)
     line = evidence.find_line(table, free) if prefix is None else prefix
-    doubts = tuple((role, finding.doubt) for role, finding in found.items() if finding.doubt)
+    doubts = tuple((role, finding.doubt) for role, finding in findings.items() if finding.doubt)
     columns = Columns(north, east, own, line, inspect, height, kind, prefix is not None)
     order, voltage, due = utility.find_columns(table, free)
     return replace(columns, doubts=doubts, order=order, voltage=voltage, due=due)
 
 
 def _fitting(table: Table, columns: list[int], meaning: str, but_not: str = "") -> list[int]:
-    found = {column: meanings(table.header[column]) for column in columns}
-    return [c for c in columns if meaning in found[c] and not found[c] & {but_not, "elsewhere"}]
+    by_column = {column: meanings(table.header[column]) for column in columns}
+    return [
+        c for c in columns if meaning in by_column[c] and not by_column[c] & {but_not, "elsewhere"}
+    ]
 
 
 def _best(table: Table, columns: list[int], meaning: str, but_not: str = "") -> int | None:
@@ -101,7 +106,7 @@ def _position_columns(table: Table) -> tuple[int | None, int | None]:
 
 
 def _mostly(table: Table, column: int, kind: str) -> bool:
-    """Whether the cells show by themselves that they are pairs or angles."""
+    """Return whether most cells show by themselves that they are pairs or angles."""
 
     def shows(cell: str) -> bool:
         try:
@@ -116,7 +121,7 @@ def _mostly(table: Table, column: int, kind: str) -> bool:
 
 
 def _id_columns(table: Table, free: list[int]) -> tuple[int | None, int | None]:
-    """The likeliest column that tells the rows apart, and the line's if it takes that too."""
+    """Return the likeliest column to tell the rows apart, and the line's if it takes that too."""
     ranks = {column: _rank_as_id(table, column) for column in free}
     ranked = sorted((rank, column) for column, rank in ranks.items() if rank)
     candidates = [column for _, column in ranked]
@@ -136,28 +141,31 @@ def _id_columns(table: Table, free: list[int]) -> tuple[int | None, int | None]:
 
 
 def _is_doubtful_id(header: str) -> bool:
-    """A “Code” or a “Tower owner id” is an id only if it never repeats."""
+    """Return whether a header may name something other than an id.
+
+    A “Code” or a “Tower owner id” is an id only if it never repeats.
+    """
     strange = other_words(header, "tower", "id", "name", "serial", "line", also=_JOINING_WORDS)
     return bool(strange and meanings(header)) or terms(header) == ("code",)
 
 
 def _rank_as_id(table: Table, column: int) -> tuple[int, int] | None:
-    """The lowest is the likeliest. None for a column that is no id."""
-    found = meanings(header := table.header[column])
-    is_lines = "line" in found and "tower" not in found
-    if is_lines or found & {"elsewhere", "height", "type", "class", "inspect", "lat", "lon"}:
+    """Rank a column as an id, with the likeliest lowest. Return None for one that is no id."""
+    senses = meanings(header := table.header[column])
+    is_lines = "line" in senses and "tower" not in senses
+    if is_lines or senses & {"elsewhere", "height", "type", "class", "inspect", "lat", "lon"}:
         return None
-    found = found - {"name"} if "serial" in found else found  # as in “Sl. No.”
+    senses = senses - {"name"} if "serial" in senses else senses  # as in “Sl. No.”
     first = next(filter(None, (row.cell(column) for row in table.rows)), "")
     is_key = header.startswith("@") or {"osm", "global"} & set(terms(header))
-    if found and (is_key or _MADE_BY_A_DATABASE.fullmatch(first)):
+    if senses and (is_key or _MADE_BY_A_DATABASE.fullmatch(first)):
         return _SERIAL_RANK, 0
     # “Tower weight” and the stump “STRUCTURE_” say something else about a tower.
     is_about = _is_doubtful_id(header) or header.endswith("_")
-    names_a_thing = found and not found & {"name", "serial"} and not _says_id(header)
+    names_a_thing = senses and not senses & {"name", "serial"} and not _says_id(header)
     if is_about and names_a_thing:
         return None if re.fullmatch(r"\d+[.,]\d+", first) else (_SERIAL_RANK, -1)
-    fits = [*(sign <= found for sign in _SIGNS_OF_AN_ID), column == 0 and not found]
+    fits = [*(sign <= senses for sign in _SIGNS_OF_AN_ID), column == 0 and not senses]
     return (fits.index(True), strangeness(header)) if any(fits) else None
 
 

@@ -60,7 +60,10 @@ class Details:
         }
 
     def _extra(self, row: Row, role: str, parse: Callable[[str], object]) -> object:
-        """Only a column that the user named can hold up a plan."""
+        """Parse an optional cell, and note any fault.
+
+        Only a column that the user named can hold up a plan.
+        """
         cell = row.cell(getattr(self._columns, role))
         try:
             return None if is_blank(cell) else parse(cell)
@@ -81,8 +84,8 @@ class Details:
         if not height_m or LOWEST_M <= height_m <= TALLEST_M:
             return height_m or None
         is_low = height_m < LOWEST_M
-        found = f"{height_m:g} m in {self._table.row_noun} {row.number}"
-        (self._low if is_low else self._tall).append(found)
+        mention = f"{height_m:g} m in {self._table.row_noun} {row.number}"
+        (self._low if is_low else self._tall).append(mention)
         return None if is_low and "height" not in self._columns.named else height_m
 
     def _unit(self, measure: Measure, column: int | None) -> Unit:
@@ -93,9 +96,8 @@ class Details:
         title = table.title(column)
         stated, hinted = measure.unit_in(title), measure.unit_in(table.preamble)
         has_own = any(measure.unit_in(row.cell(column)) for row in table.rows[:50])
-        self.sources.append(
-            f"{noun} from “{title}”" + f" in {(stated or ours).name}" * (not has_own)
-        )
+        in_unit = "" if has_own else f" in {(stated or ours).name}"
+        self.sources.append(f"{noun} from “{title}”{in_unit}")
         if not (stated or has_own) and hinted and hinted != ours:
             self._doubts.append(
                 f"The title mentions {hinted.name}, but “{title}” names no unit, so it was read in "

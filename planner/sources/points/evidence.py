@@ -40,7 +40,7 @@ _GROUND = re.compile(r"elev|altitud|ellipsoid|ortho|\b(z|a?m?sl|nh?n|cota|ground
 class Finding(NamedTuple):
     column: int | None = None
     doubt: str = ""
-    """Why none was taken, though one might do."""
+    """This says why no column was taken, though one might do."""
 
 
 def find_height(table: Table, free: list[int]) -> Finding:
@@ -96,7 +96,10 @@ def find_inspection_time(table: Table, free: list[int]) -> Finding:
 
 
 def _lasts(table: Table, column: int) -> bool:
-    """A bare “Inspection” may be an interval, a count or a grade."""
+    """Return whether a column holds durations.
+
+    A bare “Inspection” may be an interval, a count or a grade.
+    """
     header, cells = table.header[column], _cells(table, column)
     # 10:35 could be hours, minutes or the time of day.
     if sum(bool(re.fullmatch(r"\d+:\d\d", cell)) for cell in cells) > len(cells) / 2:
@@ -108,7 +111,10 @@ def _lasts(table: Table, column: int) -> bool:
 
 
 def find_type(table: Table, free: list[int]) -> Finding:
-    """Of “Type” and “Function”, one may be the material. The cells tell."""
+    """Find the column of tower types.
+
+    Of “Type” and “Function”, one may be the material. The cells tell.
+    """
     told = {c: meanings(table.header[c]) & {"type", "class", "elsewhere"} for c in free}
     near = [column for column in free if told[column] and "elsewhere" not in told[column]]
     read = {c: [tower_type(row.cell(c)) for row in table.rows[:_SAMPLE_ROWS]] for c in near}

@@ -15,10 +15,13 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
 def open_tables(content: bytes, encoding: str | None = None, kind: str = "tower") -> list[Table]:
-    """One table for each sheet or layer that has rows. `kind` picks from a plan file's features."""
-    found = open_contents(content, encoding, kind)
-    tables, gaps, unread = list(map(layer_table, found.layers)), found.gaps, found.prose
-    for path, other in found.others.items():
+    """Return one table for each sheet or layer that has rows.
+
+    `kind` picks from a plan file's features.
+    """
+    contents = open_contents(content, encoding, kind)
+    tables, gaps, unread = list(map(layer_table, contents.layers)), contents.gaps, contents.prose
+    for path, other in contents.others.items():
         if not path:
             tables += _grids(other, encoding)
         elif PurePosixPath(path).suffix.lower() not in _TABLE_SUFFIXES:
@@ -28,7 +31,9 @@ def open_tables(content: bytes, encoding: str | None = None, kind: str = "tower"
                 tables += [replace(t, name=f"{path} ({t.name})") for t in _grids(other, encoding)]
             except InputError as error:
                 gaps.append(f"{path}: {error}")
-    notices = [*found.notices, *gaps, *[f"Not read: {listed(unread)}."] * bool(unread)]
+    notices = [*contents.notices, *gaps]
+    if unread:
+        notices.append(f"Not read: {listed(unread)}.")
     if not any(table.rows for table in tables):
         nothing = "It holds no rows or points. Check that it is the right file."
         raise InputError(gaps[0] if gaps else nothing)

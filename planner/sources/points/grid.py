@@ -65,7 +65,10 @@ def _swallows_rows(cells: list[str], separator: str) -> bool:
 
 
 def _best_separator(text: str) -> tuple[int, str]:
-    """Prefer the one that yields a header; then the one that splits most rows."""
+    """Return how sure the header is, and the best separator.
+
+    The best one yields a header, or else splits most rows.
+    """
 
     def merit(separator: str) -> tuple[int, bool]:
         try:
@@ -86,7 +89,10 @@ def _best_separator(text: str) -> tuple[int, str]:
 
 
 def _header_row(rows: list[Row]) -> tuple[int, int]:
-    """The header's index, and how sure: 2 with a column for each axis, 1 for one for both."""
+    """Return the header's index, and how sure that is.
+
+    It is 2 with a column for each axis, and 1 with one column for both.
+    """
     best = -1, 0
     for index, row in enumerate(rows[:_HEADER_ROWS]):
         if names_a_position(row.cells):

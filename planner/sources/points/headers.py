@@ -105,13 +105,18 @@ _BEGINNINGS = sorted(_MEANINGS["tower"] | _MEANINGS["inspect"] | {"gesamt", "tot
 
 @lru_cache(maxsize=4096)
 def terms(header: str) -> tuple[str, ...]:
-    """Its words, with compounds taken apart, and the last made whole if a shapefile cut it."""
-    found = [
+    """Return a header's words, with compounds taken apart.
+
+    The last is made whole if a shapefile cut it.
+    """
+    pieces = [
         p for word in words(_ABOVE_GROUND.sub(" ", header)) for p in _UNSPACED.split(word) if p
     ]
     is_cut = len(header) == _DBF_NAME_LETTERS and " " not in header
     return tuple(
-        term for n, word in enumerate(found, 1) for term in _parts(word, is_cut and n == len(found))
+        term
+        for n, word in enumerate(pieces, 1)
+        for term in _parts(word, is_cut and n == len(pieces))
     )
 
 
@@ -132,29 +137,32 @@ def _parts(word: str, is_cut: bool) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def meanings(header: str) -> frozenset[str]:
-    found = set(terms(header))
+    header_terms = set(terms(header))
     # In “X (northing)”, the word tells what the letter stands for.
     for letter, other in ("xy", "yx"):
-        if other not in found and found & _MEANINGS[other]:
-            found -= {letter}
-    return frozenset(meaning for meaning, known in _MEANINGS.items() if found & known)
+        if other not in header_terms and header_terms & _MEANINGS[other]:
+            header_terms -= {letter}
+    return frozenset(meaning for meaning, known in _MEANINGS.items() if header_terms & known)
 
 
 def other_words(header: str, *expected: str, also: frozenset[str] = frozenset()) -> list[str]:
-    """Those that have none of these meanings."""
+    """Return the header's words that have none of these meanings."""
     fitting = also.union(*(_MEANINGS[meaning] for meaning in expected))
     return [term for term in terms(header) if term not in fitting and not term.isdigit()]
 
 
 def strangeness(header: str) -> int:
-    """How many of its words are beside the point: “Longitud vano” is a length, not a longitude."""
+    """Count the header's words that are beside the point.
+
+    “Longitud vano” is a length, not a longitude.
+    """
     plain = _NOISE | _MEANINGS["tower"]
     return sum(not (word in plain or word.isdigit()) for word in words(header))
 
 
 def names_a_position(cells: list[str]) -> bool:
-    """Whether this row could be the header of a table of positions."""
+    """Return whether this row could be the header of a table of positions."""
     if any(re.search(r"\d[.,]\d{3}", cell) for cell in cells):
         return False
-    found = frozenset().union(*map(meanings, cells))
-    return {"lat", "lon"} <= found or {"x", "y"} <= found or "both" in found
+    senses = frozenset().union(*map(meanings, cells))
+    return {"lat", "lon"} <= senses or {"x", "y"} <= senses or "both" in senses

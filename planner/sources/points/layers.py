@@ -12,7 +12,10 @@ _SAME_TOWER_M = 2.0
 
 
 def layer_table(layer: Layer) -> Table:
-    """Take the points. Failing those take the middles of areas, or else the lines' vertices."""
+    """Return a table of the layer's points.
+
+    Failing those, it takes the middles of areas, or else the lines' vertices.
+    """
     name, listed, crs = layer.name, layer.features, layer.crs
     keys = list(dict.fromkeys(key for feature in listed for key in feature.properties))[:500]
     parts = [simple_parts(f.shape) if f.shape is not None else [] for f in listed]
@@ -64,7 +67,7 @@ def layer_table(layer: Layer) -> Table:
 
 
 def _without_repeats(rows: list[Row], in_metres: bool) -> list[Row]:
-    """Where lines meet, their vertices are one tower."""
+    """Drop repeated vertices: where lines meet, their vertices are one tower."""
     vertices = [row for row in rows if row.cells[0] not in ("", "unreadable") and row.cells[1]]
     points = np.nan_to_num(np.array([row.cells[:2] for row in vertices], float).reshape(-1, 2))
     points = points.clip(-1e9, 1e9)

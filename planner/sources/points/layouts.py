@@ -18,10 +18,10 @@ _PACKED = {
 def with_whole_values(table: Table) -> Table:
     column = 2 if table.has_shapes else 0
     while column < len(table.header):
-        found = meanings(table.header[column])
-        if found & {"lat", "lon"} and not table.has_shapes:
+        senses = meanings(table.header[column])
+        if senses & {"lat", "lon"} and not table.has_shapes:
             table = _joined(_unpacked(table, column), column, _end_of_angle(table, column))
-        elif found & {"height", "inspect"} and _unit_follows(table, column):
+        elif senses & {"height", "inspect"} and _unit_follows(table, column):
             table = _joined(table, column, column + 2)
         column += 1
     return table
@@ -32,7 +32,10 @@ def _unit_follows(table: Table, column: int) -> bool:
 
 
 def _unpacked(table: Table, column: int) -> Table:
-    """Only a header can tell 32.4101 as DD.MMSS from decimal degrees."""
+    """Spread packed angles into degrees, minutes and seconds.
+
+    Only a header can tell 32.4101 as DD.MMSS from decimal degrees.
+    """
     header = table.header[column].upper()
     pattern = next((parts for form, parts in _PACKED.items() if re.search(form, header)), None)
     if pattern is None:
@@ -76,5 +79,8 @@ def _joined(table: Table, begin: int, end: int) -> Table:
 
 
 def _whole(parts: list[str]) -> str:
-    """A unit or a hemisphere is nothing without its number."""
+    """Join the parts of a value, or return an empty text if they hold no number.
+
+    A unit or a hemisphere is nothing without its number.
+    """
     return " ".join(parts).strip() if any(re.search(r"\d", part) for part in parts) else ""

@@ -19,10 +19,10 @@ class Measure(NamedTuple):
     noun: str
     most: float
     units: tuple[Unit, ...]
-    """The first is ours, and holds where a file names none."""
+    """The first unit is ours, and holds where a file names none."""
 
     def unit_in(self, text: str) -> Unit | None:
-        """The last unit that the text names."""
+        """Return the last unit that the text names."""
         plain = re.sub(r"['’]s\b", "", text)  # “tower's” has no seconds in it
         spelt = [(word, unit) for word in words(plain) for unit in self.units]
         named = [unit for word, unit in spelt if word in unit.spellings.split()]

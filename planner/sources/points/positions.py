@@ -50,29 +50,32 @@ class Locator:
         return [*self._notices, *self._systems.notices]
 
     def _x_is_north(self, table: Table) -> bool:
-        """A GIS always means east by X, but the surveyors of many countries mean north."""
+        """Return whether the column X holds the northing.
+
+        A GIS always means east by X, but the surveyors of many countries mean north.
+        """
         x, y = self._headers
         is_letter = "x" in terms(x) and "y" in terms(y) and terms(x) != terms(y)
         has_word = any(meanings(term) & {"x", "y"} for term in {*terms(x), *terms(y)} - {"x", "y"})
         if table.has_shapes or has_word or not is_letter or {"north", "east"} & self._columns.named:
             return False
-        found = list[tuple[System, float, float]]()
+        samples = list[tuple[System, float, float]]()
         for row in table.rows[:50]:
             with contextlib.suppress(CellError):
                 east, north = (parse_number(text, self._mark) for text in self._texts(row))
                 if (system := self._systems.of(row)) and system.crs.is_projected:
-                    found.append((system, east, north))
+                    samples.append((system, east, north))
 
         def fits(turned: bool, slack_deg: float) -> bool:
-            places = (s.position(*((n, e) if turned else (e, n)), slack_deg) for s, e, n in found)
-            return sum(map(bool, places)) > len(found) / 2
+            places = (s.position(*((n, e) if turned else (e, n)), slack_deg) for s, e, n in samples)
+            return sum(map(bool, places)) > len(samples) / 2
 
         if not fits(True, _AT_AREA_OF_USE_DEG):
             return False
         if not fits(False, _BEYOND_AREA_OF_USE_DEG):
             return True
         is_gis = _FROM_A_GIS & {" ".join(words(title)) for title in table.header}
-        if not found[0][0].calls_north_x:
+        if not samples[0][0].calls_north_x:
             return False
         return not (is_gis and fits(False, _AT_AREA_OF_USE_DEG))
 

@@ -34,13 +34,16 @@ _TOTAL = re.compile(
 
 @dataclass(frozen=True)
 class Choices:
-    """The user's answers to what a file leaves open."""
+    """Choices are the user's answers to what a file leaves open."""
 
     crs: str | None = None
     sheet: str | None = None
     encoding: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
-    """A header, or a number from 1, for any role in `Columns`. “none” takes no column."""
+    """This gives a header, or a number from 1, for any role in `Columns`.
+
+    “none” takes no column.
+    """
     swap: bool = False
     skip_bad_rows: bool = False
 
@@ -51,17 +54,17 @@ class Reading:
     bad_rows: list[str]
     notices: list[str]
     account: str
-    """How many points were read, and from which columns."""
+    """This says how many points were read, and from which columns."""
     wires: tuple[Hazard, ...] = ()
     bad_values: tuple[str, ...] = ()
-    """Heights and times that cannot be read. Their towers are kept."""
+    """These name heights and times that cannot be read. Their towers are kept."""
     on_positions: tuple[str, ...] = ()
-    """Those of the notices that could explain why no roads are near."""
+    """These are the notices that could explain why no roads are near."""
     takes_x_as_north: bool = False
 
     @property
     def unread(self) -> str:
-        """How many rows and values cannot be read, in words."""
+        """Say in words how many rows and values cannot be read."""
         counts = {"row": len(self.bad_rows), "value": len(self.bad_values)}
         return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
 
@@ -94,7 +97,7 @@ def read_points(
 
 
 def candidate_tables(content: bytes, encoding: str | None, kind: str) -> list[Table]:
-    """The sheets or layers, those with positions first."""
+    """Return the file's sheets or layers, those with positions first."""
     tables = list(map(with_whole_values, open_tables(content, encoding, kind)))
     # A GeoPackage or a zip of shapefiles keeps its lines in a layer of their own.
     tables = [
@@ -113,7 +116,7 @@ def likely_tables(tables: list[Table]) -> list[Table]:
 def _promise(table: Table) -> int:
     if table.has_shapes:
         return 1 if table.is_derived else 2
-    return 2 * (guess_columns(table).north is not None)
+    return 0 if guess_columns(table).north is None else 2
 
 
 def _chosen_table(tables: list[Table], sheet: str | None) -> Table:
@@ -207,7 +210,10 @@ def read_rows(
 
 
 def _wires(table: Table, locator: Locator, towers: list[Tower]) -> tuple[Hazard, ...]:
-    """The file's lines that meet one of its towers. Any other is a road or a border as likely."""
+    """Return the file's lines that meet one of its towers.
+
+    Any other is as likely to be a road or a border.
+    """
     lines = []
     for vertices in table.lines if towers else ():
         with contextlib.suppress(CellError):

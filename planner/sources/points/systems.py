@@ -41,7 +41,7 @@ class UnknownCrsError(InputError):
 
 
 class System:
-    """A coordinate system, as a file uses it."""
+    """This is a coordinate system, as a file uses it."""
 
     def __init__(self, crs: pyproj.CRS, scale: float = 1) -> None:
         self.crs, self._scale, self._area = crs, scale, crs.area_of_use
@@ -51,7 +51,7 @@ class System:
             raise InputError(f"{crs.name} cannot be converted. Export it in WGS 84.") from error
 
     def position(self, x: float, y: float, slack_deg: float) -> Position | None:
-        """None if it lies more than so far beyond the system's area of use."""
+        """Convert to WGS 84, or return None if over `slack_deg` beyond the system's area of use."""
         lon, lat = self._to_wgs84.transform(x * self._scale, y * self._scale)
         if not (math.isfinite(lon) and abs(lon) <= 180 and abs(lat) <= 90):
             return None
@@ -72,7 +72,10 @@ class System:
 
 
 class Systems:
-    """`titles` are the headers of the coordinates, and `sample` some of their cells."""
+    """This finds the coordinate system of each row.
+
+    `titles` are the headers of the coordinates, and `sample` some of their cells.
+    """
 
     def __init__(
         self, table: Table, titles: tuple[str, str], sample: list[str], named: pyproj.CRS | None
@@ -100,7 +103,7 @@ class Systems:
         return None
 
     def of(self, row: Row) -> System | None:
-        """None for plain degrees."""
+        """Return the row's coordinate system, or None for plain degrees."""
         key = tuple(map(row.cell, (self._code_column, self._datum_column, self._zone_column)))
         if key not in self._cache:
             self._cache[key] = self._system(*key)
@@ -171,7 +174,7 @@ class Systems:
         return pyproj.CRS.from_epsg(codes[0]) if len(codes) == 1 else None
 
     def _in_zone(self, crs: pyproj.CRS, cell: str) -> pyproj.CRS:
-        """The system of the same family in the zone that the row or the header names."""
+        """Return the system of the same family in the zone that the row or the header names."""
         if self._zone_column is not None:
             title = self._table.header[self._zone_column]
         elif named := _ZONE_IN_HEADER.search(" ".join(words(self._titles[0]))):
@@ -196,7 +199,7 @@ class Systems:
         return other
 
     def _scale(self, crs: pyproj.CRS) -> float:
-        """From the unit that the file names to that of the system."""
+        """Return the factor from the unit that the file names to that of the system."""
         own_m, named = crs.axis_info[0].unit_conversion_factor, self._unit_words
         if named & _FEET and own_m == 1:
             # The two feet differ by metres across a state. A grid's twin in feet tells which.
@@ -218,14 +221,17 @@ class Systems:
 
 
 def _datums_in(text: str) -> dict[int, str]:
-    """The code of each that it names, with the name as written."""
+    """Return the code of each datum that the text names, with the name as written."""
     plain = " ".join(words(text))
-    found = {code: re.search(rf"\b({form})\b", plain) for form, code in _DATUMS.items()}
-    return {code: match[0] for code, match in found.items() if match}
+    matches = {code: re.search(rf"\b({form})\b", plain) for form, code in _DATUMS.items()}
+    return {code: match[0] for code, match in matches.items() if match}
 
 
 def _zone(text: str) -> tuple[int, str] | None:
-    """The number and the hemisphere. A letter S tells none, being also a band in the north."""
+    """Return a zone's number and hemisphere.
+
+    A letter S tells no hemisphere, being also a band in the north.
+    """
     match = _ZONE.fullmatch(text)
     if not match or not 1 <= int(match[1]) <= 60:
         return None
@@ -235,7 +241,10 @@ def _zone(text: str) -> tuple[int, str] | None:
 
 
 def _radius_m(crs: pyproj.CRS) -> float:
-    """Of its ellipsoid: it tells old datums from new, and takes a datum's variants as one."""
+    """Return the radius of the system's ellipsoid.
+
+    It tells old datums from new, and takes a datum's variants as one.
+    """
     return crs.ellipsoid.semi_major_metre if crs.ellipsoid else 0
 
 

@@ -15,7 +15,7 @@ Item = TypeVar("Item")
 
 class Row(NamedTuple):
     number: int
-    """The line, sheet row or feature, as the user would count it."""
+    """This numbers the line, sheet row or feature as the user would count it."""
     cells: list[str]
 
     def cell(self, column: int | None) -> str:
@@ -32,12 +32,12 @@ class Table:
     has_shapes: bool = False
     """The first two columns are the x and y of the file's own shapes."""
     is_derived: bool = False
-    """Those shapes were lines or areas, not points."""
+    """This is set where the file's shapes were lines or areas, not points."""
     notices: list[str] = field(default_factory=list)
     preamble: str = ""
-    """The titles and notes above the header."""
+    """This holds the titles and notes above the header."""
     lines: list[list[Row]] = field(default_factory=list)
-    """The vertices of the layer's lines, laid out like its rows."""
+    """These are the vertices of the layer's lines, laid out like its rows."""
 
     def title(self, column: int) -> str:
         return self.header[column] or f"column {column + 1}"
@@ -47,10 +47,10 @@ class Table:
 
 
 def within_limit(rows: Iterable[Item]) -> list[Item]:
-    kept = list(islice(rows, MAX_ROWS + 101))  # with room for titles
-    if len(kept) > MAX_ROWS + 100:
+    first_rows = list(islice(rows, MAX_ROWS + 101))  # with room for titles
+    if len(first_rows) > MAX_ROWS + 100:
         raise InputError(f"It has over {MAX_ROWS:,} rows. Cut it down to this job.")
-    return kept
+    return first_rows
 
 
 def as_text(value: object) -> str:

@@ -55,16 +55,19 @@ def order(cell: str) -> int:
 
 
 def voltage_kv(cell: str) -> float:
-    if not (found := highest_kv(cell)):
+    if not (kilovolts := highest_kv(cell)):
         raise CellError(f"“{cell[:30]}” is no voltage")
-    return found
+    return kilovolts
 
 
 def is_day_first(cells: list[str]) -> bool | None:
-    """What the whole column shows of dates such as 3/4/2027. None if it shows neither, or both."""
-    dates = [found for cell in cells if (found := _TWO_WAYS.fullmatch(_TIME_OF_DAY.sub("", cell)))]
-    day_first = any(int(found[1]) > 12 for found in dates)
-    month_first = any(int(found[3]) > 12 for found in dates)
+    """Return whether a column's dates, such as 3/4/2027, put the day first.
+
+    Return None if the column shows neither order, or both.
+    """
+    dates = [match for cell in cells if (match := _TWO_WAYS.fullmatch(_TIME_OF_DAY.sub("", cell)))]
+    day_first = any(int(match[1]) > 12 for match in dates)
+    month_first = any(int(match[3]) > 12 for match in dates)
     return None if day_first == month_first else day_first
 
 
@@ -74,8 +77,8 @@ def date(cell: str, day_first: bool | None) -> datetime.date:
     if either and day_first is None and either[2] != "." and int(either[1]) != int(either[3]):
         raise CellError(f"“{text}” could be day or month first; write it as YYYY-MM-DD")
     with contextlib.suppress(ValueError):
-        if found := re.fullmatch(r"(20\d\d)\D?(\d\d?)\D?(\d\d?)\D?", text):
-            return datetime.date(*map(int, found.groups()))
+        if match := re.fullmatch(r"(20\d\d)\D?(\d\d?)\D?(\d\d?)\D?", text):
+            return datetime.date(*map(int, match.groups()))
         if re.fullmatch(r"[45]\d{4}(\.\d+)?", text):
             return _SPREADSHEET_EPOCH + datetime.timedelta(int(float(text)))
         if either:

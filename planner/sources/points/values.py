@@ -30,13 +30,13 @@ _SIGNS = str.maketrans(
 
 
 class CellError(ValueError):
-    """What is wrong with a cell, as a phrase."""
+    """A cell cannot be read. The message says what is wrong, as a phrase."""
 
 
 class Angle(NamedTuple):
     degrees: float
     axis: Axis | None
-    """Set where a hemisphere's letter says so."""
+    """The axis is set where a hemisphere's letter gives it."""
 
 
 def is_blank(text: str) -> bool:
@@ -49,7 +49,7 @@ def tidy(text: str) -> str:
 
 
 def parse_angle(text: str) -> Angle:
-    """Decimal degrees, degrees and minutes, or degrees, minutes and seconds."""
+    """Parse decimal degrees, degrees and minutes, or degrees, minutes and seconds."""
     plain = tidy(text)
     if re.fullmatch(r"[-+]?\d[.,]\d+E[-+]?\d\d?", plain):
         return Angle(float(plain.replace(",", ".")), None)
@@ -91,7 +91,7 @@ def split_pair(text: str) -> tuple[str, str, bool]:
 
 
 def decimal_mark(texts: list[str]) -> str | None:
-    """The mark that these numbers use, where any of them shows it beyond doubt."""
+    """Return the decimal mark that these numbers use, where any of them shows it beyond doubt."""
     marks = set()
     for text in texts:
         for mark, other in (".,", ",."):
@@ -104,7 +104,7 @@ def decimal_mark(texts: list[str]) -> str | None:
 
 
 def parse_number(text: str, mark: str | None) -> float:
-    """A projected coordinate, which may have its thousands grouped."""
+    """Parse a projected coordinate, which may have its thousands grouped."""
     plain = re.sub(r" ?(M ?[EN]?|FT|[EN])$", "", tidy(text))
     mark = decimal_mark([plain]) or mark
     if mark is None and re.search("[.,]", plain):

@@ -32,7 +32,7 @@ Heights = NDArray[np.float32]
 
 
 class _Grid(NamedTuple):
-    """Crossings of meridians and parallels, from the north-west."""
+    """A grid is the crossings of meridians and parallels, counted from the north-west."""
 
     west: float
     north: float
@@ -50,14 +50,17 @@ class _Grid(NamedTuple):
 def read_terrain(
     files: Sequence[tuple[str, Path]], wanted: Bounds, progress: Progress, notices: list[str]
 ) -> Terrain:
-    """The files come with the names to call them by. Where tiles overlap, the finest counts."""
+    """Read the terrain within `wanted` from elevation files.
+
+    The files come with the names to call them by. Where tiles overlap, the finest counts.
+    """
     with contextlib.ExitStack() as stack:
         tiles = list[Tile]()
         for name, path in files:
             progress.step(f"Reading {name}")
             with about_file(name), damage_explained():
-                found = open_tiles(path, name, stack)
-                tiles += [replace(tile, name=name) for tile in found if _meets(tile, wanted)]
+                opened = open_tiles(path, name, stack)
+                tiles += [replace(tile, name=name) for tile in opened if _meets(tile, wanted)]
         names = listed([name for name, _ in files])
         if not tiles:
             lon, lat = wanted.centre
@@ -97,7 +100,10 @@ def _cell_m(tile: Tile) -> float:
 
 
 def _grid(finest: Tile, wanted: Bounds, notices: list[str]) -> _Grid:
-    """A model in degrees keeps its own grid. Any other gets a finer one, to keep its peaks."""
+    """Choose the grid for the terrain.
+
+    A model in degrees keeps its own grid. Any other gets a finer one, to keep its peaks.
+    """
     transform, cell_m = finest.raster.transform, _cell_m(finest)
     if finest.raster.crs.is_geographic and transform.is_rectilinear and cell_m >= _FINEST_M:
         step_lon, step_lat = abs(transform.a), abs(transform.e)
@@ -125,7 +131,7 @@ def _grid(finest: Tile, wanted: Bounds, notices: list[str]) -> _Grid:
 
 
 def _window(raster: Any, grid: _Grid) -> tuple[Heights, rasterio.Affine]:
-    """The part of a tile that lies under the grid, thinned if it is far finer than that."""
+    """Read the part of a tile that lies under the grid, thinned if it is far finer than that."""
     west, south, east, north = rasterio.warp.transform_bounds("EPSG:4326", raster.crs, *grid.bounds)
     rows, columns = rasterio.transform.rowcol(
         raster.transform, [west, east] * 2, [south] * 2 + [north] * 2
@@ -159,7 +165,10 @@ def _refuse_shading(values: Heights) -> None:
 
 
 def _unmarked_voids(values: Heights) -> NDArray[np.bool_]:
-    """Many tools write 0 for no data. The sea is 0 too, but somewhere it has a low shore."""
+    """Return which cells of 0 are voids.
+
+    Many tools write 0 for no data. The sea is 0 too, but somewhere it has a low shore.
+    """
     patches, count = ndimage.label(values == 0, np.ones((3, 3)))
     if not count:
         return patches > 0

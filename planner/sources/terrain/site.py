@@ -13,12 +13,12 @@ from planner.model.terrain import Terrain
 
 DOWNLOAD = "download"
 _MARGIN_M = 2000
-"""Room for spans that leave the site, and for ways round zones."""
+"""The margin leaves room for spans that leave the site, and for ways round zones."""
 _ASTRAY_M = 15_000
 
 
 def needed_bounds(site: Site) -> Bounds:
-    """The towers and the roads, less any tower that a slip has put far away."""
+    """Return bounds round the towers and roads, less any tower that a slip has put far away."""
     if site.area is None:
         raise InputError("There are no roads yet. Load an area first.")
     roads = site.area.bounds
@@ -37,7 +37,10 @@ def terrain_from_files(
 
 
 def downloaded_terrain(site: Site, progress: Progress, notices: list[str]) -> Terrain | None:
-    """None, with a notice, if it cannot be had: planning then goes on flat."""
+    """Download the site's terrain.
+
+    If it cannot be had, add a notice and return None: planning then goes on flat.
+    """
     from planner.sources.terrain.download import download_terrain
 
     try:
@@ -63,9 +66,10 @@ def _on_roads(site: Site) -> list[Position]:
 
 
 def without_sea_floor(terrain: Terrain, on_land: Sequence[Position]) -> Terrain:
-    """Some models give the bed of the sea, but the aircraft has to clear the water.
+    """Raise the sea floor to the level of the lowest land, or to 0.
 
-    Some land lies below sea level too. The lowest place that is known to be land tells them apart.
+    Some models give the bed of the sea, but the aircraft has to clear the water. Some land lies
+    below sea level too. The lowest place that is known to be land tells them apart.
     """
     heights_m = terrain.heights_m()
     if not (heights_m < 0).any():

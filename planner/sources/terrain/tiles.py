@@ -39,7 +39,7 @@ class Tile:
 
 
 def open_tiles(path: Path, name: str, stack: contextlib.ExitStack) -> list[Tile]:
-    """The tiles stay open as long as the stack does."""
+    """Open a file's tiles, which stay open as long as the stack does."""
     try:
         with path.open("rb") as file:
             is_tiff = file.read(4) in _TIFF_MARKS

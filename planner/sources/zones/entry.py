@@ -15,13 +15,13 @@ _LARGEST_RADIUS_M = 1e6
 class Entry(NamedTuple):
     name: str
     shapes: list[shapely.Geometry | None]
-    """In WGS 84. None for one that is damaged."""
+    """The shapes are in WGS 84. None stands for one that is damaged."""
     id: str = ""
     heights: str = ""
     times: str = ""
     restriction: str = ""
     fault: str = ""
-    """Why its area is not known, as a phrase."""
+    """This says, as a phrase, why the zone's area is not known."""
 
 
 def disc(centre: Any, radius_m: Any) -> shapely.Geometry | None:

@@ -63,13 +63,13 @@ _LONGEST = 300
 
 
 class Fields:
-    """A feature's properties, with the `Key: value` lines of its description among them."""
+    """Fields are a feature's properties, with the `Key: value` lines of its description."""
 
     def __init__(self, properties: dict[str, Any], description: str = "") -> None:
         self._periods: list[Any] = []
         self.values: dict[str, str] = {}
         self.clauses: list[str] = []
-        """The rest of the description."""
+        """These are the rest of the description."""
         for key, value in properties.items():
             self._add(_key(str(key)), value)
         described = [self.values.pop(key) for key in self.keys(_DESCRIPTION)]
@@ -113,7 +113,7 @@ class Fields:
     def name(self) -> str:
         others = f"{_LIMITS}|{UNIT}|{_RESTRICTION}|{_KIND}|{_SERIAL}|{RADIUS}|folder"
         wordy = self._texts(".", others)
-        found = (
+        candidates = (
             *self._texts("^name$"),
             *self._texts("^title$"),
             *self._texts(_NAME, _KIND),
@@ -121,7 +121,7 @@ class Fields:
             *self._texts(_ID),
             *(text for text in wordy if re.search(r"[^\W\d]", text) and len(text) <= 80),
         )
-        return next(iter(found), "")
+        return next(iter(candidates), "")
 
     @property
     def heights(self) -> str:
@@ -130,7 +130,8 @@ class Fields:
         whole = self.keys(f"{_HEIGHT}|limit", f"{_BESIDE_THE_POINT}|{UNIT}|{_TIME}|speed|ref")
         texts = [self._with_units([key]) for key in whole if key not in taken]
         said = [c for c in self.clauses if _SAYS_HEIGHT.search(RADIUS_IN_TEXT.sub("", c))]
-        return joined([between(lower, upper) * bool(lower or upper), *texts, *said])[:_LONGEST]
+        extent = between(lower, upper) if lower or upper else ""
+        return joined([extent, *texts, *said])[:_LONGEST]
 
     def _limit(self, end: str, extreme: str, taken: set[str]) -> str:
         keys = self.keys(end) + [k for k in self.keys(rf"\b{extreme}") if _fits(k, _HEIGHT)]
@@ -171,7 +172,13 @@ class Fields:
         ]
         always = [v.lower() in ("yes", "true") for v in self._texts("^permanent$")]
         said = [clause for clause in self.clauses if _SAYS_TIME.search(clause)]
-        texts = [periods(self._periods), "always" * any(always), " ".join(dates), *whole, *said]
+        texts = [
+            periods(self._periods),
+            "always" if any(always) else "",
+            " ".join(dates),
+            *whole,
+            *said,
+        ]
         return joined(texts)[:_LONGEST]
 
     @property
@@ -202,14 +209,14 @@ def _clauses(description: str) -> list[str]:
 
 
 def _moment(text: str) -> str:
-    """ArcGIS gives a date in milliseconds since 1970."""
+    """Write out a date that is in milliseconds since 1970, as ArcGIS gives it. Leave other text."""
     if not re.fullmatch(r"\d{13}", text):
         return text
     return f"{datetime.datetime.fromtimestamp(int(text) / 1000, datetime.UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
 def periods(applicability: list[Any]) -> str:
-    """The times of ED-269 and ED-318."""
+    """Put the times of ED-269 and ED-318 into words."""
     texts = []
     for period in applicability:
         if not isinstance(period, dict):

@@ -20,7 +20,10 @@ Shape: TypeAlias = shapely.Geometry | None
 
 
 def layer_entries(layer: Layer, crs: pyproj.CRS | None) -> Iterator[Entry]:
-    """`crs` is for a layer that names no system, and is not in degrees."""
+    """Yield an entry for each feature of a layer.
+
+    `crs` is for a layer that names no system, and is not in degrees.
+    """
     points = shapely.get_coordinates([feature.shape for feature in layer.features])
     system = layer.crs or (crs if (np.abs(points) > 360).any() else None)
     try:
@@ -93,7 +96,7 @@ def _ed269(volumes: list[dict[str, Any]]) -> tuple[list[Shape], str]:
 def _geojson(
     geometry: dict[str, Any], in_wgs84: Callable[[Shape], Shape]
 ) -> tuple[list[Shape], str]:
-    """With the circles and layers of ED-318."""
+    """Return a GeoJSON geometry's shapes and heights, with the circles and layers of ED-318."""
     shapes, heights = [], []
     for part in _geometries(geometry):
         is_circle = part.get("type") == "Circle"

@@ -36,7 +36,7 @@ def openair_entries(text: str) -> Iterator[Entry]:
             told.get("AN", ""),
             [],
             told.get("AI", ""),
-            between(told.get("AL", ""), told.get("AH", "")) * bool({"AL", "AH"} & set(told)),
+            between(told.get("AL", ""), told.get("AH", "")) if "AL" in told or "AH" in told else "",
             joined(value for mark, value in block if mark == "AA"),
             joined(_KINDS.get(k, f"Class {k}" if len(k) == 1 else k) for k in kinds),
         )

@@ -15,17 +15,20 @@ _TOUCHING_DEG = 1e-5
 
 def identified(zones: Sequence[Zone]) -> list[Zone]:
     """Give an id to each zone that has none, or has that of an earlier one."""
-    taken, seen, found = {zone.id for zone in zones if zone.id}, set[str | None](), []
+    taken, seen, with_ids = {zone.id for zone in zones if zone.id}, set[str | None](), []
     for zone in zones:
-        found.append(
+        with_ids.append(
             zone if zone.id and zone.id not in seen else zone.but(id=unused_id("Z", taken))
         )
         seen.add(zone.id)
-    return found
+    return with_ids
 
 
 def with_permits(site: Site, texts: Sequence[str]) -> Site:
-    """Each text is a name or an id, or several with commas between."""
+    """Return the site with these zones lifted.
+
+    Each text is a name or an id, or several with commas between.
+    """
     own = identified(site.zones)
     zones = [*own, *(zone.but(id=f"map:{zone.name}") for zone in site.mapped_zones)]
     known = {key for zone in zones for key in (*_names(zone), zone.id)}
@@ -52,7 +55,10 @@ def permit_for(site: Site, zone: Zone) -> tuple[str, Site]:
 
 
 def _names(zone: Zone) -> set[str]:
-    """The map's zones end in their kind and number in brackets, which may be left out."""
+    """Return the names that a permit may give for a zone.
+
+    The map's zones end in their kind and number in brackets, which may be left out.
+    """
     return {zone.name, zone.name.rsplit(" (", 1)[0]} if zone.mapped_as else {zone.name}
 
 

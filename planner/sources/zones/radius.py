@@ -25,24 +25,27 @@ _SIZES_M = {
     r"m|met(er|re|ro|ri)[sn]?|м|米": 1,
 }
 _DOUBTFUL_M = 10
-"""With no unit, a radius up to this is kilometres or miles as likely."""
+"""With no unit, a radius up to this is as likely to be in kilometres or miles."""
 
 
 def radius_m(fields: dict[str, str], texts: list[str], has_heights: bool) -> float | None:
-    """The largest that the fields give, or else the texts. One that is unclear is an error."""
+    """Return the largest radius that the fields give, or else the texts.
+
+    One that is unclear is an error.
+    """
     told = {key: _ungrouped(text) for key, text in fields.items() if re.search(_SIZE, key)}
     amounts = {key: re.fullmatch(rf"{_AMOUNT}\.?", text) for key, text in told.items()}
-    found = []
+    radii_m = []
     for key, amount in amounts.items():
         if amount:
             unit = amount[2] or (key if _size_m(key) else _unit_beside(fields, has_heights))
-            found.append(_length_m(amount[1], unit) / (2 if re.search(_DIAMETER, key) else 1))
-    if not found:
+            radii_m.append(_length_m(amount[1], unit) / (2 if re.search(_DIAMETER, key) else 1))
+    if not radii_m:
         said = [match for text in texts for match in RADIUS_IN_TEXT.finditer(_ungrouped(text))]
-        found = [_length_m(match[1] or match[3], match[2] or match[4] or "") for match in said]
-    if told and not found:
+        radii_m = [_length_m(match[1] or match[3], match[2] or match[4] or "") for match in said]
+    if told and not radii_m:
         raise CellError(f"its radius, “{next(iter(told.values()))[:40]}”, is no length")
-    return max(found, default=None)
+    return max(radii_m, default=None)
 
 
 def _ungrouped(text: str) -> str:

@@ -25,20 +25,23 @@ FORMATS = (
 KEPT_WITHIN_M = 25_000
 _NO_ZONES = f"It is text or a table. Give zones as {FORMATS}."
 _WIDEST_GAP = 0.1
-"""Of its length, for a path to count as an outline."""
+"""A path counts as an outline if its gap is at most this share of its length."""
 _ON_EDGE_DEG = 1e-5
 
 
 @dataclass(frozen=True)
 class ZoneReading:
     zones: list[Zone]
-    """Those near the site."""
+    """These are the zones near the site."""
     faults: list[str]
-    """What cannot be read, and may lie near the site."""
+    """These name what cannot be read, and may lie near the site."""
     notices: list[str]
 
     def added_to(self, site: Site) -> Site:
-        """For a user who has accepted the faults. The site keeps them, for each plan to repeat."""
+        """Return the site with these zones added, once the user has accepted the faults.
+
+        The site keeps the faults, for each plan to repeat.
+        """
         present = {zone.but(id=None, restriction="", avoid=True) for zone in site.zones}
         new = [zone for zone in self.zones if zone.but(id=None, restriction="") not in present]
         unread = dict.fromkeys([*site.unread_zones, *self.faults])
@@ -55,11 +58,12 @@ def read_zones(content: bytes, site: Bounds, crs: str | None = None) -> ZoneRead
             continue
         areas, rest, was_open = _sorted_parts(entry)
         ground = shapely.GeometryCollection(areas)
-        # Most of a national file is far away, and mending a shape is slow.
+        # Most of a national file is far away, and making a shape valid is slow.
         zone = _zone(entry, ground) if ground.envelope.intersects(near) else None
         if zone and zone.shape.intersects(near):
             zones.append(zone)
-            closed += [entry.name] * was_open
+            if was_open:
+                closed.append(entry.name)
         elif zone or (areas and not ground.envelope.intersects(near)):
             far.append(ground.envelope)
         loose += [(entry, zone, part) for part in rest if part.envelope.intersects(near)]
@@ -88,30 +92,30 @@ def read_zones(content: bytes, site: Bounds, crs: str | None = None) -> ZoneRead
 
 
 def _entries(content: bytes, crs: str | None) -> tuple[list[Entry], list[str], list[str]]:
-    """With the parts of the file that cannot be read, and notices."""
-    found, system = open_contents(content, None, "zone"), named_crs(crs) if crs else None
-    entries = [entry for layer in found.layers for entry in layer_entries(layer, system)]
-    for path, other in found.others.items():
+    """Return the file's entries, the parts of it that cannot be read, and notices."""
+    contents, system = open_contents(content, None, "zone"), named_crs(crs) if crs else None
+    entries = [entry for layer in contents.layers for entry in layer_entries(layer, system)]
+    for path, other in contents.others.items():
         text, inferred = ("", None) if b"\0\0\0\0" in other[:400] else files.decode(other)
         if is_openair(text):
             entries += openair_entries(text)
-            found.notices += files.inferred_notices(inferred)
+            contents.notices += files.inferred_notices(inferred)
         elif not path:
             raise InputError(_NO_ZONES if other.strip() else "It is empty. Download it again.")
         elif PurePosixPath(path).suffix.lower() in ("", ".txt"):
-            found.prose.append(path)
+            contents.prose.append(path)
         else:
-            found.gaps.append(f"{path}: {_NO_ZONES}")
-    unread = [f"Not read: {listed(found.prose)}."] * bool(found.prose)
-    return entries, found.gaps, [*dict.fromkeys(found.notices), *unread]
+            contents.gaps.append(f"{path}: {_NO_ZONES}")
+    unread = [f"Not read: {listed(contents.prose)}."] if contents.prose else []
+    return entries, contents.gaps, [*dict.fromkeys(contents.notices), *unread]
 
 
 def _named(entries: list[Entry]) -> list[Entry]:
-    """Give each a name, and an id that no other in the file has."""
+    """Give each entry a name, and an id that no other in the file has."""
     counts, seen, named = Counter(entry.id for entry in entries), Counter[str](), []
     for number, entry in enumerate(entries, 1):
         seen[entry.id] += 1
-        own = entry.id and entry.id + f"/{seen[entry.id]}" * (counts[entry.id] > 1)
+        own = f"{entry.id}/{seen[entry.id]}" if entry.id and counts[entry.id] > 1 else entry.id
         named.append(entry._replace(name=entry.name or f"Zone {number}", id=own or f"Z{number}"))
     return named
 
@@ -132,7 +136,7 @@ def _damage(entry: Entry) -> str | None:
 
 
 def _sorted_parts(entry: Entry) -> tuple[list[shapely.Geometry], list[shapely.Geometry], bool]:
-    """The areas, what encloses no ground, and whether an outline had to be closed."""
+    """Return an entry's areas, what encloses no ground, and whether an outline had to be closed."""
     parts = [part for shape in entry.shapes for part in simple_parts(shape)]
     lines = [part for part in parts if part.geom_type == "LineString"]
     pieces = shapely.MultiLineString([line for line in lines if not line.is_closed])
@@ -157,7 +161,10 @@ def _is_outline(line: shapely.LineString) -> bool:
 def _account_for(
     loose: list[tuple[Entry, Zone | None, shapely.Geometry]], zones: list[Zone]
 ) -> tuple[list[str], list[str]]:
-    """A point or line in a zone is its label or its wall. Any other may stand for a zone."""
+    """Return the faults among loose points and lines, and the names of those that are labels.
+
+    A point or line in a zone is its label or its wall. Any other may stand for a zone.
+    """
     faults, labels = [], dict[str, None]()
     grounds = shapely.STRtree([zone.shape for zone in zones])
     for entry, own, part in loose:
