@@ -17,7 +17,8 @@ from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning import plan_site
-from planner.planning.kept import with_kept_days
+from planner.planning.kept import following, with_kept_days
+from planner.sources.crews import Entry, with_crews
 from planner.sources.files import MAX_UNPACKED_MB
 from planner.sources.loading import File, Sources, load
 from planner.sources.points.reader import Choices
@@ -48,6 +49,11 @@ def load_site(
     keep: File | Plan | None = None,
     keep_days: Sequence[int] = (),
     done_file: File | Sequence[File] = (),
+    priority_column: str | None = None,
+    crew: Sequence[Entry] = (),
+    stay: Sequence[Entry] = (),
+    off: Sequence[Entry] = (),
+    follow: File | Plan | None = None,
 ) -> Site:
     """Load roads, towers, spots, zones and terrain, as the flags of the same names do.
 
@@ -59,6 +65,7 @@ def load_site(
         "type": type_column,
         "line": line_column,
         "due": due_column,
+        "priority": priority_column,
     }
     columns = {role: str(name) for role, name in named.items() if name is not None}
     choices = Choices(crs=crs, columns=columns, skip_bad_rows=skip_bad_rows)
@@ -69,6 +76,9 @@ def load_site(
     )
     site = load(sources, Progress(), notices)
     site = with_job_on(site, [line] if isinstance(line, str) else line, min_voltage, notices)
+    site = with_crews(site, crew, stay, off)
+    if follow:
+        site = following(site, follow if isinstance(follow, Plan) else load_plan(follow))
     if bool(keep) != bool(keep_days):
         raise InputError("Give keep and keep_days together.")
     if keep:

@@ -10,7 +10,6 @@ from hypothesis import HealthCheck, settings
 
 from planner.cli import main
 from planner.exports.geojson import write_geojson
-from planner.solvers.warmup import start_compiling
 from planner.sources.osm.demo import demo_site
 from tests.checker.plans import broken_rules
 from tests.support.services import StandIn
@@ -38,7 +37,6 @@ def pytest_sessionstart(session):
     """Fill the kernel cache once, or every worker and server would compile at the same time."""
     if getattr(session.config.option, "numprocesses", None):
         plan_quickly(street([(0, 100)]), iterations=1, uavs=2)
-        start_compiling(extra="round-trips").result()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -10,6 +10,8 @@ const TOOLS = {
   tower: ["Tower", "Click where each tower stands."],
   spot: ["Spot", "Click where the van may park."],
   depot: ["Depot", "Click where each day starts and ends."],
+  base: ["Base", "Click where one more crew starts and ends. Name it under Crews."],
+  stay: ["Stay", "Click where a crew sleeps away. Set its nights under Crews."],
   zone: ["Zone", "Click each corner of a no-fly zone, then the first one again."],
   circle: ["Circle", "Click the centre of a no-fly zone, then its edge."],
   van: ["Van now", "Click where the van is now. Set what is left of its shift under Spots."],
@@ -54,7 +56,13 @@ class Editing {
     addEventListener("keydown", (event) => this.key(event));
     const onPage = (event) => event.target.closest(TYPED_IN) || this.undoKey(event);
     parent.addEventListener("keydown", onPage);
-    addEventListener("pagehide", () => parent.removeEventListener("keydown", onPage));
+    // An edit that the server has not confirmed would go with the page.
+    const guard = (event) => app.pending.length && event.preventDefault();
+    parent.addEventListener("beforeunload", guard);
+    addEventListener("pagehide", () => {
+      parent.removeEventListener("keydown", onPage);
+      parent.removeEventListener("beforeunload", guard);
+    });
   }
 
   choose(tool) {
@@ -110,7 +118,7 @@ class Editing {
       return this.choose("move");
     } else if (tool !== "circle") {
       app.send({ do: "add", kind: tool, at: toPosition(latlng) });
-      return ["depot", "van"].includes(tool) && this.choose("move");
+      return ["depot", "base", "stay", "van"].includes(tool) && this.choose("move");
     }
     corners.push(latlng);
     this.preview(latlng);

@@ -56,6 +56,7 @@ class App {
       tower: "Tower",
       skipped: "Skipped tower",
       late: "Late tower",
+      urgent: "Priority, by its number",
       done: "Done",
       out: "Not in the job",
       spot: "Parking spot",
@@ -94,6 +95,8 @@ class App {
       this.pending = this.pending.filter(
         (edit) => edit.project === project && edit.number > (taken[this.sender] ?? 0),
       );
+      this.editing.buttons.stay.hidden = !scene.bases.length;
+      this.editing.buttons.depot.hidden = scene.bases.length > 0;
       this.editing.undo.disabled = !scene.editing.can_undo;
       this.editing.redo.disabled = !scene.editing.can_redo;
     }
@@ -108,6 +111,8 @@ class App {
     });
     this.draft.follow(scene.draft ?? null);
     this.refresh();
+    const wanted = scene.editing?.select;
+    if (wanted && this.changed("request", wanted.request)) this.editing.selection.named(wanted.ids);
   }
 
   async fetchLayer(name, take) {
@@ -149,7 +154,7 @@ class App {
   /** The scene's markers, with the edits that the server has yet to confirm. */
   placeMarkers() {
     const { scene, plan } = this.state;
-    const depot = scene.depot ?? plan?.depot;
+    const depot = !scene.bases.length && (scene.depot ?? plan?.depot);
     let markers = [
       ...scene.spots.map((spot) => ({ ...spot, kind: "spot" })),
       ...scene.towers.map((tower) => ({ ...tower, kind: "tower" })),
@@ -163,6 +168,8 @@ class App {
             },
           ]
         : []),
+      ...scene.bases.map((base) => ({ ...base, kind: "base" })),
+      ...scene.stays.map((stay) => ({ ...stay, kind: "stay" })),
       ...(scene.van
         ? [{ kind: "van", id: "Van now", at: scene.van, note: "The first route starts here" }]
         : []),

@@ -55,7 +55,7 @@ class Markers {
     if (this.hits.length <= 60 && map.getZoom() >= 14) this.hits.forEach((hit) => this.label(hit));
     for (const { marker, point } of this.hits) {
       // Again, above the numbers.
-      if (["depot", "van"].includes(marker.kind)) this[marker.kind](marker, point);
+      if (["depot", "base", "stay", "van"].includes(marker.kind)) this[marker.kind](marker, point);
     }
     for (const { kind, latLng, number } of state.moving)
       this.vehicle(kind, this.place(latLng), number);
@@ -107,6 +107,11 @@ class Markers {
       colours.ink;
     this.disc(point, (sign ? 7.5 : 5.5) * scale, fill, colours.paper, 1.5 * scale);
     if (this.state.late.has(marker.id)) this.disc(point, 5.5 * scale + 3, null, colours.alarm, 2);
+    if (marker.priority && !sign) {
+      const above = point.add([7 * scale, -8 * scale]);
+      const size = Math.max(12 * scale, 7);
+      this.badge(above, size, size, colours.alarm, colours.paper, marker.priority, colours.paper);
+    }
     if (sign && scale > 0.5) this.write(sign, point.x, point.y + 0.5, colours.paper, 11 * scale);
   }
 
@@ -134,6 +139,17 @@ class Markers {
       "Depot",
       this.state.colours.paper,
     );
+  }
+
+  base(marker, point) {
+    const { ink, paper } = this.state.colours;
+    const text = (marker.name ?? marker.id ?? "…").slice(0, 24);
+    const [fill, edge] = marker.kind === "stay" ? [paper, ink] : [ink, paper];
+    this.badge(point, 12 + 6.6 * text.length, 16, fill, edge, text, edge);
+  }
+
+  stay(marker, point) {
+    this.base(marker, point);
   }
 
   van(marker, point) {

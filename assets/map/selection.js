@@ -21,6 +21,7 @@ class Selection {
     const name = items.length > 1 ? `${items.length} ${kind}s` : (items[0].name ?? items[0].id);
     element("b", "", this.bar, title ? `${title}: ${name}` : name);
     if (kind === "tower") this.offerDays();
+    if (kind === "tower") this.offerPriorities();
     const removal = kind === "mapped zone" ? [] : [["Delete", { do: "delete" }]];
     for (const [label, edit] of [...this.actions(), ...removal]) {
       element("button", "", this.bar, label).onclick = () => this.apply(edit);
@@ -39,12 +40,28 @@ class Selection {
     list.ariaLabel = "Move to day";
     list.append(new Option("Move to day…", ""));
     for (const day of days.filter((number) => !scene.editing.kept_days.includes(number))) {
-      const { label } = plan.days.find((each) => each.day === day);
-      list.append(new Option(label.replace(/, crew \d+/, ""), day));
+      const { date } = plan.days.find((each) => each.day === day);
+      list.append(new Option(date ? `Day ${day}, ${date}` : `Day ${day}`, day));
     }
     list.append(new Option(`Day ${days.at(-1) + 1}, a new one`, days.at(-1) + 1));
     if (this.items.some((item) => item.day)) list.append(new Option("Whichever suits", 0));
     list.onchange = () => this.apply({ do: "move to day", day: +list.value || null });
+  }
+
+  offerPriorities() {
+    const list = element("select", "", this.bar);
+    list.ariaLabel = "Priority";
+    const choices = { "": "Priority…", 1: "1, urgent", 2: "2", 3: "3", 0: "None" };
+    for (const value of ["", 1, 2, 3, 0]) list.append(new Option(choices[value], value));
+    list.onchange = () => this.apply({ do: "set", values: { priority: +list.value || null } });
+  }
+
+  /** Select the towers with these ids, and bring them into view. */
+  named(ids) {
+    const wanted = new Set(ids);
+    const towers = this.ofKind("tower", (tower) => wanted.has(tower.id));
+    this.set("tower", towers);
+    if (towers.length) this.app.fit(L.latLngBounds(toLine(towers.map(({ at }) => at))));
   }
 
   actions() {

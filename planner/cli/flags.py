@@ -28,7 +28,7 @@ _GROUPS = (
 )  # fmt: skip
 _COLUMN_FLAGS = {
     "north": "lat", "east": "lon", "id": "id", "height": "height", "inspect": "minutes",
-    "type": "type", "line": "line", "due": "due",
+    "type": "type", "line": "line", "due": "due", "priority": "priority",
 }  # fmt: skip
 
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 from planner.cli import console, flags
 from planner.cli.flags import AGAIN, SITE, flag, numbers, switch
 from planner.cli.option_flags import flags_of, key, overridden
-from planner.common.wording import counted, distance, duration
-from planner.model.options import EVERYDAY, SEARCH
+from planner.common.wording import counted, distance, duration, listed
+from planner.model.options import CREWS, EVERYDAY, SEARCH
 from planner.model.search import Search
 from planner.model.settings import Settings
 
@@ -32,6 +32,17 @@ def plan(
     depot: str | None = flag(
         "LAT,LON", "[default: the road nearest the towers' centre]", group=SITE
     ),
+    crew: list[str] | None = flag(
+        "NAME,LAT,LON",
+        "A crew and its base, in place of --crews and --depot. May be repeated.",
+        group=CREWS,
+    ),
+    stay: list[str] | None = flag(
+        "NAME,LAT,LON,FIRST_NIGHT,LAST_NIGHT",
+        "Where that crew sleeps for those nights. May be repeated.",
+        group=CREWS,
+    ),
+    off: list[str] | None = flag("NAME,DATE", "That crew's day off. May be repeated.", group=CREWS),
     zones: Path | None = flag("FILE", "No-fly zones.", group=SITE),
     permit: list[str] | None = flag(
         "NAME", "A zone not to avoid, or its id. May be repeated.", group=SITE
@@ -48,6 +59,7 @@ def plan(
     closed: list[str] | None = flag("ID,ID", "Spots that proved unusable.", group=AGAIN),
     van_at: str | None = flag("LAT,LON", "Plan on from where the van is now.", group=AGAIN),
     shift_left: float | None = flag("HOURS", "What is left of that van's shift.", group=AGAIN),
+    follow: Path | None = flag("PLAN", "An earlier plan, whose dates are to stay.", group=AGAIN),
     keep: Path | None = flag("PLAN", "An earlier plan.", group=AGAIN),
     keep_days: str | None = flag("1,2", "Its days that are to stay as they are.", group=AGAIN),
     **more: Any,
@@ -57,7 +69,7 @@ def plan(
     from planner.solvers.warmup import compile_ahead
 
     if values[key("solver")] in (None, "hybrid"):  # before the other imports, which take seconds
-        compile_ahead("hybrid", values[key("uavs")] or 1)
+        compile_ahead("hybrid")
     from planner.cli import site_flags
     from planner.exports.geojson import write_geojson
     from planner.field.returns import with_done_files
@@ -95,12 +107,19 @@ def plan(
 
 
 def _report(result: "Plan") -> list[str]:
+    from planner.model.changes import changes_in, summary_of_changes
+
     summary, skipped = result.summary, result.with_status("skipped")
     lines = [f"Skipped {tower.id}: {tower.reason}" for tower in skipped[:10]]
     if len(skipped) > 10:
         lines.append(
             f"{len(skipped) - 10:,} more are skipped. The plan file has each one's reason."
         )
+    lines += filter(None, [summary_of_changes(result)])
+    lines += [
+        f"From {change.was} to {change.now}: {listed([tower.name for tower in change.towers], 100)}."
+        for change in changes_in(result)
+    ]
     lines += [day.headline for day in result.crew_days[:20]]
     lines.append(
         f"{counted(summary.towers_planned, 'tower')} in {duration(summary.mission_s)}: "

@@ -12,9 +12,10 @@ from planner.common.wording import listed
 from planner.model.geo import Place
 from planner.model.settings import Settings
 from planner.model.site import Site, Van
-from planner.planning.kept import with_kept_days
+from planner.planning.kept import following, with_kept_days
 from planner.planning.proposals import propose_spots
 from planner.projects.project import MAX_FILE_MB, Project, read_project
+from planner.sources.crews import with_crews
 from planner.sources.zones.permits import with_permits
 
 
@@ -34,10 +35,12 @@ def settings(base: Settings, values: dict[str, Any]) -> Settings:
 
 
 def with_kept(site: Site, values: dict[str, Any]) -> Site:
-    """Keep the days that --keep and --keep-days name.
+    """Follow the plan that --follow names, and keep the days of --keep and --keep-days.
 
     An empty --keep-days releases the days that a project keeps.
     """
+    if values["follow"]:
+        site = following(site, load_plan(values["follow"]))
     path, text = values["keep"], values["keep_days"]
     if path is None and not text:
         return site if text is None else site.but(kept_days=())
@@ -48,7 +51,12 @@ def with_kept(site: Site, values: dict[str, Any]) -> Site:
 
 
 def with_bases(site: Site, values: dict[str, Any]) -> Site:
-    """Place the depot, and a van that is partway through its day."""
+    """Place the depot or the crews, and a van that is partway through its day."""
+    site = with_crews(site, *(values[name] or () for name in ("crew", "stay", "off")))
+    if site.crews and (values["depot"] or values[key("crews")] not in (None, len(site.crews))):
+        raise InputError(
+            "Named crews (--crew) have their own bases. Leave out --crews and --depot."
+        )
     if depot := _place(values["depot"], "depot"):
         site = site.but(depot=depot)
     if van := _place(values["van_at"], "van-at"):

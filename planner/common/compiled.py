@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -16,6 +17,7 @@ from planner.common.folders import home_folder
 
 Function = TypeVar("Function", bound=Callable[..., object])
 _PACKAGE = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from (planner[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _numba: Any = numba  # its stubs know neither its configuration nor all the options used here
 
 widened = cast("Callable[[int], int]", np.int64)
@@ -44,7 +46,15 @@ def inlined(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def merged(function: Function) -> Function:
+    """Paste a part that has one caller into that caller's source, and never compile it alone.
+
+    Each subroutine is optimised again with all that it calls, so deep nesting is slow to compile.
+    """
+    return _compile(function, no_cpython_wrapper=True, inline="always")
+
+
+def _compile(function: Function, **options: bool | str) -> Function:
     # Without the runtime (_nrt) no call counts references to each array that it is passed.
     compiler = _numba.njit(
         nogil=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy", **options
@@ -52,12 +62,29 @@ def _compile(function: Function, **options: bool) -> Function:
     return cast("Function", compiler(function))
 
 
+def source_key(package: Path = _PACKAGE) -> str:
+    """Hash every module with kernels, and every module that one of them imports, however far away.
+
+    A kernel freezes the constants that it uses, and numba sees only changes to the kernel's own file.
+    """
+    sources = {
+        ".".join(path.relative_to(package.parent).with_suffix("").parts): path.read_bytes()
+        for path in package.rglob("*.py")
+    }
+    covered: set[str] = set()
+    waiting = {name for name, source in sources.items() if __name__.encode() in source}
+    while waiting:
+        covered.add(name := waiting.pop())
+        for module, names in _IMPORT.findall(sources[name].decode()):
+            imported = {module, *(f"{module}.{each}" for each in re.findall(r"\w+", names))}
+            waiting |= imported.intersection(sources) - covered
+    return hashlib.sha256(b"".join(sources[name] for name in sorted(covered))).hexdigest()[:16]
+
+
 @cache
 def cache_folder() -> Path:
-    """Name the folder after all kernels' source: numba misses changes to a callee's file."""
-    sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    kernels = b"".join(source for source in sources if b"planner.common.compiled" in source)
-    name = f"kernels-{hashlib.sha256(kernels).hexdigest()[:16]}"
+    """Return the folder for the kernels compiled from the source as it is now."""
+    name = f"kernels-{source_key()}"
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or _PACKAGE / "__pycache__", name)
     try:
         folder.mkdir(parents=True, exist_ok=True)

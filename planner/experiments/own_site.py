@@ -10,7 +10,7 @@ from planner.common.wording import counted
 from planner.model.plan import Plan
 from planner.model.search import SOLVER_LABELS, Search
 from planner.model.settings import MAX_CREWS, MAX_UAVS, Settings
-from planner.model.site import Site
+from planner.model.site import Site, unused_id
 from planner.planning import plan_site
 from planner.planning.problem_building import build_problem
 from planner.solvers.evaluator import evaluate
@@ -28,7 +28,7 @@ def race(site: Site, settings: Settings, search: Search, progress: Progress) -> 
     problem = build_problem(site, settings, progress).problem
     result = Race([], {})
     for number, (solver, label) in enumerate(SOLVER_LABELS.items()):
-        wait_until_compiled(solver, progress, "waves" if settings.uavs > 1 else "")
+        wait_until_compiled(solver, progress)
         progress.step(f"Running {label}", number / len(SOLVER_LABELS))
         began = time.perf_counter()
         try:
@@ -36,7 +36,7 @@ def race(site: Site, settings: Settings, search: Search, progress: Progress) -> 
         except InputError as refusal:
             result.rows.append({"Solver": label, "Note": str(refusal)})
             continue
-        timed = evaluate(problem, solution.routes)
+        timed = evaluate(problem, solution.routes, solution.unserved)
         result.histories[label] = solution.history
         result.rows.append(
             {
@@ -47,6 +47,8 @@ def race(site: Site, settings: Settings, search: Search, progress: Progress) -> 
                 "Search (s)": round(time.perf_counter() - began, 1),
                 "Note": "Proven optimal"
                 if solution.optimal
+                else "Finished by the hybrid search"
+                if solution.finished_by_hybrid
                 else " ".join(one_aircraft_notice(solver, settings.uavs)),
             }
         )
@@ -54,19 +56,68 @@ def race(site: Site, settings: Settings, search: Search, progress: Progress) -> 
     return result
 
 
-def reinforced(site: Site, settings: Settings, progress: Progress) -> dict[str, Plan]:
-    """Plan the job as it is set, with one more UAV on each van, and with one more crew."""
-    choices = [settings, settings.but(uavs=min(settings.uavs + 1, MAX_UAVS))]
-    choices.append(settings.but(crews=min(settings.crews + 1, MAX_CREWS)))
-    plans, search = {}, Search(seconds=min(1 + len(site.job) / 100, 15))
-    for number, choice in enumerate(dict.fromkeys(choices)):
-        name = f"{counted(choice.crews, 'crew')}, {counted(choice.uavs, 'UAV')}"
-        if choice.crews > 1:
-            name += " each"
-        progress.step(f"Planning for {name}", number / len(choices))
-        plans[name] = plan_site(site, choice, search, progress.silent())
+class Comparison(NamedTuple):
+    plans: dict[Any, Plan]
+    refusals: dict[Any, str]
+    """These say why each of the other choices could not be planned."""
+
+
+def _compared(
+    choices: dict[Any, tuple[Site, Settings]],
+    search: Search,
+    earlier: Plan | None,
+    progress: Progress,
+) -> Comparison:
+    """Plan each choice freely, with no regard for the dates of a plan that is being followed."""
+    comparison = Comparison({}, {})
+    for number, (name, (site, settings)) in enumerate(choices.items()):
+        progress.step(f"Planning {number + 1} of {len(choices)}", number / len(choices))
+        try:
+            plan = plan_site(site.but(followed=()), settings, search, progress.silent(), earlier)
+        except InputError as error:
+            comparison.refusals[name] = str(error)
+        else:
+            comparison.plans[name], earlier = plan, earlier and plan
     progress.raise_if_stopped()
-    return plans
+    return comparison
+
+
+def reinforced(site: Site, settings: Settings, progress: Progress) -> Comparison:
+    """Plan the job as it is set, with one more UAV on each van, and with one more crew.
+
+    Where crews have names, the new one shares the first one's base.
+    """
+    settings = settings.but(crews=len(site.crews)) if site.crews else settings
+    larger = site
+    if 0 < len(site.crews) < MAX_CREWS:
+        name = unused_id("Crew ", {crew.name for crew in site.crews})
+        larger = site.but(crews=(*site.crews, site.crews[0].but(name=name, days_off=())))
+    choices = [
+        (site, settings),
+        (site, settings.but(uavs=min(settings.uavs + 1, MAX_UAVS))),
+        (larger, settings.but(crews=min(settings.crews + 1, MAX_CREWS))),
+    ]
+
+    def label(choice: Settings) -> str:
+        each = " each" if choice.crews > 1 else ""
+        return f"{counted(choice.crews, 'crew')}, {counted(choice.uavs, 'UAV')}{each}"
+
+    search = Search(seconds=min(1 + len(site.job) / 100, 15))
+    return _compared({label(choice[1]): choice for choice in choices}, search, None, progress)
+
+
+def binding_overrides(site: Site) -> str:
+    """Say which kept days and moves hold every compared plan, if any do."""
+    done = {tower.id for tower in site.towers if tower.done}
+    counts = {
+        "kept day": sum(bool(kept.tower_ids - done) for kept in site.kept_days),
+        "moved tower": sum(bool(tower.day) and not tower.done for tower in site.job),
+    }
+    ties = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+    return ties and (
+        f"Every plan here is bound by {ties}. Those stay as they are, so a better aircraft or "
+        "another crew seems to gain less than it could. Release them to see the whole gain."
+    )
 
 
 def busiest_crew_s(plan: Plan) -> float:
@@ -81,18 +132,7 @@ def what_if(
     values: Sequence[float],
     earlier: Plan | None,
     progress: Progress,
-) -> dict[float, Plan]:
-    """Plan briefly for each value of one setting. A value that cannot be planned is left out."""
-    plans: dict[float, Plan] = {}
-    search = Search(seconds=min(0.5 + len(site.job) / 250, 5))
-    for number, value in enumerate(values):
-        progress.step(f"Planning {number + 1} of {len(values)}", number / len(values))
-        try:
-            earlier = plans[value] = plan_site(
-                site, settings.but(**{field: value}), search, progress.silent(), earlier
-            )
-        except InputError:
-            if not plans and number == len(values) - 1:
-                raise
-    progress.raise_if_stopped()
-    return plans
+) -> Comparison:
+    """Plan briefly for each value of one setting."""
+    choices = {value: (site, settings.but(**{field: value})) for value in values}
+    return _compared(choices, Search(seconds=min(0.5 + len(site.job) / 250, 5)), earlier, progress)

@@ -160,6 +160,7 @@ def _part(plan: Plan, days: list[CrewDay]) -> Plan:
             *(t.model_dump(include={"id", "lat", "lon", "height_m"}) for t in others),
         ),
         start=plan.start if days[0].route == 1 else None,
+        route_ends=[ends for ends in plan.route_ends if ends.route in {day.route for day in days}],
         shifts=tuple(day.shift for day in days if day.shift in plan.shifts),
         proof={"solver": plan.proof.solver},
     )

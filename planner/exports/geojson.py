@@ -9,6 +9,7 @@ import shapely
 from pydantic import ValidationError
 
 from planner.common.errors import InputError, first_fault
+from planner.model.crews import Depot, RouteEnds
 from planner.model.geo import Place
 from planner.model.plan import OSM_CREDIT, Plan, PlanSettings, PlanTower
 from planner.model.record import Record
@@ -29,6 +30,7 @@ _MEMBERS = {
 
 
 def write_geojson(plan: Plan) -> bytes:
+    ends = {each.route: each.model_dump() for each in plan.route_ends}
     head = {
         "format": FORMAT,
         "attribution": OSM_CREDIT,
@@ -40,6 +42,7 @@ def write_geojson(plan: Plan) -> bytes:
                 "day": d.day,
                 "duration_s": d.duration_s,
                 "batteries": d.batteries,
+                **ends.get(d.route, {}),
                 **({"date": d.date.isoformat()} if d.date else {}),
             }
             for d in plan.crew_days
@@ -71,8 +74,8 @@ def _point(kind: str, place: Place, colour: str, symbol: str) -> dict[str, Any]:
 
 def _features(plan: Plan) -> Iterator[dict[str, Any]]:
     colours = {sortie.sortie: sortie.colour for sortie in plan.sorties}
-    if plan.depot:
-        yield _point("depot", plan.depot, VAN_COLOUR, "warehouse")
+    for depot in plan.depots or filter(None, [plan.depot]):
+        yield _point("depot", depot, VAN_COLOUR, "warehouse")
     for spot in plan.spots:
         yield _point("spot", spot, VAN_COLOUR, "parking")
     for tower in plan.towers:
@@ -138,7 +141,7 @@ def _known(model: type[Record], values: dict[str, Any]) -> dict[str, Any]:
 
 def _plan(head: dict[str, Any], features: list[dict[str, Any]]) -> Plan:
     models: dict[str, type[Record]] = {
-        "depot": Place,
+        "depot": Depot,
         "spot": Spot,
         "tower": PlanTower,
         "sortie": Sortie,
@@ -162,7 +165,11 @@ def _plan(head: dict[str, Any], features: list[dict[str, Any]]) -> Plan:
         {key: value for key, value in head.items() if key in _MEMBERS}
         | {
             "settings": _known(PlanSettings, head["settings"]),
-            "depot": next(iter(kinds["depot"]), None),
+            "depot": next((_known(Place, depot) for depot in kinds["depot"]), None),
+            "depots": [depot for depot in kinds["depot"] if "id" in depot],
+            "route_ends": [
+                _known(RouteEnds, r) for r in head.get("routes", ()) if "end_depot" in r
+            ],
         }
         | {f"{kind}s": kinds[kind] for kind in models if kind != "depot"}
     )

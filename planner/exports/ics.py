@@ -41,7 +41,7 @@ def _event(plan: Plan, day: CrewDay) -> icalendar.Event:
     event.add("dtstamp", datetime.datetime.now(datetime.UTC))
     event.add("dtstart", begins)
     event.add("dtend", begins + datetime.timedelta(seconds=round(day.duration_s)))
-    event.add("summary", printable(f"{plan.name}, {day.label.lower()}: {work}"))
+    event.add("summary", printable(f"{plan.name}, d{day.label[1:]}: {work}"))
     event.add("description", printable("\n".join([*lines, OSM_CREDIT])))
     if day.sorties:
         event.add("location", printable(plan.place_name(day.sorties[0].launch_spot)))

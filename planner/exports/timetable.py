@@ -21,6 +21,7 @@ _COLUMNS = (
 
 
 def _rows(plan: Plan, days: list[CrewDay]) -> Iterator[list[Any]]:
+    names = {e.route: e.crew_name for e in plan.route_ends if not e.crew_name.startswith("crew ")}
     for day in days:
         for event in events(plan, day):
             sortie, battery = event.sortie, None
@@ -28,7 +29,7 @@ def _rows(plan: Plan, days: list[CrewDay]) -> Iterator[list[Any]]:
                 battery = round(plan.settings.battery_percent(event.end_s - sortie.start_s), 1)
             yield [
                 day.day,
-                day.crew,
+                names.get(day.route, day.crew),
                 moment(day.start_time, event.start_s).time(),
                 moment(day.start_time, event.end_s).time(),
                 round((event.end_s - event.start_s) / 60, 2),

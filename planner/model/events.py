@@ -31,7 +31,7 @@ class Event(NamedTuple):
     end_s: float
     activity: Activity
     place: str
-    """This is the id of the spot or tower where the event ends, or “Depot”."""
+    """This is the id of the spot or tower where the event ends, or the depot's name."""
     position: Position
     sortie: Sortie | None = None
     length_m: float | None = None
@@ -92,7 +92,7 @@ def events(plan: Plan, day: CrewDay) -> list[Event]:
 
 def _drive(drive: Drive, day: CrewDay) -> Event:
     following = next((sortie for sortie in day.sorties if sortie.end_s >= drive.end_s - 0.02), None)
-    place = "Depot"
+    place = day.end.name if day.end else "Depot"
     if following:
         place = following.launch_spot if drive.carrying else following.land_spot
     during = None if drive.carrying else following
@@ -126,10 +126,7 @@ class Halt(NamedTuple):
 
 def stops(plan: Plan, day: CrewDay) -> list[Halt]:
     """Return where the van stands, in order, from the start of its day to the end."""
-    origin = plan.start if plan.start and day.route == 1 else plan.depot
-    halts = []
-    if origin:
-        halts.append(Halt("Start" if origin is plan.start else "Depot", origin.position, 0, []))
+    halts = [Halt(day.start.name, day.start.position, 0, [])] if day.start else []
 
     def reach(place: str, position: Position, by_s: float) -> None:
         if not halts or halts[-1][:2] != (place, position):
@@ -140,6 +137,6 @@ def stops(plan: Plan, day: CrewDay) -> list[Halt]:
         reach(wave[0].launch_spot, wave[0].line[0], wave[0].start_s)
         halts[-1].launches.extend(wave)
         reach(wave[0].land_spot, wave[0].line[-1], min(sortie.end_s for sortie in wave))
-    if plan.depot:
-        halts.append(Halt("Depot", plan.depot.position, day.duration_s, []))
+    if day.end:
+        halts.append(Halt(day.end.name, day.end.position, day.duration_s, []))
     return halts

@@ -9,6 +9,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from planner.common.wording import counted, duration, moment
+from planner.model.crews import Depot, RouteEnds
 from planner.model.geo import Line, Place, Position
 from planner.model.notices import BASIC_WARNINGS, NO_OBSTACLES_WARNING
 from planner.model.record import Record
@@ -82,6 +83,10 @@ class PlanTower(Obstacle):
     cause: str | None = None
     """This gives the reason in a few words, which other skipped towers share."""
 
+    priority: int | None = None
+    moved_from: int | datetime.date | None = None
+    """This is the date, or the day's number, that it had in the plan that this one follows."""
+
     @property
     def name(self) -> str:
         return self.label or self.id
@@ -96,6 +101,8 @@ class Proof(Record):
     optimal: bool = False
     bound_s: float | None = None
     """No plan has a shorter mission time."""
+    saved_by_moving_s: float | None = None
+    """This is set in a plan that follows another: what it saves by not keeping every date."""
 
 
 class Summary(Record):
@@ -144,6 +151,9 @@ class Plan(Record):
     """These are the streets round the plan's spots, for the crew's maps."""
     project_id: str | None = None
     """This is the identity of the project that the plan was made in, if any."""
+    depots: tuple[Depot, ...] = ()
+    """These are the bases and stays. `depot` is the first, and all that an older plan has."""
+    route_ends: tuple[RouteEnds, ...] = ()
 
     @model_validator(mode="after")
     def _parts_match(self) -> Self:
@@ -151,6 +161,9 @@ class Plan(Record):
         numbers = [s.sortie for s in self.sorties]
         if any({sortie.launch_spot, sortie.land_spot} - spots for sortie in self.sorties):
             raise ValueError("a sortie names a spot that is missing")
+        depots = {depot.id for depot in self.depots}
+        if any({ends.start_depot, ends.end_depot} - depots for ends in self.route_ends):
+            raise ValueError("a route names a depot that is missing")
         if sorted(numbers, key=str) != sorted(self._visits, key=str):
             raise ValueError("the planned towers and the sorties do not match")
         return self
@@ -257,11 +270,19 @@ class Plan(Record):
         elif route == 1 and self.start and self.start.shift_left_h is not None and settings.shift_s:
             worked_s = max(settings.shift_s - self.start.shift_left_h * 3600, 0)
             start_time = moment(start_time, worked_s).time()
-        label = f"Day {day}, crew {crew}" if settings.crews > 1 else f"Day {day}"
+        name, depots = f"crew {crew}", {depot.id: depot for depot in self.depots}
+        start = end = Depot(id="", name="Depot", **self.depot.model_dump()) if self.depot else None
+        for ends in (ends for ends in self.route_ends if ends.route == route):
+            name, start, end = ends.crew_name, depots[ends.start_depot], depots[ends.end_depot]
+        if route == 1 and self.start:
+            start = Depot(id="Start", name="Start", lat=self.start.lat, lon=self.start.lon)
+        label = f"Day {day}, {name}" if settings.crews > 1 else f"Day {day}"
         sorties = [leg for leg in legs if isinstance(leg, Sortie)]
         drives = [leg for leg in legs if isinstance(leg, Drive)]
         batteries = batteries_by_uav(sorties, settings)
-        return CrewDay(route, crew, day, label, start_time, sorties, drives, batteries, shift)
+        return CrewDay(
+            route, crew, day, label, start_time, sorties, drives, batteries, shift, start, end
+        )
 
     @property
     def verdict(self) -> str:

@@ -9,6 +9,7 @@ from typing import Self
 from pydantic import AwareDatetime, Field, model_validator
 
 from planner.common.wording import clock, counted, listed, short_date
+from planner.model.crews import Depot
 from planner.model.geo import Line, length_m
 from planner.model.record import Record
 
@@ -84,6 +85,8 @@ class Sortie(Leg):
     uav: int = Field(1, ge=1)
     profile: Profile | None = None
     starts_at: AwareDatetime | None = None
+    caution: str | None = None
+    """This names another crew whose aircraft may come near."""
 
     @model_validator(mode="after")
     def _heights_match(self) -> Self:
@@ -121,6 +124,8 @@ class CrewDay:
     drives: list[Drive]
     batteries_by_uav: list[int]
     shift: ShiftTimes
+    start: Depot | None
+    end: Depot | None
 
     @property
     def date(self) -> datetime.date | None:

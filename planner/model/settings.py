@@ -129,6 +129,10 @@ class Settings(FlightRules):
     break_after_h: float = option(
         4, CALENDAR, "break", "Break by hour",
         "It begins so many hours into the shift at the latest.", 0.5, (0.25, 1000), gt=0, le=1000)
+    move_price_min: float = option(
+        10, CALENDAR, "move-price MIN", "Price of a new date (min)",
+        "Where a plan follows another, a tower changes its date only to save more than this.", 5,
+        ge=0, le=600)
     # fmt: on
 
     @property

@@ -5,17 +5,19 @@ import hashlib
 from collections import Counter
 from collections.abc import Collection
 from functools import cached_property
+from itertools import combinations
 from typing import Annotated, Literal, Self
 
 import shapely
 from pydantic import Field, model_validator
 
 from planner.common.wording import short_date
+from planner.model.crews import Crew, Stay
 from planner.model.geo import Bounds, Line, Place, Position, as_positions
 from planner.model.record import Record
 from planner.model.reports import Report
 from planner.model.roads import Ban, Landmark, Patch, Road
-from planner.model.settings import MAX_HEIGHT_M, MAX_INSPECT_MIN, Settings
+from planner.model.settings import MAX_CREWS, MAX_HEIGHT_M, MAX_INSPECT_MIN, Settings
 from planner.model.terrain import Terrain
 
 MAX_TOWERS = 10_000
@@ -49,6 +51,10 @@ class Tower(Place):
     due: datetime.date | None = None
     day: int | None = Field(None, ge=1, le=MAX_DAYS)
     """This is the day that a planner has moved the tower to."""
+    date: datetime.date | None = None
+    """This is that day's date. Where the plan has dates too, it counts, and not the number."""
+    priority: Literal[1, 2, 3] | None = None
+    """Priority 1 is the most urgent."""
 
     @property
     def lines(self) -> tuple[str, ...]:
@@ -257,6 +263,24 @@ class Site(Record):
     kept_days: tuple[KeptDay, ...] = ()
     reports: tuple[Report, ...] = ()
     """This is the inspection log: all that has come back from the field."""
+    crews: tuple[Crew, ...] = Field((), max_length=MAX_CREWS)
+    """Named crews take the place of the depot, and of the number of crews in the settings."""
+    stays: tuple[Stay, ...] = ()
+    followed: tuple[KeptDay, ...] = ()
+    """These are the days of a plan that people have been told of. A new plan keeps its dates."""
+
+    @model_validator(mode="after")
+    def _crews_and_stays_match(self) -> Self:
+        names = [crew.name for crew in self.crews]
+        for name in (name for name in names if names.count(name) > 1):
+            raise ValueError(f"two crews are called {name}; give each its own name")
+        for name in sorted({stay.crew for stay in self.stays} - {*names}):
+            raise ValueError(f"a stay is for {name}, and there is no such crew")
+        for one, other in combinations(self.stays, 2):
+            night = max(one.first_night, other.first_night)
+            if one.crew == other.crew and one.covers(night) and other.covers(night):
+                raise ValueError(f"{one.crew} has two stays on the night of {night}; shorten one")
+        return self
 
     @model_validator(mode="after")
     def _ids_are_unique(self) -> Self:

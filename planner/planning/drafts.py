@@ -18,7 +18,7 @@ class Draft(NamedTuple):
     sorties: int
     towers_skipped: int
     lines: list[list[list[Position]]]
-    """For each route, each sortie's straight line from spot to spot."""
+    """They hold for each route each sortie's straight line from spot to spot."""
 
 
 class Point(NamedTuple):
@@ -28,7 +28,7 @@ class Point(NamedTuple):
 
 
 class Drafts:
-    """Planning hands over its survey. The watcher's own thread does the rest, when it asks."""
+    """Planning hands over its problem. The watcher's own thread does the rest, when it asks."""
 
     def __init__(self) -> None:
         self.id = uuid.uuid4().hex
@@ -38,16 +38,16 @@ class Drafts:
         self._made_from: object = None
 
     def latest(self, progress: Progress) -> Draft | None:
-        """Each call also adds a point to the curve."""
-        board = progress.so_far
-        board = board.so_far if isinstance(board, Progress) else board
-        if not (self.site_problem and isinstance(board, Scoreboard) and (best := board.best)):
+        """Return the best routes so far. Each call also adds a point to the curve."""
+        board, site_problem = progress.so_far, self.site_problem
+        if not (site_problem and isinstance(board, Scoreboard) and (best := board.best)):
             return self._draft
         self.curve.append(Point(time.monotonic(), best.mission_s, board.mean_s))
         if best is not self._made_from:
-            towers, spots, routes = self.site_problem.towers, self.site_problem.spots, best.routes()
+            towers, spots, routes = site_problem.towers, site_problem.spots, best.routes()
             if len(towers_in(routes)) < len(towers):
-                return None  # a search of some days only, whose total would mislead
+                return None  # it leaves out kept days or towers, so its total would mislead
+            routes = list(filter(None, routes))
             lines = [
                 [
                     [
@@ -60,7 +60,7 @@ class Drafts:
                 ]
                 for route in routes
             ]
-            days = math.ceil(len(routes) / self.site_problem.settings.crews)
-            counts = days, sum(map(len, lines)), len(self.site_problem.skipped)
+            days = math.ceil(len(routes) / site_problem.settings.crews)
+            counts = days, sum(map(len, lines)), len(site_problem.skipped)
             self._draft, self._made_from = Draft(best.mission_s, *counts, lines), best
         return self._draft

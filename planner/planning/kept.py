@@ -1,14 +1,21 @@
 """Days that a planner has sent out, and that planning has to leave alone."""
 
+import math
 from collections.abc import Collection
 
 from planner.common.errors import InputError
-from planner.common.wording import listed
+from planner.common.wording import duration, listed
 from planner.model.plan import Plan
 from planner.model.routes import CrewDay
+from planner.model.settings import Settings
 from planner.model.site import KeptDay, KeptWave, Site, unused_spot_id
+from planner.planning.calendar import Calendar
 from planner.planning.problem_building import SiteProblem
-from planner.solvers.problem import Routes, Wave
+from planner.solvers.evaluator import BrokenRuleError, own_s, time_route
+from planner.solvers.problem import Routes, Shift, Wave
+
+KeptRoutes = dict[int, tuple[KeptDay, Routes]]
+"""They are found by the day of their shifts, which counts from 0."""
 
 
 def kept_day(plan: Plan, day: int) -> KeptDay:
@@ -34,7 +41,7 @@ def _waves(plan: Plan, day: CrewDay) -> tuple[KeptWave, ...]:
 
 
 def with_kept_days(site: Site, plan: Plan, days: Collection[int]) -> Site:
-    """The days bring their spots along. Another spot with the id of one gets a new id."""
+    """Keep days of a plan. They bring their spots, and another with the id of one gets a new id."""
     new = [kept_day(plan, day) for day in sorted(set(days))]
     needed = Site(kept_days=tuple(new)).kept_spots
     taken = {*needed, *(spot.id for spot in site.spots)}
@@ -49,6 +56,34 @@ def with_kept_days(site: Site, plan: Plan, days: Collection[int]) -> Site:
     return site.but(kept_days=(*others, *new), spots=(*spots, *needed.values()))
 
 
+def following(site: Site, plan: Plan) -> Site:
+    """Have the next plan keep the dates of this one."""
+    days = sorted({day.day for day in plan.crew_days})
+    return site.but(followed=[kept_day(plan, day) for day in days])
+
+
+def without_lost_days(site: Site, settings: Settings) -> tuple[Site, list[str]]:
+    """Release each kept day that is no longer worked by its crews, and say so."""
+    if not (site.kept_days and site.job):
+        return site, []
+    calendar, done = Calendar(site, settings), {tower.id for tower in site.towers if tower.done}
+
+    def is_lost(kept: KeptDay) -> bool:
+        day = calendar.day_for(kept.day, kept.date)
+        crews = zip(site.crews, kept.crews, strict=False)
+        return not day or any(calendar.date(day) in c.days_off for c, waves in crews if waves)
+
+    lost = [kept for kept in site.kept_days if is_lost(kept)]
+    notices = [
+        f"{kept.name} was kept, but is no longer worked. It is released, and its towers get other days."
+        for kept in lost
+        if kept.tower_ids - done
+    ]
+    return site.but(
+        kept_days=[k for k in site.kept_days if k not in lost]
+    ) if lost else site, notices
+
+
 def cannot_be_kept(kept: KeptDay, cause: str) -> InputError:
     return InputError(
         f"{kept.name} is kept, but cannot be flown as it is: {cause.rstrip('.')}. Undo the "
@@ -57,16 +92,16 @@ def cannot_be_kept(kept: KeptDay, cause: str) -> InputError:
 
 
 def blamed_day(site: Site, error: str) -> KeptDay | None:
-    """The day that an error from `cannot_be_kept` is about."""
+    """Return the day that an error from `cannot_be_kept` is about."""
     return next((kept for kept in site.kept_days if error.startswith(f"{kept.name} is kept")), None)
 
 
-def kept_routes(site_problem: SiteProblem) -> dict[int, tuple[KeptDay, Routes]]:
-    """By the number of their day, a route for each crew. Towers that are done drop out."""
+def kept_routes(site_problem: SiteProblem) -> KeptRoutes:
+    """Return each kept day with a route for each crew. Towers that are done drop out."""
     done = {tower.id for tower in site_problem.site.towers if tower.done}
     towers = {tower.id: index for index, tower in enumerate(site_problem.towers)}
     spots = {(spot.id, spot.position): index for index, spot in enumerate(site_problem.spots)}
-    crews, days = site_problem.settings.crews, dict[int, tuple[KeptDay, Routes]]()
+    crews, days = site_problem.settings.crews, KeptRoutes()
     for kept in site_problem.site.kept_days:
         if not (to_do := kept.tower_ids - done):
             continue
@@ -87,16 +122,36 @@ def kept_routes(site_problem: SiteProblem) -> dict[int, tuple[KeptDay, Routes]]:
         uavs = max(len(wave.stretches) for route in routes for wave in route)
         if uavs > site_problem.settings.uavs:
             raise cannot_be_kept(kept, f"it needs {uavs} UAVs on a van")
-        if (day := _number(kept, site_problem)) in days:
+        if (day := (site_problem.calendar.day_for(kept.day, kept.date) or 0) - 1) in days:
             raise cannot_be_kept(kept, "another kept day falls on it")
         days[day] = kept, routes[:crews]
     return days
 
 
-def _number(kept: KeptDay, site_problem: SiteProblem) -> int:
-    if not (kept.date and site_problem.settings.first_day):
-        return kept.day
-    day = site_problem.calendar.last_day_by(kept.date)
-    if not day or site_problem.calendar.date(day) != kept.date:
-        raise cannot_be_kept(kept, "its date is no working day of this plan")
-    return day
+def check_kept_route(
+    site_problem: SiteProblem, kept: KeptDay, route: list[Wave], shift: Shift
+) -> None:
+    """Raise an error that says why a kept route can no longer be flown, if it cannot."""
+    calendar = site_problem.calendar
+    try:
+        timed = time_route(site_problem.problem, route, shift._replace(limit_s=math.inf))
+        fault = calendar.fault(calendar.scheduled(timed, shift))
+    except BrokenRuleError as error:
+        fault = _in_words(site_problem, error, route)
+    if fault:
+        raise cannot_be_kept(kept, fault)
+
+
+def _in_words(site_problem: SiteProblem, error: BrokenRuleError, route: list[Wave]) -> str:
+    problem = site_problem.problem
+    sorties = [Wave(w.launch, towers, w.land) for w in route for towers in w.stretches]
+    longest = max(sorties, key=lambda sortie: own_s(problem, sortie))
+    needed_s, name = own_s(problem, longest), site_problem.towers[longest.towers[0]].name
+    if needed_s == math.inf:
+        return f"the sortie that begins at {name} has no way that keeps the rules"
+    if needed_s > problem.rules.endurance_s:
+        return (
+            f"the sortie that begins at {name} takes {duration(needed_s)}, "
+            f"{duration(needed_s - problem.rules.endurance_s)} more than the battery allows"
+        )
+    return f"it breaks the rule that {error.rule}"

@@ -1,78 +1,204 @@
-"""Keep a problem's flight matrix true wherever a plan leans on it."""
+"""The time and path of every leg, in the paper's empty sky or in the real one."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
 
 from planner.common.progress import Progress
-from planner.flight.legs import Legs, Pairs, Path
-from planner.solvers.problem import Problem, Routes, Wave
-from planner.solvers.reach import lone_sortie
+from planner.flight.aircraft import Aircraft
+from planner.flight.airspace import Airspace
+from planner.flight.empty_sky import EmptySkyLegs
+from planner.flight.keep_outs import KeepOuts
+from planner.flight.legs import Pairs, Path, remembered_legs
+from planner.flight.profile import write_down
+from planner.model.geo import Frame, Position
+from planner.model.routes import Profile
+from planner.model.settings import Settings
+from planner.planning import separation
+from planner.planning.reasons import Nearest
+from planner.solvers.evaluator import legs_s
+from planner.solvers.problem import Problem, Routes, Stacking, Wave
+from planner.solvers.reach import lone_sorties
+
+Positions = tuple[Position, ...]
 
 
-class LegCosts:
-    """Knows which entries of the matrix are exact. The others are estimates."""
+class Drawn(NamedTuple):
+    """A sortie as a plan holds it."""
 
-    def __init__(self, legs: Legs, progress: Progress) -> None:
-        self.legs, self._places = legs, np.arange(len(legs.places_m))
-        near = legs.near_pairs(progress)
-        self.flight_s = legs.estimates_s()
-        self._exact = np.eye(len(self.flight_s), dtype=bool)
-        self._price(near, progress)
+    line: Positions
+    profile: Profile | None
+    at_towers: list[dict[str, Any]]
+    """These are each tower's heights."""
+    legs_s: list[float]
 
-    def _price(self, pairs: Pairs, progress: Progress) -> bool:
-        """Return whether any of these legs was only estimated."""
-        new = pairs[~self._exact[tuple(pairs.T)]]
-        one, other = new.T
-        there_s, back_s = self.legs.times_s(self._places[new], progress).T
-        self.flight_s[one, other], self.flight_s[other, one] = there_s, back_s
-        self._exact[one, other] = self._exact[other, one] = True
-        return bool(len(new))
 
-    def in_sight(self, tower_count: int) -> NDArray[np.bool_]:
-        """Towers by spots, where the pilot must see the flight: no estimate can tell that."""
-        to_spots = np.s_[:tower_count, tower_count:]
-        return self._exact[to_spots] & np.isfinite(self.flight_s[to_spots])
+class LegCosts(ABC):
+    """It owns a problem's flight matrix. Unless a subclass says otherwise, every entry is exact."""
 
-    def work_out_reach(self, problem: Problem, progress: Progress) -> None:
-        """No tower may be kept or skipped on an estimate. Where one would be, try all its spots."""
-        towers, pairs = problem.tower_count, [np.empty((0, 2), np.int64)]
-        for tower in range(towers):
-            alone = lone_sortie(problem, tower)
-            exact = self._exact[tower][towers:]
-            if not (isinstance(alone, Wave) and exact[alone.launch] and exact[alone.land]):
-                spots = np.flatnonzero(self.legs.within_s(tower, problem.rules.endurance_s))
-                pairs.append(np.column_stack([np.full(len(spots), tower), towers + spots]))
-        self._price(np.vstack(pairs), progress)
+    flight_s: NDArray[np.float32]
+    stacking = Stacking(np.zeros(0), np.zeros(0, np.int64))
+
+    def __init__(
+        self, towers: Positions, spots: Positions, settings: Settings, frame: Frame
+    ) -> None:
+        self._positions, self._settings = (*towers, *spots), settings
+        self._places = np.arange(len(self._positions))
+        """For each row of the matrix, this is its number among all the towers and spots given."""
+        self.in_range = np.ones((len(towers), len(spots)), bool)
+        if settings.max_range_m:
+            away_m = cdist(frame.to_metres(towers), frame.to_metres(spots))
+            self.in_range = away_m <= settings.max_range_m
 
     def keep_towers(self, problem: Problem, towers: Sequence[int]) -> Problem:
-        kept = problem.with_towers(towers)
-        if kept is not problem:
-            places = np.array([*towers, *range(problem.tower_count, len(self._places))], int)
-            self._places, self._exact = self._places[places], self._exact[np.ix_(places, places)]
-            self.flight_s = kept.flight_s
-        return kept
+        """Return the problem with these towers alone, and go on with its matrix."""
+        rows = np.array([*towers, *range(problem.tower_count, len(self._places))], int)
+        smaller = problem.with_towers(towers)
+        self._keep_rows(rows)
+        self.flight_s = smaller.flight_s
+        return smaller
 
-    def price_routes(self, routes: Routes, tower_count: int) -> None:
+    def _keep_rows(self, rows: NDArray[np.int_]) -> None:
+        self._places = self._places[rows]
+
+    def _places_of(self, sortie: Wave, tower_count: int) -> list[int]:
+        rows = [tower_count + sortie.launch, *sortie.towers, tower_count + sortie.land]
+        return self._places[rows].tolist()
+
+    def is_exact(self, problem: Problem) -> bool:
+        """Tell whether any routes that fit the problem can be flown as they are."""
+        return True
+
+    def work_out_reach(self, problem: Problem, progress: Progress) -> None:  # noqa: B027
+        """Make sure that no tower is planned or skipped on an estimate."""
+
+    def work_out(self, problem: Problem, routes: Routes, only_tighten: bool) -> None:  # noqa: B027
+        """Put the true times of all that these routes fly into the problem."""
+
+    def forbid_estimates(self) -> None:  # noqa: B027
+        """Rule out every leg that has not been worked out."""
+
+    def between(self, tower: int, spot: int, nearest: Nearest) -> Nearest:
+        """Add what is known of the leg between two rows of the matrix."""
+        return nearest
+
+    @abstractmethod
+    def drawn(self, problem: Problem, sorties: list[Wave]) -> list[Drawn]:
+        """Draw the sorties of one wave, given in the order of take-off."""
+
+
+class InEmptySky(LegCosts):
+    def __init__(
+        self,
+        towers: Positions,
+        spots: Positions,
+        settings: Settings,
+        frame: Frame,
+        keep_outs: KeepOuts,
+        progress: Progress,
+    ) -> None:
+        super().__init__(towers, spots, settings, frame)
+        self._legs = EmptySkyLegs(frame, keep_outs, self._positions, settings, progress)
+        self.flight_s = self._legs.matrix_s(progress)
+
+    def drawn(self, problem: Problem, sorties: list[Wave]) -> list[Drawn]:
+        def line(sortie: Wave) -> Positions:
+            places = self._places_of(sortie, problem.tower_count)
+            legs = ((*self._legs.between(a, b), self._positions[b]) for a, b in pairwise(places))
+            return sum(legs, (self._positions[places[0]],))
+
+        return [Drawn(line(s), None, [{}] * len(s.towers), legs_s(problem, s)) for s in sorties]
+
+
+class InAirspace(LegCosts):
+    """Near legs are worked out. The others are estimates, until a plan leans on them."""
+
+    def __init__(
+        self,
+        towers: Positions,
+        spots: Positions,
+        settings: Settings,
+        airspace: Airspace,
+        progress: Progress,
+    ) -> None:
+        super().__init__(towers, spots, settings, airspace.frame)
+        self._legs = remembered_legs(
+            airspace, Aircraft.of(settings), towers, spots, settings.sight_m
+        )
+        near = self._legs.near_pairs(progress)
+        self.flight_s = self._legs.estimates_s()
+        self._exact = np.eye(len(self.flight_s), dtype=bool)
+        self._work_out_legs(near, progress)
+        if settings.sight_m:  # no estimate can tell whether the pilot sees a flight
+            to_spots = np.s_[: len(towers), len(towers) :]
+            self.in_range = self._exact[to_spots] & np.isfinite(self.flight_s[to_spots])
+        if settings.uavs > 1:
+            self.stacking = separation.first_guess(airspace, airspace.frame.to_metres(towers))
+
+    def _work_out_legs(self, pairs: Pairs, progress: Progress) -> None:
+        new = pairs[~self._exact[tuple(pairs.T)]]
+        one, other = new.T
+        there_s, back_s = self._legs.times_s(self._places[new], progress).T
+        self.flight_s[one, other], self.flight_s[other, one] = there_s, back_s
+        self._exact[one, other] = self._exact[other, one] = True
+
+    def _keep_rows(self, rows: NDArray[np.int_]) -> None:
+        super()._keep_rows(rows)
+        self._exact = self._exact[np.ix_(rows, rows)]
+
+    def is_exact(self, problem: Problem) -> bool:
+        return problem.rules.uavs == 1 and bool(self._exact[: problem.tower_count].all())
+
+    def work_out_reach(self, problem: Problem, progress: Progress) -> None:
+        towers, pairs = problem.tower_count, [np.empty((0, 2), np.int64)]
+        for tower, alone in enumerate(lone_sorties(problem)):
+            exact = self._exact[tower][towers:]
+            if not (isinstance(alone, Wave) and exact[alone.launch] and exact[alone.land]):
+                spots = np.flatnonzero(self._legs.within_s(tower, problem.rules.endurance_s))
+                pairs.append(np.column_stack([np.full(len(spots), tower), towers + spots]))
+        self._work_out_legs(np.vstack(pairs), progress)
+
+    def work_out(self, problem: Problem, routes: Routes, only_tighten: bool) -> None:
+        waves, first_spot = [wave for route in routes for wave in route], problem.tower_count
         legs = [
             sorted(leg)
-            for route in routes
-            for wave in route
+            for wave in waves
             for towers in wave.stretches
-            for leg in pairwise([tower_count + wave.launch, *towers, tower_count + wave.land])
+            for leg in pairwise([first_spot + wave.launch, *towers, first_spot + wave.land])
         ]
-        self._price(np.array(legs, np.int64).reshape(-1, 2), Progress())  # Stop keeps its plan
-
-    def paths(self, sortie: Wave, tower_count: int) -> list[Path]:
-        places = self._places[
-            [tower_count + sortie.launch, *sortie.towers, tower_count + sortie.land]
-        ]
-        return [self.legs.path(*leg) for leg in pairwise(places.tolist())]
+        # Stop keeps the best plan so far, and that still has to be worked out.
+        self._work_out_legs(np.array(legs, np.int64).reshape(-1, 2), Progress())
+        for wave in waves:
+            separation.learn_stacking(problem, wave, self._stacked, only_tighten)
 
     def forbid_estimates(self) -> None:
         self.flight_s[~self._exact] = np.inf
 
-    def is_exact(self, tower_count: int) -> bool:
-        return bool(self._exact[:tower_count].all())
+    def between(self, tower: int, spot: int, nearest: Nearest) -> Nearest:
+        return nearest.with_leg(self._legs, tower, spot)
+
+    def _stacked(self, problem: Problem, sorties: list[Wave]) -> list[list[Path]]:
+        alone = [
+            [
+                self._legs.path(*leg)
+                for leg in pairwise(self._places_of(sortie, problem.tower_count))
+            ]
+            for sortie in sorties
+        ]
+        return separation.stacked(self._legs.airspace, self._settings, alone)
+
+    def drawn(self, problem: Problem, sorties: list[Wave]) -> list[Drawn]:
+        flown = self._stacked(problem, sorties)
+        assert len(flown) == len(sorties), "a plan has only waves that were worked out"
+        places = (self._places_of(sortie, problem.tower_count) for sortie in sorties)
+        ends = [[self._positions[place] for place in each] for each in places]
+        written = write_down(self._legs.airspace, ends, flown)
+        return [
+            Drawn(*parts, [path.time_s for path in paths])
+            for paths, parts in zip(flown, written, strict=True)
+        ]

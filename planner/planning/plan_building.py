@@ -9,59 +9,59 @@ import shapely
 from planner.common.progress import Progress
 from planner.flight.airspace import Airspace
 from planner.flight.spans import BESIDE_M
+from planner.model.crews import RouteEnds
 from planner.model.geo import Bounds, Line, as_positions, project_lines
 from planner.model.plan import Obstacle, Plan, PlanSettings, PlanTower, Proof
 from planner.model.routes import Drive, Sortie
 from planner.model.settings import Settings
-from planner.model.site import Hazard, Spot, Tower
+from planner.model.site import Hazard, Spot
+from planner.planning.calendar import Scheduled
 from planner.planning.cautions import cautions
-from planner.planning.leg_costs import LegCosts
 from planner.planning.problem_building import SiteProblem
+from planner.planning.reasons import NO_ROOM
+from planner.planning.repair import Solved
+from planner.planning.season_notices import refuse_overlaps, season_notices, with_crews_near
+from planner.planning.shifts import Season
 from planner.planning.sorties import notices_on_aircraft, sorties_of
 from planner.roads.addresses import addresses_in
 from planner.roads.network import Network
 from planner.roads.parking_candidates import parking_candidates_for
 from planner.solvers.evaluator import TimedRoute
+from planner.solvers.problem import Shift
 
 _OBSTACLE_M = 400
 _STREETS_M = 500
 _ZONES_SHOWN_M = 3000
 _LOOK_UP = "A wire may hang overhead: look up before take-off and landing."
-_GOES_HOME = "The van that is under way gets no more sorties today, and drives back to the depot."
 
 
-def build_plan(
-    site_problem: SiteProblem, routes: list[TimedRoute], proof: Proof, progress: Progress
-) -> Plan:
-    site, settings = site_problem.site, site_problem.settings
+def build_plan(solved: Solved, proof: Proof, progress: Progress) -> Plan:
+    refuse_overlaps(solved)
+    site_problem = solved.site_problem
+    site, settings, calendar = site_problem.site, site_problem.settings, site_problem.calendar
     sorties: list[Sortie] = []
     legs: list[tuple[tuple[int, int], dict[str, Any]]] = []
     visits: dict[str, dict[str, Any]] = {}
-    shifts, calendar = [], site_problem.calendar
-    for number, unbroken in enumerate(routes):
-        progress.report("Drawing the routes", number / len(routes))
-        route, shift = calendar.schedule(unbroken, number)
-        shifts += [shift] if route.duration_s and (shift.starts_at or shift.break_start_s) else []
-        day, crew = divmod(number, settings.crews)
-        whose = {"route": number + 1, "crew": crew + 1, "day": day + 1}
-        legs += _drives(site_problem, route, site_problem.problem.origin(number), whose)
+    days = [day for day in solved.days if day.route.waves or day.route.duration_s]
+    for number, (shift, route, times, _) in enumerate(days):
+        progress.report("Drawing the routes", number / len(days))
+        whose = {"route": times.route, "crew": shift.crew + 1, "day": shift.day + 1}
+        legs += _drives(site_problem, route, shift, whose)
         for wave in route.waves:
             for sortie, at_towers in sorties_of(site_problem, wave, len(sorties) + 1, whose):
-                starts_at = shift.starts_at and calendar.local(shift.starts_at, sortie.start_s)
+                starts_at = times.starts_at and calendar.local(times.starts_at, sortie.start_s)
                 sorties.append(sortie.but(starts_at=starts_at) if starts_at else sortie)
                 visits.update(at_towers)
+    sorties, crews_near = with_crews_near(solved, sorties)
     lines = site_problem.drives.lines([pair for pair, _ in legs], progress)
     drives = [Drive(**fields, line=line) for (_, fields), line in zip(legs, lines, strict=True)]
 
-    towers = [_tower(site_problem, tower, visits.get(tower.id, {}), sorties) for tower in site.job]
+    towers, season = list(_towers(solved, visits, sorties)), site_problem.season
     used = {spot for sortie in sorties for spot in (sortie.launch_spot, sortie.land_spot)}
     spots = [spot for spot in site_problem.spots if spot.id in used]
     everything = [*(t.position for t in towers), *(p for sortie in sorties for p in sortie.line)]
     shown = shapely.box(*Bounds.around(everything).widened(_ZONES_SHOWN_M))
-    goes_home = site.van and sorties and sorties[0].route != 1
-    airspace = (
-        site_problem.flights.legs.airspace if isinstance(site_problem.flights, LegCosts) else None
-    )
+    airspace = site_problem.airspace
     paths = shapely.STRtree(
         project_lines(site_problem.drives.network.frame, [s.line for s in sorties])
     )
@@ -72,7 +72,9 @@ def build_plan(
         name=site.area.name,
         made_up=site.area.made_up,
         settings=_plan_settings(settings),
-        depot=site_problem.depot,
+        depot=season.depots[0].model_dump(include={"lat", "lon"}),
+        depots=tuple(season.depots),
+        route_ends=tuple(_ends(season, day) for day in days),
         start=site.van,
         spots=_described(site_problem, airspace, spots),
         towers=tuple(towers),
@@ -86,51 +88,80 @@ def build_plan(
         terrain_credit=terrain.credit if terrain else "",
         notices=(
             *site_problem.notices,
-            *([_GOES_HOME] if goes_home else []),
+            *season_notices(solved),
+            *crews_near,
             *notices_on_aircraft(settings, proof, sorties),
         ),
         proof=proof,
-        shifts=tuple(shifts),
+        shifts=tuple(d.times for d in days if d.times.starts_at or d.times.break_start_s),
         streets=_streets(site_problem.drives.network, spots),
         time_zone=calendar.zone.key if calendar.zone else None,
     )
     return plan.but(notices=(*plan.notices, *cautions(plan, site, airspace)))
 
 
-def _tower(
-    site_problem: SiteProblem, tower: Tower, visit: dict[str, Any], sorties: list[Sortie]
-) -> PlanTower:
-    reason, late = site_problem.skipped.get(tower.id), None
-    if tower.due and site_problem.settings.first_day and not tower.done:
-        date = site_problem.calendar.date(sorties[visit["sortie"] - 1].day or 1) if visit else None
-        late = date is None or date > tower.due
-    fields = {"id", "lat", "lon", "height_m", "line", "order", "voltage_kv", "type", "due"}
-    return PlanTower(
-        **tower.model_dump(include=fields),
-        label=tower.name,
-        inspect_s=tower.inspect_s(site_problem.settings),
-        status="done" if tower.done else "planned" if visit else "skipped",
-        reason=reason.text if reason else None,
-        cause=reason.cause if reason else None,
-        late=late,
-        **visit,
-    )
+def _towers(
+    solved: Solved, visits: dict[str, dict[str, Any]], sorties: list[Sortie]
+) -> Iterator[PlanTower]:
+    site_problem, calendar = solved.site_problem, solved.site_problem.calendar
+    no_room = {site_problem.towers[tower].id: NO_ROOM for tower in solved.solution.unserved}
+    followed = {tower: day for day in site_problem.site.followed for tower in day.tower_ids}
+    fields = {
+        "id",
+        "lat",
+        "lon",
+        "height_m",
+        "line",
+        "order",
+        "voltage_kv",
+        "type",
+        "due",
+        "priority",
+    }
+    for tower in site_problem.site.job:
+        visit, reason = (
+            visits.get(tower.id, {}),
+            site_problem.skipped.get(tower.id, no_room.get(tower.id)),
+        )
+        day = sorties[visit["sortie"] - 1].day if visit else None
+        date, late, moved_from = day and calendar.date(day), None, None
+        if tower.due and calendar.zone and not tower.done:
+            late = not date or date > tower.due
+        if (was := followed.get(tower.id)) and not tower.done:
+            has_moved = day is None or day != calendar.day_for(was.day, was.date)
+            moved_from = (calendar.zone and was.date) or was.day if has_moved else None
+        yield PlanTower(
+            **tower.model_dump(include=fields),
+            label=tower.name,
+            inspect_s=tower.inspect_s(site_problem.settings),
+            status="done" if tower.done else "planned" if visit else "skipped",
+            reason=reason.text if reason else None,
+            cause=reason.cause if reason else None,
+            late=late,
+            moved_from=moved_from,
+            **visit,
+        )
+
+
+def _ends(season: Season, day: Scheduled) -> RouteEnds:
+    """A van that is under way is at no depot, so its route names only the one where it ends."""
+    end = season.depots[day.shift.end]
+    start = season.depots[day.shift.start] if day.shift.start < len(season.depots) else end
+    name = season.crews[day.shift.crew].name
+    return RouteEnds(route=day.times.route, crew_name=name, start_depot=start.id, end_depot=end.id)
 
 
 def _drives(
-    site_problem: SiteProblem, route: TimedRoute, van: int, whose: dict[str, int]
+    site_problem: SiteProblem, route: TimedRoute, shift: Shift, whose: dict[str, int]
 ) -> Iterator[tuple[tuple[int, int], dict[str, Any]]]:
-    """The stops of each drive, and all its fields but the line."""
-    legs, clock_s = [], 0.0
+    """Yield the stops of each drive, and all its fields but the line."""
+    legs, clock_s, (van, depot) = [], route.leaves_s, site_problem.problem.ends(shift)
     for timed in route.waves:
         launch, _, land, _ = timed.wave
         legs += [(van, launch, clock_s, True), (launch, land, timed.sorties[-1].start_s, False)]
         van, clock_s = land, timed.end_s
-        clock_s += site_problem.settings.break_min * 60 * (clock_s == route.break_start_s)
-    for origin, goal, start_s, carrying in [
-        *legs,
-        (van, site_problem.problem.depot, clock_s, True),
-    ]:
+        clock_s += site_problem.settings.break_min * 60 if clock_s == route.break_start_s else 0
+    for origin, goal, start_s, carrying in [*legs, (van, depot, clock_s, True)]:
         if time_s := float(site_problem.problem.drive_s[origin, goal]):
             times_s = {"start_s": round(start_s, 2), "end_s": round(start_s + time_s, 2)}
             yield (origin, goal), {**whose, **times_s, "carrying": carrying}
@@ -141,19 +172,19 @@ def _described(
 ) -> tuple[Spot, ...]:
     assert site_problem.site.area
     parking = parking_candidates_for(site_problem.site.area, site_problem.drives.network)
-    found = parking.cautions(positions := [spot.position for spot in spots])
+    warnings = parking.cautions(positions := [spot.position for spot in spots])
     if airspace and spots:  # the roads know only the map's wires, not the user's or the presumed
         is_near = np.logical_or(
             *airspace.spans.beside(airspace.frame.to_metres(positions), BESIDE_M)
         )
-        found = [
+        warnings = [
             " ".join(filter(None, [caution, _LOOK_UP if near else None])) or None
-            for caution, near in zip(found, is_near, strict=True)
+            for caution, near in zip(warnings, is_near, strict=True)
         ]
     addresses = addresses_in(site_problem.site.area)
     return tuple(
         spot.but(caution=caution, label=addresses.of(spot.position))
-        for spot, caution in zip(spots, found, strict=True)
+        for spot, caution in zip(spots, warnings, strict=True)
     )
 
 

@@ -44,6 +44,13 @@ class Reason(NamedTuple):
     zone: Zone | None = None
 
 
+NO_ROOM = Reason(
+    "No day has room",
+    "Only some days can reach it, such as those of a stay, and they are full. Add a night or a "
+    "crew, or lengthen the shift.",
+)
+
+
 class Nearest(NamedTuple):
     """This describes what lies between a tower and its nearest spot."""
 

@@ -38,7 +38,7 @@ def remedies(site: Site, settings: Settings, plan: Plan, progress: Progress) -> 
     ids = {tower.id for tower in plan.with_status("skipped")}
     towers = [tower if tower.id in ids else tower.but(done=True) for tower in site.towers]
     has_proposals = not all(spot.confirmed for spot in site.spots)
-    trial = {"towers": towers, "depot": plan.depot, "kept_days": ()}
+    trial = {"towers": towers, "depot": plan.depot, "kept_days": (), "followed": ()}
     skipped, found = _still_skipped(site.but(**trial), settings, progress), []
     for idea in _ideas(site, settings, list(skipped.values())):
         with contextlib.suppress(InputError):

@@ -1,88 +1,194 @@
-"""Search until the routes hold with the true time of every leg that they use."""
+"""Search until the routes hold: with the true time of every leg, and with the crews apart."""
 
 import itertools
-from collections.abc import Callable
-from functools import partial
+import math
+from dataclasses import dataclass, replace
 
-from planner.common.errors import CancelledError
+from planner.common.errors import CancelledError, InputError
 from planner.common.progress import Progress
+from planner.common.wording import listed
 from planner.model.search import Search
-from planner.planning.diary import Diary
-from planner.planning.layout import lay_out
-from planner.planning.leg_costs import LegCosts
+from planner.model.site import MAX_DAYS
+from planner.planning.calendar import Scheduled
+from planner.planning.kept import cannot_be_kept, check_kept_route, kept_routes
 from planner.planning.problem_building import SiteProblem
-from planner.planning.separation import learn_stacking
-from planner.solvers.evaluator import BrokenRuleError, evaluate
-from planner.solvers.problem import Routes, Solution
-from planner.solvers.rbpp import solve_rbpp
+from planner.planning.spot_sharing import scheduled_apart, with_other_spots
+from planner.solvers.day_costs import ANY_DAY
+from planner.solvers.evaluator import TOLERANCE_S, BrokenRuleError, time_route
+from planner.solvers.problem import (
+    Problem,
+    Routes,
+    Shift,
+    Solution,
+    renumbered,
+    restricted,
+    towers_in,
+)
+from planner.solvers.solve import solve
 
 _PATIENT_ROUNDS = 8
-"""After these, mending only ever rules things out, so that it comes to an end."""
-_MENDING_MOVES_PER_TOWER = 200
+"""After these, a repair only ever rules things out, so that it comes to an end."""
+_REPAIR_MOVES_PER_TOWER, _MOST_REPAIR_MOVES = 200, 50_000
 _SHRINK = 0.6
 
 
-def repaired_solution(
-    site_problem: SiteProblem,
-    diary: Diary,
-    search: Search,
-    progress: Progress,
-    earlier: Routes | None,
-) -> Solution:
-    problem = site_problem.problem
-    moves = min(search.iterations or 50_000, _MENDING_MOVES_PER_TOWER * problem.tower_count + 1)
-    _work_out(site_problem, [route for _, routes in diary.kept.values() for route in routes], False)
-    diary.check_kept_days()
+@dataclass(frozen=True)
+class Solved:
+    site_problem: SiteProblem
+    """Its problem may have gained shifts, or had some shortened."""
+    solution: Solution
+    days: list[Scheduled]
 
-    def mended(broken: Routes, attempt: int) -> Solution:
-        # Each new wave may need mending in its turn, so later rounds change less and less.
-        brief = search.but(
-            solver="hybrid", seconds=None, iterations=int(moves * _SHRINK**attempt) + 1
+
+class Solver:
+    """It solves a site's problem but for the kept days, which it puts back in."""
+
+    def __init__(self, site_problem: SiteProblem) -> None:
+        self.site_problem, self._kept = site_problem, kept_routes(site_problem)
+        self._margin = 1
+        fixed = [route for _, routes in self._kept.values() for route in routes]
+        self._open_towers = sorted({*range(self.problem.tower_count)}.difference(towers_in(fixed)))
+        site_problem.leg_costs.work_out(self.problem, fixed, False)
+        for shift in self.problem.shifts:
+            if kept := self._kept.get(shift.day):
+                check_kept_route(site_problem, kept[0], kept[1][shift.crew], shift)
+        for tower in self._open_towers:
+            if (day := int(self.problem.wishes[tower]["moved_day"])) in self._kept:
+                raise InputError(
+                    f"{site_problem.towers[tower].name} was moved to day {day + 1}, which is kept. "
+                    "Release the day, or move the tower to another."
+                )
+
+    @property
+    def problem(self) -> Problem:
+        return self.site_problem.problem
+
+    def _change(self, **fields: object) -> None:
+        problem = replace(self.problem, **fields)  # type: ignore[arg-type]
+        self.site_problem = replace(self.site_problem, problem=problem)
+
+    def solved(self, search: Search, progress: Progress, earlier: Routes | None) -> Solved:
+        first = solution = self._searched(search, progress, earlier)
+        leg_costs, problem = self.site_problem.leg_costs, self.problem
+        moves = min(
+            search.iterations or _MOST_REPAIR_MOVES, _REPAIR_MOVES_PER_TOWER * problem.tower_count
         )
-        try:
-            again = brief if search.solver == "hybrid" else search
-            return lay_out(diary, again, progress, broken)
-        except CancelledError:  # Stop keeps the best so far, and that must be one that can be flown
-            return lay_out(diary, brief.but(iterations=1), Progress(), broken)
-
-    return _repaired(site_problem, lay_out(diary, search, progress, earlier), diary.timed, mended)
-
-
-def repaired_baseline(site_problem: SiteProblem) -> Routes:
-    problem, check = site_problem.problem, partial(evaluate, site_problem.problem)
-    return _repaired(
-        site_problem, solve_rbpp(problem), check, lambda *_: solve_rbpp(problem)
-    ).routes
-
-
-def _work_out(site_problem: SiteProblem, routes: Routes, only_tighten: bool) -> None:
-    if isinstance(site_problem.flights, LegCosts):
-        site_problem.flights.price_routes(routes, site_problem.problem.tower_count)
-        learn_stacking(
-            site_problem.problem, site_problem.flights, site_problem.settings, routes, only_tighten
+        for attempt in itertools.count():
+            routes = solution.routes
+            if not self._lacks_shifts(solution) and self._holds(routes, attempt):
+                routes = with_other_spots(self.site_problem, routes, {*self._kept})
+                if routes == solution.routes or self._holds(routes, attempt):
+                    days = scheduled_apart(self.site_problem, routes)
+                    if self._waits_fit(days):
+                        break
+            # Each new wave may need repair in its turn, so later rounds change less and less.
+            brief = search.but(
+                solver="hybrid", seconds=None, iterations=int(moves * _SHRINK**attempt) + 1
+            )
+            is_own = search.solver != "hybrid" and not first.finished_by_hybrid
+            try:
+                solution = self._searched(search if is_own else brief, progress, routes)
+            except CancelledError:  # Stop keeps the best so far, which must be fit to fly
+                solution = self._searched(brief.but(iterations=1), Progress(), routes)
+                first = replace(first, finished_by_hybrid=search.solver != "hybrid")
+        self._check_moves(routes)
+        # A proof over estimates, or of other routes, is none.
+        is_proven = solution is first and routes == first.routes and not self._kept
+        is_proven = (
+            is_proven and leg_costs.is_exact(problem) and not any(d.route.leaves_s for d in days)
         )
+        proven = first if is_proven else replace(first, optimal=False, bound_s=None)
+        is_helped = first.finished_by_hybrid or solution.finished_by_hybrid
+        final = replace(
+            proven, routes=routes, unserved=solution.unserved, finished_by_hybrid=is_helped
+        )
+        return Solved(self.site_problem, final, days)
 
+    def _searched(self, search: Search, progress: Progress, earlier: Routes | None) -> Solution:
+        whole, towers = self.problem, self._open_towers
+        if earlier:
+            earlier = [*earlier, *[[]] * (len(whole.shifts) - len(earlier))]
+        if not self._kept:
+            return solve(whole, search, progress, earlier)
+        is_open = [shift.day not in self._kept for shift in whole.shifts]
+        shifts = tuple(itertools.compress(whole.shifts, is_open))
+        earlier = earlier and restricted(list(itertools.compress(earlier, is_open)), towers)
+        part = solve(replace(whole.with_towers(towers), shifts=shifts), search, progress, earlier)
+        searched = iter(renumbered(part.routes, towers))
+        routes = [
+            self._kept[shift.day][1][shift.crew] if shift.day in self._kept else next(searched)
+            for shift in whole.shifts
+        ]
+        return replace(part, routes=routes, unserved=[towers[n] for n in part.unserved])
 
-def _repaired(
-    site_problem: SiteProblem,
-    solution: Solution,
-    check: Callable[[Routes], object],
-    mended: Callable[[Routes, int], Solution],
-) -> Solution:
-    leg_costs, problem = site_problem.flights, site_problem.problem
-    if not isinstance(leg_costs, LegCosts) or (
-        leg_costs.is_exact(problem.tower_count) and problem.rules.uavs == 1
-    ):
-        return solution
-    history = solution.history
-    for attempt in itertools.count():
-        _work_out(site_problem, solution.routes, attempt >= _PATIENT_ROUNDS)
+    def _lacks_shifts(self, solution: Solution) -> bool:
+        """Add days if towers found no room, and the last days are worked."""
+        shifts = self.problem.shifts
+        last_days = [
+            r for s, r in zip(shifts, solution.routes, strict=True) if s.day >= shifts[-1].day - 1
+        ]
+        if not (solution.unserved and any(last_days)) or shifts[-1].day + 1 >= MAX_DAYS:
+            return False
+        while len(more := self.site_problem.shifts(self._margin)) <= len(shifts):
+            self._margin *= 2
+            if self._margin > 2**40:
+                return False
+        self._change(shifts=(*shifts, *more[len(shifts) :]))
+        return True
+
+    def _holds(self, routes: Routes, attempt: int) -> bool:
+        """Work out all that the routes fly, and tell whether they still keep every rule."""
+        leg_costs, problem = self.site_problem.leg_costs, self.problem
+        leg_costs.work_out(problem, routes, attempt >= _PATIENT_ROUNDS)
         try:
-            check(solution.routes)
-            break
+            for route, shift in zip(routes, problem.shifts, strict=True):
+                if shift.day not in self._kept:
+                    time_route(problem, route, shift)
         except BrokenRuleError:
             # With one aircraft only an estimate can break a plan, so then this round is the last.
-            if attempt == _PATIENT_ROUNDS or problem.rules.uavs == 1:
+            if attempt >= _PATIENT_ROUNDS or problem.rules.uavs == 1:
                 leg_costs.forbid_estimates()
-            solution = mended(solution.routes, attempt)
-    return Solution(solution.routes, history)  # a proof over estimates is none
+            return False
+        return True
+
+    def _waits_fit(self, days: list[Scheduled]) -> bool:
+        """Shorten each shift that a wait for another crew would outlast, and tell if none would."""
+        shifts = [self._with_room_to_wait(day) for day in days]
+        if shifts == list(self.problem.shifts):
+            return True
+        self._change(shifts=tuple(shifts))
+        return False
+
+    def _with_room_to_wait(self, day: Scheduled) -> Shift:
+        shift, route, calendar = day.shift, day.route, self.site_problem.calendar
+        if not route.leaves_s:
+            return shift
+        if kept := self._kept.get(shift.day):
+            if fault := calendar.fault(day):
+                raise cannot_be_kept(kept[0], f"its crews have to take turns at a spot, so {fault}")
+            return shift
+        pause_s = 0 if route.break_start_s is None else self.site_problem.settings.break_min * 60
+        over_s = route.duration_s - pause_s - calendar.limit_s(shift)
+        if over_s <= TOLERANCE_S:
+            return shift
+        work_s = route.duration_s - pause_s - route.leaves_s
+        return shift._replace(limit_s=max(math.floor(work_s - min(over_s, work_s / 4)), 0))
+
+    def _check_moves(self, routes: Routes) -> None:
+        problem = self.problem
+        on = {
+            t: s.day
+            for s, route in zip(problem.shifts, routes, strict=True)
+            for t in towers_in([route])
+        }
+        days = problem.wishes["moved_day"].tolist()
+        for day in (
+            days[t] for t in self._open_towers if days[t] not in (ANY_DAY, on.get(t, ANY_DAY))
+        ):
+            names = [
+                t.name for t, own in zip(self.site_problem.towers, days, strict=True) if own == day
+            ]
+            raise InputError(
+                f"Day {day + 1} cannot hold the towers that were moved to it: {listed(names)}. "
+                "Undo the move, or move fewer."
+            )

@@ -1,5 +1,7 @@
 """Tell the solvers what keeping a wave's aircraft apart takes, as far as that is known."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from planner.flight.aircraft import Aircraft
@@ -9,9 +11,8 @@ from planner.flight.legs import Path
 from planner.flight.stacking import LAYER_M, fit_above
 from planner.model.geo import Points
 from planner.model.settings import Settings
-from planner.planning.leg_costs import LegCosts
 from planner.solvers.evaluator import legs_s, own_s
-from planner.solvers.problem import Problem, Routes, Stacking, Wave
+from planner.solvers.problem import Problem, Stacking, Wave
 
 _EXTRA_S_PER_TOWER = {True: 6.0, False: 14.0}  # by whether the ground is flat
 
@@ -24,12 +25,9 @@ def first_guess(airspace: Airspace, towers_m: Points) -> Stacking:
     )
 
 
-def stacked(
-    problem: Problem, leg_costs: LegCosts, settings: Settings, sorties: list[Wave]
-) -> list[list[Path]]:
-    """The legs of a wave's sorties, in the order of take-off, for as many as have room."""
-    airspace, aircraft = leg_costs.legs.airspace, Aircraft.of(settings)
-    alone = [leg_costs.paths(sortie, problem.tower_count) for sortie in sorties]
+def stacked(airspace: Airspace, settings: Settings, alone: list[list[Path]]) -> list[list[Path]]:
+    """Fit the legs of a wave's sorties above each other, for as many sorties as have room."""
+    aircraft = Aircraft.of(settings)
 
     def laid(leaves_room: bool) -> list[list[Path]]:
         flown: list[list[Path]] = []
@@ -50,23 +48,25 @@ def stacked(
 
 
 def learn_stacking(
-    problem: Problem, leg_costs: LegCosts, settings: Settings, routes: Routes, only_tighten: bool
+    problem: Problem,
+    wave: Wave,
+    stack: Callable[[Problem, list[Wave]], list[list[Path]]],
+    only_tighten: bool,
 ) -> None:
-    """Work out these waves, and put what they really take into the problem."""
+    """Work out a wave of several aircraft, and put what it really takes into the problem."""
     extra_s, most_uavs = problem.stacking
-    for wave in (wave for route in routes for wave in route if wave.cuts):
-        sorties = [Wave(wave.launch, towers, wave.land) for towers in wave.stretches]
-        sorties.sort(key=lambda sortie: own_s(problem, sortie))
-        if not np.isfinite(own_s(problem, sorties[-1])):
-            continue
-        flown = stacked(problem, leg_costs, settings, sorties)
-        if len(flown) < len(sorties):
-            crowded = list(sorties[len(flown)].towers)
-            most_uavs[crowded] = np.minimum(most_uavs[crowded], len(flown))
-        for sortie, paths in zip(sorties, flown, strict=False):
-            towers = list(sortie.towers)
-            needed_s = sum(path.time_s for path in paths) - sum(legs_s(problem, sortie))
-            if not only_tighten:
-                extra_s[towers] = max(needed_s, 0) / len(towers)
-            elif (short_s := needed_s - extra_s[towers].sum()) > 1e-6:
-                extra_s[towers] += short_s / len(towers) + 1
+    sorties = [Wave(wave.launch, towers, wave.land) for towers in wave.stretches]
+    sorties.sort(key=lambda sortie: own_s(problem, sortie))
+    if len(sorties) == 1 or not np.isfinite(own_s(problem, sorties[-1])):
+        return
+    flown = stack(problem, sorties)
+    if len(flown) < len(sorties):
+        crowded = list(sorties[len(flown)].towers)
+        most_uavs[crowded] = np.minimum(most_uavs[crowded], max(len(flown), 1))
+    for sortie, paths in zip(sorties, flown, strict=False):
+        towers = list(sortie.towers)
+        needed_s = sum(path.time_s for path in paths) - sum(legs_s(problem, sortie))
+        if not only_tighten:
+            extra_s[towers] = max(needed_s, 0) / len(towers)
+        elif (short_s := needed_s - extra_s[towers].sum()) > 1e-6:
+            extra_s[towers] += short_s / len(towers) + 1

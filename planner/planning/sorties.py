@@ -1,20 +1,15 @@
 """A solver's waves as the sorties of a plan, with their lines, heights and visits."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 from planner.flight.corridor import SEPARATION_M
-from planner.flight.profile import write_down
-from planner.model.geo import Position
 from planner.model.notices import PILOTS_WARNING
 from planner.model.plan import Proof
-from planner.model.routes import Profile, Sortie
+from planner.model.routes import Sortie
 from planner.model.settings import Settings
-from planner.planning.leg_costs import LegCosts
 from planner.planning.problem_building import SiteProblem
-from planner.planning.separation import stacked
-from planner.solvers.evaluator import TimedWave, legs_s
+from planner.solvers.evaluator import TimedWave
 from planner.solvers.problem import Wave
 from planner.solvers.solve import one_aircraft_notice
 
@@ -22,11 +17,11 @@ from planner.solvers.solve import one_aircraft_notice
 def sorties_of(
     site_problem: SiteProblem, timed: TimedWave, first_number: int, whose: dict[str, int]
 ) -> Iterator[tuple[Sortie, dict[str, dict[str, Any]]]]:
-    """Each sortie, with the fields of its towers by their ids."""
+    """Yield each sortie, with the fields of its towers by their ids."""
     problem, launch, land = site_problem.problem, timed.wave.launch, timed.wave.land
     sorties = [Wave(launch, sortie.towers, land) for sortie in timed.sorties]
     for uav, (times, drawn) in enumerate(
-        zip(timed.sorties, _drawn(site_problem, sorties), strict=True)
+        zip(timed.sorties, site_problem.leg_costs.drawn(problem, sorties), strict=True)
     ):
         line, profile, at_towers, flying_s = drawn
         clock_s, visits = times.start_s + problem.rules.takeoff_landing_s / 2, {}
@@ -54,34 +49,6 @@ def sorties_of(
             profile=profile,
         )
         yield sortie, visits
-
-
-def _drawn(
-    site_problem: SiteProblem, sorties: list[Wave]
-) -> Iterator[tuple[tuple[Position, ...], Profile | None, list[dict[str, Any]], list[float]]]:
-    """Each sortie's line, its heights, those at its towers, and the times of its legs."""
-    flights, first_spot = site_problem.flights, len(site_problem.towers)
-    stops = [*site_problem.towers, *site_problem.spots]
-    places = [[first_spot + s.launch, *s.towers, first_spot + s.land] for s in sorties]
-    ends = [[stops[place].position for place in each] for each in places]
-    if isinstance(flights, LegCosts):
-        flown = stacked(site_problem.problem, flights, site_problem.settings, sorties)
-        assert len(flown) == len(sorties), "a plan has only waves that were worked out"
-        for paths, written in zip(
-            flown, write_down(flights.legs.airspace, ends, flown), strict=True
-        ):
-            yield *written, [path.time_s for path in paths]
-        return
-    for sortie, each, (start, *goals) in zip(sorties, places, ends, strict=True):
-        line: tuple[Position, ...] = (start,)
-        for (origin, goal), end in zip(pairwise(each), goals, strict=True):
-            line += (
-                *flights.between(
-                    site_problem.flight_places[origin], site_problem.flight_places[goal]
-                ),
-                end,
-            )
-        yield line, None, [{}] * len(sortie.towers), legs_s(site_problem.problem, sortie)
 
 
 def notices_on_aircraft(settings: Settings, proof: Proof, sorties: list[Sortie]) -> list[str]:

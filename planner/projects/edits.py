@@ -1,5 +1,6 @@
 """Changes to a site, as the map and the import page make them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import compress
 from typing import Any
@@ -71,7 +72,9 @@ def _with_clicked(site: Site, kind: str, place: Place) -> Site:
     if kind == "spot":
         name = unused_spot_id("S", {*taken, *site.kept_spots}, {t.id for t in site.towers})
         return with_points(site, "spots", [Spot(id=name, **place.model_dump())], [])
-    name = unused_id("T", taken.union(*(kept.tower_ids for kept in site.kept_days)))
+    name = unused_id(
+        "T", taken.union(*(kept.tower_ids for kept in (*site.kept_days, *site.followed)))
+    )
     return with_points(site, "towers", [Tower(id=name, **place.model_dump())], [])
 
 
@@ -99,6 +102,7 @@ def with_id_followed(site: Site, kind: str, old: str, new: str) -> Site:
         kept_days=[
             k.but(crews=[list(map(wave, crew)) for crew in k.crews]) for k in site.kept_days
         ],
+        followed=[k.but(crews=[list(map(wave, crew)) for crew in k.crews]) for k in site.followed],
     )
 
 
@@ -120,6 +124,22 @@ def with_points(site: Site, field: str, new: Sequence[Tower | Spot], notices: li
     names = unique_ids([place.id for place in new], "", {place.id for place in present}, notices)
     renamed = [p if p.id == name else p.but(id=name) for p, name in zip(new, names, strict=True)]
     return site.but(**{field: (*present, *renamed)})
+
+
+def towers_named(site: Site, text: str) -> tuple[list[str], list[str]]:
+    """Find the towers of a pasted list, by id or name. Return their ids, and what was not found."""
+    known = {key.casefold(): t.id for t in site.towers for key in (t.name, t.id)}
+    exact, ids, unknown = {tower.id for tower in site.towers}, list[str](), list[str]()
+
+    def find(part: str) -> str | None:
+        return part if part in exact else known.get(part.casefold())
+
+    for line in filter(None, map(str.strip, re.split(r"[\n\t]", text))):
+        for piece in [line] if find(line) else map(str.strip, re.split("[,;]", line)):
+            for part in [piece] if find(piece) else piece.split():
+                ids += filter(None, [find(part)])
+                unknown += [] if find(part) else [part]
+    return list(dict.fromkeys(ids)), unknown
 
 
 def missing_from(

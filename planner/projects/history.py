@@ -37,6 +37,11 @@ class History:
         if before.result and not (self.past and self.past[-1].result is before.result):
             self.record(before, after)
 
+    def change_every_site(self, **fields: object) -> None:
+        for steps in (self.past, self.future):
+            for index in range(len(steps)):
+                steps[index] = steps[index].but(site=steps[index].site.but(**fields))
+
     def undo(self, now: Project) -> Project:
         return _step(now, self.past, self.future)
 

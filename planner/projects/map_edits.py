@@ -9,6 +9,7 @@ from typing import Any
 from planner.common.errors import InputError
 from planner.common.wording import counted
 from planner.projects import overrides
+from planner.projects.crew_edits import apply_crew_edit
 from planner.projects.edits import apply_edit
 from planner.projects.workspace import Workspace
 
@@ -35,6 +36,7 @@ def take_edits(workspace: Workspace, edits: Iterable[Edit]) -> bool:
 
 
 def _apply(workspace: Workspace, edit: Edit) -> None:
+    project = workspace.project
     match edit:
         case {"do": "undo"}:
             workspace.undo()
@@ -44,5 +46,14 @@ def _apply(workspace: Workspace, edit: Edit) -> None:
             workspace.change(site=overrides.moved(workspace.project, ids, day))
             where = f"to day {day}" if day else "to any day"
             workspace.plan(briefly=True, cost_of=f"Moving {counted(len(ids), 'tower')} {where}")
+        case {"kind": "base" | "stay"}:
+            workspace.change(site=apply_crew_edit(project.site, project.settings, edit))
+        case {"do": "add", "kind": "depot"} if project.site.depot or project.site.crews:
+            if project.site.crews:
+                raise InputError("Each crew has its base. Drag one, or add a crew with Base.")
+            workspace.change(site=apply_edit(project.site, edit))
+            workspace.tell(
+                "The depot has moved. For a second crew that starts elsewhere, use Base."
+            )
         case _:
             workspace.change(site=apply_edit(workspace.project.site, edit))

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from planner.common.errors import InputError
 from planner.common.wording import counted, duration, listed
 from planner.model.plan import Plan
+from planner.model.settings import Settings
 from planner.model.site import Site
+from planner.planning.calendar import Calendar
 from planner.projects.edits import changed
 from planner.projects.project import Project
 
@@ -30,7 +32,27 @@ def moved(project: Project, ids: Sequence[str], day: int | None) -> Site:
         )
     if day in project.kept_day_numbers:
         raise InputError(f"Day {day} is kept. Release it first.")
-    return changed(site, "tower", ids, day=day)
+    return changed(site, "tower", ids, day=day, date=None)
+
+
+def with_moves_dated(site: Site, then: Settings, now: Settings) -> tuple[Site, list[str]]:
+    """Have each move hold the date that its day had then, and give it that date's number now.
+
+    A move to a date that is no longer worked is lifted, and a notice says so.
+    """
+    if not (now.first_day and site.job and any(tower.day for tower in site.towers)):
+        return site, []
+    before, calendar = (Calendar(site, each if each.first_day else now) for each in (then, now))
+    towers, lifted = [], []
+    for tower in site.towers:
+        if tower.day:
+            date = tower.date or before.date(tower.day)
+            day = calendar.day_for(tower.day, date)
+            lifted += [] if day or tower.done else [tower.name]
+            tower = tower.but(day=day, date=date if day else None)
+        towers.append(tower)
+    notice = f"Moved to a day that is no longer worked, and so free again: {listed(lifted)}."
+    return site.but(towers=towers), [notice] if lifted else []
 
 
 def cost(before: Plan, after: Plan) -> str:

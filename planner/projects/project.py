@@ -83,7 +83,7 @@ class Project(Record):
         are kept days and reports, which by themselves outdate no plan.
         """
         site = self.site.model_dump_json(
-            exclude={"area", "terrain", "kept_days", "reports"}, exclude_defaults=True
+            exclude={"area", "terrain", "kept_days", "reports", "followed"}, exclude_defaults=True
         )
         settings = self.settings.model_dump_json(exclude_defaults=True)
         area = self.site.area and self.site.area.fingerprint

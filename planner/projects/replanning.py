@@ -3,10 +3,12 @@
 import datetime
 from itertools import groupby, takewhile
 
+from planner.model.plan import Plan
 from planner.model.routes import CrewDay
 from planner.model.settings import Settings
 from planner.model.site import Site
 from planner.planning.calendar import Calendar
+from planner.planning.kept import following
 from planner.projects.project import Project
 
 _ONE_DAY = datetime.timedelta(1)
@@ -61,5 +63,24 @@ def replanned_from(project: Project, first_day: datetime.date | None) -> tuple[S
         for kept in site.kept_days
         if (kept.date >= first_day if kept.date and first_day else kept.day > past)
     ]
-    towers = [t.but(day=max(t.day - past, 0) or None) if t.day else t for t in site.towers]
-    return site.but(towers=towers, kept_days=kept_days), settings.but(first_day=first_day)
+    towers, followed = (
+        site.towers,
+        told_of(site, project.result.plan if project.result else None).followed,
+    )
+    if not (first_day and settings.first_day):  # without dates, the days count from 1 again
+        towers = tuple(t.but(day=max(t.day - past, 0) or None) if t.day else t for t in towers)
+        followed = tuple(day.but(day=day.day - past) for day in followed if day.day > past)
+    site = site.but(towers=towers, kept_days=kept_days, followed=followed)
+    return site, settings.but(first_day=first_day)
+
+
+def told_of(site: Site, plan: Plan | None) -> Site:
+    """Have later plans follow this one. One day without a date leaves nothing to keep to."""
+    has_dates_or_days = plan and (plan.time_zone or plan.summary.days > 1)
+    return following(site, plan) if plan and has_dates_or_days else site.but(followed=())
+
+
+def rained_out(project: Project, plan: Plan, date: datetime.date) -> tuple[Site, Settings]:
+    """Make a date a day off. Its towers get other days, and all other towers keep theirs."""
+    days_off = sorted({*project.settings.days_off, date})
+    return following(project.site, plan), project.settings.but(days_off=days_off)

@@ -73,7 +73,7 @@ class Town:
 
 def _positions_of_work(site: Site) -> list[Position]:
     """List the places of all that the user has put into the site."""
-    places = [*site.towers, *site.spots, *filter(None, [site.depot, site.van])]
+    places = [*site.towers, *site.spots, *site.crews, *filter(None, [site.depot, site.van])]
     return [place.position for place in places] or [z.polygons[0][0][0] for z in site.zones]
 
 

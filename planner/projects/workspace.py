@@ -14,12 +14,14 @@ from planner.model.search import Search
 from planner.model.site import Site
 from planner.planning import plan_site
 from planner.planning.drafts import Drafts
+from planner.planning.kept import without_lost_days
 from planner.planning.proposals import needs_proposals, propose_spots
 from planner.planning.remedies import Remedy, remedies
 from planner.projects import overrides
 from planner.projects.database import DamagedError, StoreError
 from planner.projects.open_project import OpenProject, UnsavedError
 from planner.projects.project import Project, Result
+from planner.projects.replanning import told_of
 from planner.solvers.hybrid.search import default_seconds
 
 Outcome = TypeVar("Outcome")
@@ -42,8 +44,10 @@ class Workspace(OpenProject):
     def _load(self, project_id: str) -> None:
         super()._load(project_id)
         self.drop_job()
-        self.job_kind = ""
+        self.job_kind = self.plan_error = ""
         self.previous_plan: Plan | None = None
+        self.exported: Plan | None = None
+        """A download sets this, from a thread of its own, for the tab's next run to take in."""
         self.outcomes: dict[str, Any] = {}
         """These are results that pages show but the project does not keep."""
 
@@ -99,6 +103,7 @@ class Workspace(OpenProject):
         self.job = None
         if job.error:
             self.tell(job.error, "error")
+            self.plan_error = job.error if self.job_kind == "plan" else ""
         elif job.result is None:
             self.tell("Stopped. Nothing has changed.")
         else:
@@ -116,7 +121,9 @@ class Workspace(OpenProject):
         """Plan in the background, starting from the last plan. `cost_of` names what has changed."""
         self.catch_up()
         # This is no step of undo: it belongs to the change that called for the plan.
-        if (site := _ready_site(self.project)) is not self.project.site:
+        self.note_export()
+        site, notices = _ready_site(self.project)
+        if site != self.project.site:
             self._save(self.project.but(site=site))
         project, search = self.project, self.project.search
         if briefly and search.solver == "hybrid":
@@ -140,6 +147,15 @@ class Workspace(OpenProject):
         self.drafts = Drafts()
         work = partial(plan_site, project.site, project.settings, search)
         self.run("plan", partial(work, earlier=earlier, drafts=self.drafts), keep)
+        for notice in notices:
+            self.tell(notice, "warning")
+
+    def note_export(self) -> None:
+        """Once a plan has been handed out, later ones follow it. Undo does not take that back."""
+        plan, self.exported = self.exported, None
+        if plan and (site := told_of(self.project.site, plan)) != self.project.site:
+            self.history.change_every_site(followed=site.followed)
+            self._save(self.project.but(site=site))
 
     @property
     def is_planning(self) -> bool:
@@ -152,16 +168,28 @@ class Workspace(OpenProject):
         return len(new)
 
 
-def _ready_site(project: Project) -> Site:
-    """Give the site the depot and the spots that planning it calls for."""
+def _ready_site(project: Project) -> tuple[Site, list[str]]:
+    """Give the site the depot and spots that planning calls for, and free what is on a lost day."""
     site, last = project.site, project.result
     # Once the work has begun, the crew must come back to where it set out from.
-    if last and not site.depot and (site.van or any(tower.done for tower in site.towers)):
+    if (
+        last
+        and not (site.depot or site.crews)
+        and (site.van or any(tower.done for tower in site.towers))
+    ):
         site = site.but(depot=last.plan.depot)
     if _needs_spots(project):
         with contextlib.suppress(InputError):  # planning meets the same fault, and reports it
             site = site.but(spots=site.spots + propose_spots(site, project.settings))
-    return site
+    if not site.job:
+        return site, []
+    settings, released, lifted = project.settings, list[str](), list[str]()
+    with contextlib.suppress(InputError):
+        site, released = without_lost_days(site, settings)
+        site, lifted = overrides.with_moves_dated(
+            site, last.settings if last else settings, settings
+        )
+    return site, released + lifted
 
 
 def _needs_spots(project: Project) -> bool:

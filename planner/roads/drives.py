@@ -30,7 +30,11 @@ class Drives:
     """
 
     def __init__(
-        self, network: Network, stops: Sequence[Stop], top_speed_kph: float, depot: int = -1
+        self,
+        network: Network,
+        stops: Sequence[Stop],
+        top_speed_kph: float,
+        depots: range = range(0),
     ) -> None:
         self.network, self.stops, turns = network, stops, network.turns
         speeds_kph = [(r.speed_kph, r.back_speed_kph or r.speed_kph) for r in network.roads]
@@ -55,7 +59,7 @@ class Drives:
             ]
         )
         quickest: dict[Pair, float] = {}
-        for origin, goal, time_s, arc in self._stop_edges(edges, depot):
+        for origin, goal, time_s, arc in self._stop_edges(edges, depots):
             if time_s < quickest.get((origin, goal), np.inf):
                 quickest[origin, goal], self._stop_arcs[origin, goal] = time_s, arc
         self._edges = np.vstack([edges, *([*pair, time_s] for pair, time_s in quickest.items())])
@@ -77,11 +81,11 @@ class Drives:
         to_stop = dijkstra(graph.T, indices=self._arriving + stops, min_only=True)
         return np.isfinite(from_stop[origins] + to_stop[goals])
 
-    def _stop_edges(self, edges: Points, depot: int) -> Iterator[tuple[int, int, float, int]]:
+    def _stop_edges(self, edges: Points, depots: range) -> Iterator[tuple[int, int, float, int]]:
         network, turned = self.network, np.tile(self.network.turns.has_turned, 2)
         edges = edges[np.argsort(edges[:, 0], kind="stable")]
         firsts = np.searchsorted(edges[:, 0], np.arange(self._states + 1))
-        facings = [network.facings(stop, n == depot) for n, stop in enumerate(self.stops)]
+        facings = [network.facings(stop, n in depots) for n, stop in enumerate(self.stops)]
         arrivals = defaultdict(list)
         for number, (stop, (arcs, _)) in enumerate(zip(self.stops, facings, strict=True)):
             for arc in arcs:
@@ -93,7 +97,7 @@ class Drives:
             # The way it came is not known here, so where it may have to turn it gets the time.
             may_turn = network.turns.may_turn_on[stop.road] and not network.is_pulled_off(stop)
             start_s = stop.off_road_m / OFF_ROAD_MS
-            if may_turn and number != depot:
+            if may_turn and number not in depots:
                 start_s += TURN_ROUND_S
             for arc in arcs:
                 node, behind_s = self._leaving + number, self._into_s(stop, arc)
@@ -191,7 +195,7 @@ class Drives:
 
 @lru_cache(maxsize=2)
 def drives_between(
-    network: Network, stops: tuple[Stop, ...], top_speed_kph: float, depot: int
+    network: Network, stops: tuple[Stop, ...], top_speed_kph: float, depots: range
 ) -> Drives:
     """Return the drives between these stops. While the stops stay, so do their times and paths."""
-    return Drives(network, stops, top_speed_kph, depot)
+    return Drives(network, stops, top_speed_kph, depots)

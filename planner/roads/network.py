@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from planner.common.errors import InputError
-from planner.model.geo import Frame, Points, Position, as_positions, project_lines
+from planner.model.geo import Frame, Place, Points, Position, as_positions, project_lines
 from planner.model.site import Area, Site
 from planner.roads.turns import Turns, expand
 
@@ -113,7 +113,8 @@ def network_for(site: Site, use_tracks: bool) -> Network:
     if site.area is None:
         raise InputError("There are no roads yet. Load an area first.")
     networks = _networks(site.area, use_tracks)
-    voters = [site.depot] if site.depot else site.job[:: 1 + len(site.job) // 500]
+    voters: Sequence[Place] = site.crews or ([site.depot] if site.depot else [])
+    voters = voters or site.job[:: 1 + len(site.job) // 500]
     if len(networks) == 1 or not voters:
         return networks[0]
     positions = [place.position for place in voters]

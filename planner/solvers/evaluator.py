@@ -1,5 +1,6 @@
 """The model in one place: every solver's routes are timed and checked here."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -7,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.solvers.problem import PAD_SPACING_S, Problem, Routes, Wave, towers_in
+from planner.solvers.day_costs import UNSERVED_S, day_cost_s
+from planner.solvers.problem import PAD_SPACING_S, Problem, Routes, Shift, Wave, towers_in
 
 TOLERANCE_S = 1e-3
+_LONGEST_DAY_S = 1e7
 Times = NDArray[np.float64]
 
 
@@ -36,7 +39,7 @@ class TimedWave:
     parked_s: float
     """The van stands at the launch spot, and the turnaround begins."""
     sorties: list[TimedSortie]
-    """In the order of take-off. The van drives on after the last."""
+    """They are in the order of take-off. The van drives on after the last."""
 
     @property
     def start_s(self) -> float:
@@ -53,6 +56,8 @@ class TimedRoute:
     duration_s: float
     break_start_s: float | None = None
     """Solvers know no breaks: they get a shorter shift, and planning puts the break in."""
+    leaves_s: float = 0.0
+    """Planning may hold the van at its depot until another crew has left a spot."""
 
 
 @dataclass(frozen=True)
@@ -60,28 +65,57 @@ class Evaluation:
     routes: list[TimedRoute]
     mission_s: float
     overhead_s: float
+    day_costs_s: float
+    cost_s: float
+    """The search makes this least: the mission time, with all prices and day costs."""
 
 
-def evaluate(problem: Problem, routes: Routes) -> Evaluation:
+def evaluate(problem: Problem, routes: Routes, unserved: Sequence[int] = ()) -> Evaluation:
     """Time the routes, or raise `BrokenRuleError` for the first rule that they break."""
-    visited = sorted(towers_in(routes))
-    _require(visited == list(range(problem.tower_count)), "each tower is visited once")
-    _require(len(routes) <= 1 or problem.rules.shift_s < float("inf"), "no shift means one route")
-    timed = [time_route(problem, route, number) for number, route in enumerate(routes)]
+    visited, shifts = towers_in(routes), problem.shifts
+    _require(sorted([*visited, *unserved]) == [*range(problem.tower_count)], "each tower once")
+    _require(len(routes) == len(shifts), "each shift has one route")
+    timed = [time_route(problem, *pair) for pair in zip(routes, shifts, strict=True)]
     mission_s = sum(route.duration_s for route in timed)
-    return Evaluation(timed, mission_s, mission_s - float(problem.inspect_s.sum()))
+    worked = [(shift, route) for shift, route in zip(shifts, routes, strict=True) if route]
+    days_s = UNSERVED_S * len(unserved) + sum(
+        float(day_cost_s(problem.wishes[towers_in([route])], shift.day).sum())
+        for shift, route in worked
+    )
+    prices_s = sum(shift.price_s for shift, _ in worked) + _finish_cost_s(problem, timed)
+    overhead_s = mission_s - float(problem.inspect_s[visited].sum())
+    return Evaluation(timed, mission_s, overhead_s, days_s, mission_s + prices_s + days_s)
 
 
-def time_route(problem: Problem, route: list[Wave], number: int) -> TimedRoute:
-    rules, van, clock_s = problem.rules, problem.origin(number), 0.0
-    waves = []
+def _finish_cost_s(problem: Problem, timed: list[TimedRoute]) -> float:
+    """Price the end of the job. All crews are paid up to its last day, so none is left idle."""
+    pairs = list(zip(problem.shifts, timed, strict=True))
+    last_day = max((shift.day for shift, route in pairs if route.waves), default=None)
+    if last_day is None or not problem.finish_weight:
+        return 0.0
+    on_last_day = [(shift, route) for shift, route in pairs if shift.day == last_day]
+    # The eighth power mean is close to the longest route, but falls when any other gets shorter.
+    ends_s = sum(route.duration_s**8 for _, route in on_last_day if route.waves) ** (1 / 8)
+    idle_s = sum(
+        shift.price_s for shift, route in pairs if shift.day <= last_day and not route.waves
+    )
+    return problem.finish_weight * (last_day * day_length_s(problem) + ends_s) + idle_s
+
+
+def day_length_s(problem: Problem) -> float:
+    """Return a time that is longer than any day, so that to end a day sooner is always better."""
+    return 2 * min(max(shift.limit_s for shift in problem.shifts), _LONGEST_DAY_S)
+
+
+def time_route(problem: Problem, route: list[Wave], shift: Shift) -> TimedRoute:
+    (van, goal), clock_s, waves = problem.ends(shift), 0.0, []
     for wave in route:
         carried = van < problem.spot_count and van != wave.launch
-        _require(rules.carry or not carried, "the van does not carry the UAV")
+        _require(problem.rules.carry or not carried, "the van does not carry the UAV")
         waves.append(time_wave(problem, wave, clock_s + float(problem.drive_s[van, wave.launch])))
         van, clock_s = wave.land, waves[-1].end_s
-    clock_s += float(problem.drive_s[van, problem.depot])
-    _require(clock_s <= rules.limit_s(number) + TOLERANCE_S, "a route fits its shift")
+    clock_s += float(problem.drive_s[van, goal])
+    _require(not route or clock_s <= shift.limit_s + TOLERANCE_S, "a route fits its shift")
     return TimedRoute(waves, clock_s)
 
 
@@ -113,7 +147,7 @@ def time_wave(problem: Problem, wave: Wave, parked_s: float = 0.0) -> TimedWave:
 
 
 def pad_times_s(alone_s: Times, stacked_s: Times, drive_s: Times | float) -> tuple[Times, ...]:
-    """Each take-off, own time and landing of a wave of several, with the aircraft on axis 0.
+    """Return each take-off, own time and landing of a wave, with the aircraft on axis 0.
 
     The shortest sortie takes off first, and flies lowest. They land in that order, once the van is
     there, so that none comes down through the height of another.
@@ -134,7 +168,7 @@ def own_s(problem: Problem, sortie: Wave) -> float:
 
 
 def legs_s(problem: Problem, sortie: Wave) -> list[float]:
-    """Flying time to each tower in turn, and then to the landing spot."""
+    """Return the flying time to each tower in turn, and then to the landing spot."""
     first_spot = problem.tower_count
     places = [first_spot + sortie.launch, *sortie.towers, first_spot + sortie.land]
     return [float(problem.flight_s[leg]) for leg in pairwise(places)]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.model.settings import MAX_UAVS
+from planner.solvers.day_costs import Wishes, no_wishes
 
 PAD_SPACING_S = 30.0
-"""Between any two take-offs or landings of different aircraft."""
+"""Any two take-offs or landings of different aircraft are this far apart."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,34 +21,40 @@ class Rules:
     endurance_s: float
     takeoff_landing_s: float = 0.0
     turnaround_s: float = 0.0
-    shift_s: float = math.inf
     same_spot: bool = False
     carry: bool = True
-    day_price_s: float = 0.0
-    """What the search charges for each route. It is no part of the mission time."""
-    shift_left_s: float | None = None
-    """Set when the first route is already under way: it begins at `Problem.start`."""
     uavs: int = 1
 
     def __post_init__(self) -> None:
         if self.uavs > 1:  # one wave's last landing and the next one's first take-off share the pad
             object.__setattr__(self, "turnaround_s", max(self.turnaround_s, PAD_SPACING_S))
 
-    @property
-    def resumed(self) -> bool:
-        return self.shift_left_s is not None
 
-    def limit_s(self, route: int) -> float:
-        return self.shift_left_s if route == 0 and self.shift_left_s is not None else self.shift_s
+class Shift(NamedTuple):
+    """One crew's chance to work on one day. Days, crews and depots count from 0."""
+
+    day: int = 0
+    crew: int = 0
+    start: int = 0
+    end: int = 0
+    limit_s: float = math.inf
+    price_s: float = 0.0
+    """The search is charged this for giving it work. It is no part of the mission time."""
+
+
+def alike_shifts(count: int, like: Shift) -> tuple[Shift, ...]:
+    """Return so many days of one crew. A shift without a limit needs no second."""
+    days = range(max(count, 1) if like.limit_s < math.inf else 1)
+    return tuple(like._replace(day=day, crew=0) for day in days)
 
 
 class Stacking(NamedTuple):
-    """For each tower, what it takes to keep aircraft apart there."""
+    """This says for each tower what it takes to keep aircraft apart there."""
 
     extra_s: NDArray[np.float64]
-    """Added to its sortie, unless that flies alone."""
+    """This is added to its sortie, unless that flies alone."""
     most_uavs: NDArray[np.int64]
-    """In a wave that visits it."""
+    """A wave that visits it has at most so many aircraft."""
 
 
 _NOT_GIVEN = Stacking(np.zeros(0), np.zeros(0, np.int64))
@@ -57,12 +64,18 @@ _NOT_GIVEN = Stacking(np.zeros(0), np.zeros(0, np.int64))
 class Problem:
     inspect_s: NDArray[np.float64]
     flight_s: NDArray[np.float32]
-    """Square, over the towers and then the spots."""
+    """It is square, over the towers and then the spots."""
     drive_s: NDArray[np.float32]
-    """Square, over the spots, the depot, and the start of the first route."""
+    """It is square, over the spots and then the depots."""
     in_range: NDArray[np.bool_]
     """Towers by spots: whether the tower lies within max range of the spot."""
     rules: Rules
+    shifts: tuple[Shift, ...] = (Shift(),)
+    """They are in the order of their days."""
+    wishes: Wishes = field(default_factory=lambda: no_wishes(0))
+    """Each tower's cost for each day comes from these: see `day_costs`."""
+    finish_weight: float = 0.0
+    """Each second by which the whole job ends later costs this many seconds."""
     stacking: Stacking = _NOT_GIVEN
     """By default, aircraft never get in each other's way."""
 
@@ -70,6 +83,8 @@ class Problem:
         if not len(self.stacking.extra_s):
             free = Stacking(np.zeros(self.tower_count), np.full(self.tower_count, MAX_UAVS))
             object.__setattr__(self, "stacking", free)
+        if not len(self.wishes):
+            object.__setattr__(self, "wishes", no_wishes(self.tower_count))
 
     @property
     def tower_count(self) -> int:
@@ -77,15 +92,21 @@ class Problem:
 
     @property
     def spot_count(self) -> int:
-        return len(self.drive_s) - 2
+        return self.in_range.shape[1]
+
+    def ends(self, shift: Shift) -> tuple[int, int]:
+        """Return the rows of `drive_s` at which a shift starts and ends."""
+        return self.spot_count + shift.start, self.spot_count + shift.end
 
     @property
-    def depot(self) -> int:
-        return self.spot_count
+    def has_wishes(self) -> bool:
+        return bool((self.wishes != no_wishes(1)).any())
 
     @property
-    def start(self) -> int:
-        return self.spot_count + 1
+    def has_alike_days(self) -> bool:
+        """Tell whether it makes no difference which shift gets which route."""
+        kinds = {shift._replace(day=0, crew=0) for shift in self.shifts}
+        return len(kinds) == 1 and not self.has_wishes
 
     @property
     def outbound_s(self) -> NDArray[np.float32]:
@@ -96,9 +117,6 @@ class Problem:
     def inbound_s(self) -> NDArray[np.float32]:
         """Towers by spots: the flight from the tower to the spot."""
         return self.flight_s[: self.tower_count, self.tower_count :]
-
-    def origin(self, route: int) -> int:
-        return self.start if route == 0 and self.rules.resumed else self.depot
 
     def with_towers(self, towers: Sequence[int]) -> Self:
         """Keep only these towers, numbered in the order given."""
@@ -111,12 +129,13 @@ class Problem:
             inspect_s=self.inspect_s[kept],
             flight_s=self.flight_s[np.ix_(places, places)],
             in_range=self.in_range[kept],
+            wishes=self.wishes[kept],
             stacking=Stacking(self.stacking.extra_s[kept], self.stacking.most_uavs[kept]),
         )
 
 
 class Wave(NamedTuple):
-    """A wave as solvers see it: indices of spots and towers. With one aircraft, it is a sortie."""
+    """The sorties that are flown together, by indices. With one aircraft, it is one sortie."""
 
     launch: int
     towers: tuple[int, ...]
@@ -133,9 +152,12 @@ class Wave(NamedTuple):
     def stretches(self) -> list[tuple[int, ...]]:
         return [self.towers[a:b] for a, b in pairwise([0, *self.cuts, len(self.towers)])]
 
+    def backwards(self) -> Self:
+        return self.of(self.land, [towers[::-1] for towers in self.stretches], self.launch)
+
 
 Routes = list[list[Wave]]
-"""Only a first route that is already under way may be empty: the van then just drives home."""
+"""There is one for each shift. On an empty one, the van only drives from its start to its end."""
 
 
 @dataclass(frozen=True)
@@ -146,6 +168,10 @@ class Solution:
     bound_s: float | None = None
     """A proven lower bound on the overhead, from the exact solvers."""
     optimal: bool = False
+    unserved: Sequence[int] = ()
+    """The shifts have no room for these towers."""
+    finished_by_hybrid: bool = False
+    """One of the paper's solvers broke a rule that it does not know, and had to be helped."""
 
 
 def towers_in(routes: Routes) -> list[int]:
@@ -161,7 +187,7 @@ def renumbered(routes: Routes, towers: Sequence[int] | Mapping[int, int]) -> Rou
 
 
 def restricted(routes: Routes, towers: Sequence[int]) -> Routes:
-    """What is left of the routes after `Problem.with_towers`."""
+    """Return what is left of the routes after `Problem.with_towers`."""
     numbers = {tower: number for number, tower in enumerate(towers)}
     left: Routes = []
     for route in routes:
@@ -170,4 +196,4 @@ def restricted(routes: Routes, towers: Sequence[int]) -> Routes:
             stretches = [[numbers[t] for t in each if t in numbers] for each in wave.stretches]
             if any(stretches):
                 left[-1].append(Wave.of(wave.launch, [*filter(None, stretches)], wave.land))
-    return list(filter(None, left))
+    return left

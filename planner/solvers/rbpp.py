@@ -11,7 +11,8 @@ from planner.solvers.reach import lone_sorties
 
 
 def solve_rbpp(problem: Problem) -> Solution:
-    lone = lone_sorties(problem)
+    """Plan a problem whose days are all alike. The routes have yet to be dealt to its shifts."""
+    lone = [sortie for sortie in lone_sorties(problem) if isinstance(sortie, Wave)]
     waves = [lone[tower] for tower in _nearest_first(problem, lone)]
     if not problem.rules.carry:
         # As published it carries the UAV. Where it may not, the UAV lands at the next launch spot.
@@ -29,7 +30,8 @@ def solve_rbpp(problem: Problem) -> Solution:
 def _nearest_first(problem: Problem, lone: list[Wave]) -> list[int]:
     launches = [wave.launch for wave in lone]
     towers = np.arange(problem.tower_count)
-    times_s = problem.drive_s[problem.origin(0), launches] + problem.outbound_s[towers, launches]
+    depot = problem.ends(problem.shifts[0])[0]
+    times_s = problem.drive_s[depot, launches] + problem.outbound_s[towers, launches]
     order = []
     while len(towers):
         order.append(int(towers[times_s.argmin()]))
@@ -40,14 +42,14 @@ def _nearest_first(problem: Problem, lone: list[Wave]) -> list[int]:
 
 def _fill_days(problem: Problem, waves: list[Wave]) -> Routes:
     routes: Routes = [[]]
-    van, clock_s = problem.origin(0), 0.0
+    shift = problem.shifts[0]
+    van, depot, clock_s = *problem.ends(shift), 0.0
     for wave in waves:
         end_s = time_wave(problem, wave, clock_s + problem.drive_s[van, wave.launch].item()).end_s
-        home_s = end_s + float(problem.drive_s[wave.land, problem.depot])
-        if home_s > problem.rules.limit_s(len(routes) - 1) and van != problem.depot:
+        if end_s + float(problem.drive_s[wave.land, depot]) > shift.limit_s and routes[-1]:
             routes.append([])
-            end_s = time_route(problem, [wave], len(routes) - 1).waves[0].end_s
+            end_s = time_route(problem, [wave], shift).waves[0].end_s
         routes[-1].append(wave)
         van, clock_s = wave.land, end_s
-    time_route(problem, routes[0], 0)
+    time_route(problem, routes[0], shift)
     return routes

@@ -8,20 +8,19 @@ from typing import Literal
 
 import numpy as np
 
-from planner.solvers.problem import Problem, Wave
+from planner.solvers.problem import Problem, Shift, Wave
 
 
 @dataclass(frozen=True)
 class OutOfReach:
     """The first rule that rules a tower out, and the time that it would have to allow."""
 
-    rule: Literal["no way", "range", "battery", "shift"]
+    rule: Literal["no way", "range", "battery", "shift", "room"]
     needed_s: float = 0.0
 
 
-def lone_sortie(problem: Problem, tower: int) -> Wave | OutOfReach:
-    """Find a short valid sortie for this tower alone, on a day of its own."""
-    rules = problem.rules
+def _lone_sortie_in(problem: Problem, tower: int, shift: Shift) -> Wave | OutOfReach:
+    rules, (start, end) = problem.rules, problem.ends(shift)
     outbound_s, inbound_s = problem.outbound_s[tower], problem.inbound_s[tower]
     round_trip_s = outbound_s.astype(float) + inbound_s
     in_range = problem.in_range[tower]
@@ -30,14 +29,12 @@ def lone_sortie(problem: Problem, tower: int) -> Wave | OutOfReach:
     if not np.isfinite(round_trip_s[in_range]).any():
         return OutOfReach("range")
     fixed_s = rules.takeoff_landing_s + problem.inspect_s[tower]
-    there_s = (
-        problem.drive_s[problem.depot, : problem.spot_count].astype(float) + rules.turnaround_s
-    )
-    back_s = problem.drive_s[: problem.spot_count, problem.depot]
+    there_s = problem.drive_s[start, : problem.spot_count].astype(float) + rules.turnaround_s
+    back_s = problem.drive_s[: problem.spot_count, end]
 
     nearest = int(np.where(in_range, round_trip_s, np.inf).argmin())
     own_s = fixed_s + round_trip_s[nearest]
-    if own_s <= rules.endurance_s and there_s[nearest] + own_s + back_s[nearest] <= rules.shift_s:
+    if own_s <= rules.endurance_s and there_s[nearest] + own_s + back_s[nearest] <= shift.limit_s:
         return Wave(nearest, (tower,), nearest)
 
     # Wind or a short shift can favour other spots, so try every pair that could fit.
@@ -49,7 +46,7 @@ def lone_sortie(problem: Problem, tower: int) -> Wave | OutOfReach:
         least_day_s = (
             fixed_s + (there_s + outbound_s)[launch].min() + (inbound_s + back_s)[land].min()
         )
-        if own_s <= rules.endurance_s and least_day_s > rules.shift_s:
+        if own_s <= rules.endurance_s and least_day_s > shift.limit_s:
             return OutOfReach("shift", float(there_s[nearest] + own_s + back_s[nearest]))
     airborne_s = np.maximum(
         fixed_s + outbound_s[launch] + inbound_s[land], problem.drive_s[launch, land]
@@ -58,20 +55,27 @@ def lone_sortie(problem: Problem, tower: int) -> Wave | OutOfReach:
     if not flyable.any():
         return OutOfReach("battery", float(own_s))
     day_s = np.where(flyable, there_s[launch] + airborne_s + back_s[land], np.inf)
-    if day_s.min() > rules.shift_s:
+    if day_s.min() > shift.limit_s:
         return OutOfReach("shift", float(day_s.min()))
     launch, land = (spots.flat[day_s.argmin()] for spots in np.broadcast_arrays(launch, land))
     return Wave(int(launch), (tower,), int(land))
 
 
-def lone_sorties(problem: Problem) -> list[Wave]:
-    """One sortie for each tower of a problem whose towers can all be served."""
-    waves = [lone_sortie(problem, tower) for tower in range(problem.tower_count)]
-    served = [wave for wave in waves if isinstance(wave, Wave)]
-    assert len(served) == len(waves), "towers with an obstacle are taken out before solving"
-    return served
+def lone_sorties(problem: Problem) -> list[Wave | OutOfReach]:
+    """Find for each tower a short sortie that is valid in a shift of its own, or why none is."""
+    longest = {(s.start, s.end): s for s in sorted(problem.shifts, key=lambda s: s.limit_s)}
+
+    def best(tower: int) -> Wave | OutOfReach:
+        misses = []
+        for shift in longest.values():
+            if isinstance(outcome := _lone_sortie_in(problem, tower, shift), Wave):
+                return outcome
+            misses.append(outcome)
+        return min(misses, key=lambda miss: miss.needed_s)
+
+    return [best(tower) for tower in range(problem.tower_count)]
 
 
 def out_of_reach(problem: Problem) -> dict[int, OutOfReach]:
-    found = {tower: lone_sortie(problem, tower) for tower in range(problem.tower_count)}
-    return {tower: result for tower, result in found.items() if isinstance(result, OutOfReach)}
+    outcomes = enumerate(lone_sorties(problem))
+    return {tower: outcome for tower, outcome in outcomes if isinstance(outcome, OutOfReach)}

@@ -58,7 +58,8 @@ def show(title: str, draw: Callable[[Workspace], None]) -> None:
         if workspace.next_page == title:  # not sooner: a late message can bring the last page back
             workspace.next_page = None
         state = '<b class="worse">Not saved</b>' if workspace.unsaved else "Saved"
-        label.html(f'<div class="project"><b>{escape(workspace.project.name)}</b> · {state}</div>')
+        name = escape(workspace.project.name)
+        label.html(f'<div class="project"><b>{name}</b> · <span class="state">{state}</span></div>')
         with ticking:
             saving.keep_up(workspace)
         if workspace.waiting:

@@ -54,6 +54,7 @@ def editable_map(workspace: Workspace, focus: dict[str, Any] | None) -> None:
         "taken": project.edits_taken,
         "can_undo": bool(workspace.history.past),
         "can_redo": bool(workspace.history.future),
+        "select": st.session_state.pop("towers_to_select", None),
         "kept_days": sorted(project.kept_day_numbers),
     }
     answer = show_map(

@@ -24,7 +24,8 @@ def download_project(label: str, workspace: Workspace) -> None:
 
 def state_of(workspace: Workspace) -> tuple[object, ...]:
     """Return the state whose change means that a page has to be drawn again."""
-    return workspace.id, workspace.epoch, workspace.unsaved, str(workspace.fault)
+    is_following = bool(workspace.project.site.followed)
+    return workspace.id, workspace.epoch, is_following, workspace.unsaved, str(workspace.fault)
 
 
 @st.fragment(run_every=1)
@@ -35,6 +36,7 @@ def keep_up(workspace: Workspace) -> None:
     """
     before = state_of(workspace)
     workspace.retry()
+    workspace.note_export()
     workspace.catch_up()
     if state_of(workspace) != before:
         st.rerun()

@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.common.errors import InputError
 from planner.common.wording import battery, distance, duration, short_date
+from planner.model.crews import Crew, Stay
 from planner.model.events import visits
 from planner.model.geo import Bounds, Position
 from planner.model.plan import Plan
@@ -74,6 +75,7 @@ def _day(plan: Plan, day: CrewDay) -> dict[str, Any]:
         "route": day.route,
         "day": day.day,
         "label": day.title,
+        "date": day.date and short_date(day.date),
         "colour": day.colour,
         "clock_s": day.start_time.hour * 3600 + day.start_time.minute * 60,
         "duration_s": day.duration_s,
@@ -128,9 +130,23 @@ def site_layer(site: Site, settings: Settings) -> dict[str, Any]:
         "permits": site.permits,
         "wires": [_short(wire.line) for wire in site.wires],
         "depot": site.depot and site.depot.position,
+        "bases": [{"id": crew.name, "at": crew.position, "note": "Base"} for crew in site.crews],
+        "stays": [
+            {
+                "id": stay.id,
+                "name": f"{stay.crew}, stay",
+                "at": stay.position,
+                "note": _nights(stay),
+            }
+            for stay in site.stays
+        ],
         "van": site.van and site.van.position,
         "range_m": settings.max_range_m,
     }
+
+
+def _nights(stay: Stay) -> str:
+    return f"Nights of {short_date(stay.first_night)} to {short_date(stay.last_night)}"
 
 
 def site_of(plan: Plan) -> Site:
@@ -146,8 +162,16 @@ def site_of(plan: Plan) -> Site:
         )
         for t in plan.towers
     ]
+    bases = [
+        Crew(name=d.name[:100], lat=d.lat, lon=d.lon) for d in plan.depots if d.name != "Depot"
+    ]
     return Site.checked(
-        towers=towers, spots=plan.spots, zones=plan.zones, depot=plan.depot, van=plan.start
+        towers=towers,
+        spots=plan.spots,
+        zones=plan.zones,
+        depot=plan.depot,
+        van=plan.start,
+        crews=bases,
     )
 
 
@@ -158,11 +182,15 @@ def _tower(tower: Tower, settings: Settings) -> dict[str, Any]:
     note = notes.get(state, duration(tower.inspect_s(settings)) + height)
     note += f", {tower.voltage_kv:g} kV" if tower.voltage_kv else ""
     note += f"\nDue {short_date(tower.due)}" if tower.due else ""
-    note += f"\nMoved to day {tower.day}" if tower.day else ""
+    note += f"\nPriority {tower.priority}" if tower.priority else ""
+    if tower.day:
+        note += f"\nMoved to {short_date(tower.date) if tower.date else f'day {tower.day}'}"
     marker = {"id": tower.id, "at": tower.position, "state": state, "note": note}
     # Thousands of these travel with every scene, so what is usual is left out.
     return marker | {
-        k: v for k, v in (("name", tower.name), ("day", tower.day)) if v and v != tower.id
+        k: v
+        for k, v in (("name", tower.name), ("day", tower.day), ("priority", tower.priority))
+        if v and v != tower.id
     }
 
 

@@ -1,5 +1,6 @@
 """Small pieces that the pages share."""
 
+import math
 import re
 import uuid
 from collections.abc import Callable, Iterable
@@ -76,6 +77,11 @@ def emptiable(key: str, value: object) -> None:
     st.session_state[key] = st.session_state.get(key, value)
 
 
+def upload_key(name: str) -> str:
+    """Return a key that a restart changes, since the browser would still list the lost file."""
+    return f"{name}-{st.session_state.setdefault('connection', uuid.uuid4().hex)}"
+
+
 def table(rows: list[dict[str, Any]], **options: Any) -> Any:
     return st.dataframe(pd.DataFrame(rows), hide_index=True, placeholder="", **options)
 
@@ -127,12 +133,15 @@ def download_of_plan(
     It gives no file if another tab has outdated the plan, and this one does not know yet. A plan
     that was opened from a file has no workspace.
     """
-    shown = workspace and workspace.project.current_plan
+    shown = workspace.project.current_plan if workspace else None
 
     def checked() -> bytes:
         if workspace and workspace.latest().current_plan != shown:
             raise InputError("The plan was changed in another tab, so this export was not given.")
-        return data() if callable(data) else data
+        content = data() if callable(data) else data
+        if workspace:
+            workspace.exported = shown
+        return content
 
     download(label, checked, name, **options)
 
@@ -154,6 +163,8 @@ def figures(plan: Plan, before: Plan | None = None, stale: bool = False) -> None
         value = getattr(now, field)
         earlier = getattr(then, field, None)
         change = ""
+        if field == "lowest_battery_percent" and value is not None and earlier is not None:
+            value, earlier = math.floor(value), math.floor(earlier)  # as they are shown
         if None not in (value, earlier) and abs(value - earlier) >= 1:
             is_better = (value > earlier) == (field == "lowest_battery_percent")
             size = ("+" if value > earlier else "−") + wording(abs(value - earlier))

@@ -10,36 +10,44 @@ import numpy as np
 
 from planner.common.errors import InputError
 from planner.common.progress import Progress
+from planner.solvers.day_costs import UNSERVED_S, day_cost_s
 from planner.solvers.evaluator import Times, pad_times_s
-from planner.solvers.problem import Problem, Routes, Solution, Wave
+from planner.solvers.problem import Problem, Routes, Shift, Solution, Wave
 
 MAX_TOWERS = 8
 MAX_SPOTS = 60
 
 
 def solve_by_enumeration(problem: Problem, progress: Progress) -> Solution:
-    rules, everything = problem.rules, 2**problem.tower_count - 1
+    """Find the least cost, but for the problem's `finish_weight`, which is left out."""
+    everything = 2**problem.tower_count - 1
     sorties, waves = {}, {}
     for towers in range(1, everything + 1):
         progress.step("Trying every plan", towers / everything)
         sorties[towers] = _Sortie(problem, towers)
         waves[towers] = _Wave(problem, sorties, towers)
-    first, later = (_Day(problem, waves, route) for route in (0, 1))
+    days = {start: _Day(problem, waves, start) for start in {s.start for s in problem.shifts}}
+    members = np.arange(everything + 1)[:, None] >> np.arange(problem.tower_count) & 1
 
-    # For each set of towers, the cheapest days that serve it.
-    best: dict[int, tuple[float, list[int]]] = {}
-    for towers in range(everything + 1):
-        options = [(first.length_s(towers) + (0 if rules.resumed else rules.day_price_s), [towers])]
-        for last in _subsets(towers) if rules.shift_s < np.inf else ():
-            cost_s, days = best[towers - last]
-            options.append((cost_s + later.length_s(last) + rules.day_price_s, [*days, last]))
-        best[towers] = min(options)
+    # For each set of towers, the cheapest way for the shifts so far to serve it.
+    best: list[tuple[float, list[int]]] = [(0.0, []), *[(np.inf, [])] * everything]
+    for shift in problem.shifts:
+        progress.raise_if_stopped()
+        costs_s = members @ day_cost_s(problem.wishes, shift.day) + shift.price_s + 1e-6 * shift.day
+        costs_s += [days[shift.start].extra_s(towers, shift) for towers in range(everything + 1)]
+        for towers in reversed(range(everything + 1)):  # so that no set is given the shift twice
+            options = [(best[towers - own][0] + costs_s[own], own) for own in _subsets(towers)]
+            cost_s, own = min([(best[towers][0], 0), *options])
+            best[towers] = cost_s, [*best[towers - own][1], own]
 
-    cost_s, days = best[everything]
-    if cost_s == np.inf:
+    served = min(
+        range(everything + 1), key=lambda t: best[t][0] + UNSERVED_S * (1 - members[t]).sum()
+    )
+    if served != everything and not problem.rules.carry:
         raise InputError("No plan does without carrying the UAV. Allow carrying.")
-    routes: Routes = [(later if n else first).route(towers) for n, towers in enumerate(days)]
-    return Solution(routes, optimal=True)
+    shares = zip(problem.shifts, best[served][1], strict=True)
+    routes: Routes = [days[shift.start].route(towers, shift) for shift, towers in shares]
+    return Solution(routes, optimal=True, unserved=np.flatnonzero(1 - members[served]).tolist())
 
 
 def _subsets(towers: int) -> Iterator[int]:
@@ -50,7 +58,7 @@ def _subsets(towers: int) -> Iterator[int]:
 
 
 class _Sortie:
-    """For one set of towers: the time and the best order, from each spot to each spot."""
+    """It holds for one set of towers the time and the best order, from each spot to each spot."""
 
     def __init__(self, problem: Problem, towers: int) -> None:
         rules, spots = problem.rules, problem.spot_count
@@ -80,7 +88,7 @@ class _Sortie:
 
 
 def _partitions(towers: int, most: int) -> Iterator[tuple[int, ...]]:
-    """Every way to share a set out among so many aircraft at most, with the whole set first."""
+    """Yield every way to share a set out among so many aircraft at most, with the whole set first."""
     yield (towers,)
     for first in _subsets(towers) if most > 1 else ():
         if first != towers and first & towers & -towers:
@@ -88,10 +96,11 @@ def _partitions(towers: int, most: int) -> Iterator[tuple[int, ...]]:
 
 
 class _Wave:
-    """For one set of towers: the time and the best shares, from each spot to each spot."""
+    """It holds for one set of towers the time and the best shares, from each spot to each spot."""
 
     def __init__(self, problem: Problem, sorties: dict[int, _Sortie], towers: int) -> None:
-        rules, drive_s = problem.rules, problem.drive_s[:-2, :-2].astype(float)
+        rules, spots = problem.rules, problem.spot_count
+        drive_s = problem.drive_s[:spots, :spots].astype(float)
         self._sorties, self._shares = sorties, list(_partitions(towers, sorties[towers].most_uavs))
         self.time_s: Times = np.full(drive_s.shape, np.inf)
         self._best = np.zeros(drive_s.shape, int)
@@ -115,18 +124,16 @@ class _Wave:
 
 
 class _Day:
-    """For each set of towers: the least time to have served it and be ready at each spot."""
+    """It holds for each set of towers the least time to have served it and be ready at each spot."""
 
-    def __init__(self, problem: Problem, waves: dict[int, _Wave], route: int) -> None:
+    def __init__(self, problem: Problem, waves: dict[int, _Wave], start: int) -> None:
         spots, drive_s = problem.spot_count, problem.drive_s.astype(float)
-        self.waves, self.limit_s = waves, problem.rules.limit_s(route)
+        self.waves = waves
         self.carry_s = np.where(
             np.eye(spots) + problem.rules.carry, drive_s[:spots, :spots], np.inf
         )
-        self.home_s = drive_s[:spots, problem.depot]
-        under_way = route == 0 and problem.rules.resumed
-        self.empty_s = drive_s[problem.start, problem.depot] if under_way else np.inf
-        self.ready_s: dict[int, Times] = {0: drive_s[problem.origin(route), :spots]}
+        self.to_depots_s, self.empty_s = drive_s[:spots, spots:].T, drive_s[spots + start, spots:]
+        self.ready_s: dict[int, Times] = {0: drive_s[spots + start, :spots]}
         self.landed_s: dict[int, Times] = {}
         for towers in waves:
             endings_s = [self._ending_s(towers, last).min(axis=0) for last in _subsets(towers)]
@@ -136,12 +143,13 @@ class _Day:
     def _ending_s(self, towers: int, last: int) -> Times:
         return self.ready_s[towers - last][:, None] + self.waves[last].time_s
 
-    def length_s(self, towers: int) -> float:
-        length_s = (self.landed_s[towers] + self.home_s).min() if towers else self.empty_s
-        return length_s if length_s <= self.limit_s else np.inf
+    def extra_s(self, towers: int, shift: Shift) -> float:
+        """Return by how much these towers make the shift longer than it is with no work."""
+        length_s = (self.landed_s[towers] + self.to_depots_s[shift.end]).min() if towers else np.inf
+        return length_s - self.empty_s[shift.end] if length_s <= shift.limit_s else np.inf
 
-    def route(self, towers: int) -> list[Wave]:
-        waves, onward_s = [], self.home_s
+    def route(self, towers: int, shift: Shift) -> list[Wave]:
+        waves, onward_s = [], self.to_depots_s[shift.end]
         while towers:
             land = int((self.landed_s[towers] + onward_s).argmin())
             options = {last: self._ending_s(towers, last)[:, land] for last in _subsets(towers)}

@@ -32,7 +32,7 @@ def missing_rules(problem: Problem) -> list[str]:
     rules = problem.rules
     used = {
         "drive times": problem.drive_s.any(),
-        "shifts": rules.shift_s < np.inf or rules.resumed,
+        "shifts": len(problem.shifts) > 1 or problem.shifts[0].limit_s < np.inf,
         "several UAVs": rules.uavs > 1,
         "same spot": rules.same_spot,
         "max range": not problem.in_range.all(),
@@ -74,7 +74,7 @@ def solve_zero_one(problem: Problem, search: Search, progress: Progress) -> Solu
     values = model.getSolution().col_value
     arcs = [arc for arc, used in chosen.items() if values[used.index] > 0.5]
     optimal = status == highspy.HighsModelStatus.kOptimal
-    return Solution([_flights(arcs)], history, max(info.mip_dual_bound, 0.0), optimal)
+    return Solution([_sorties(arcs)], history, max(info.mip_dual_bound, 0.0), optimal)
 
 
 def _arcs(problem: Problem) -> list[_Arc]:
@@ -146,7 +146,7 @@ def _overhead_s(problem: Problem, arc: _Arc) -> float:
     return _leaving_s(problem, arc) + launch_s
 
 
-def _flights(arcs: list[_Arc]) -> list[Wave]:
+def _sorties(arcs: list[_Arc]) -> list[Wave]:
     leaving, waves = {arc.origin: arc for arc in arcs}, []
     for arc in [arc for arc in arcs if arc.origin is None]:
         while arc.goal is not None:

@@ -1,302 +1,174 @@
-"""The parking layer: for towers in a given order, the best cuts into sorties and their spots.
-
-A dynamic programme over (towers done, spot). Cut `i` lies before visit `i`. Each cut has a few
-candidate spots, and each of those a label: the least time to have landed there, and the least
-time to be ready there for the next take-off.
-"""
-
-from typing import Any, NamedTuple
+"""Choose the cuts and spots of a move's loose waves anew."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from planner.common.compiled import inlined, kernel, subroutine
-from planner.solvers.hybrid.tables import Tables
-
-Records = NDArray[Any]
-
-# A whole plan is an array of visits. On the way in, launch and land are hints: spots worth trying.
-VISIT = np.dtype(
-    [("tower", "i4"), ("launch", "i4"), ("land", "i4"), ("day", "i4"), ("opens_sortie", "?")],
-    align=True,
+from planner.common.compiled import inlined, subroutine, widened
+from planner.solvers.hybrid.split import Split, finish, open_cuts, sweep, trace
+from planner.solvers.hybrid.state import SORTIE, WAVE, State, head_of, touch_route
+from planner.solvers.hybrid.tables import Records, Tables
+from planner.solvers.hybrid.waves import (
+    close_wave,
+    drives_s,
+    lay_out,
+    leg_s,
+    loosen,
+    open_wave,
+    park,
+    retime,
+    room_for,
+    thread,
+    turn_round,
+    wave_times_s,
 )
-_CUT = np.dtype(
-    [
-        ("launches", "i4"),  # labels that a sortie may start from
-        ("landings", "i4"),  # those, and any that same-spot sorties from earlier cuts have added
-        ("quickest", "i4"),  # the label that reaches the next tower first
-        ("day_began", "i4"),  # for splitting into days: the cut where the best last day begins
-        ("days_cost_s", "f8"),
-    ],
-    align=True,
-)
-_LABEL = np.dtype(
-    [
-        ("spot", "i4"),
-        ("launch_cut", "i4"),
-        ("launch_label", "i4"),
-        ("carried_from", "i4"),
-        ("landed_s", "f8"),
-        ("ready_s", "f8"),
-        ("outbound_s", "f8"),
-        ("inbound_s", "f8"),
-    ],
-    align=True,
-)
-_STARTS_PER_DAY = 100
+from planner.solvers.randomness import Random, below, uniform
+
+_SPOTS = 9
+_ATTEMPTS = 10
 
 
-class Parking(NamedTuple):
-    """Working memory of one thread."""
-
-    cuts: Records
-    labels: Records
-
-
-def new_parking(tables: Tables) -> Parking:
-    cuts = tables.tower_count + 1
-    labels = min(tables.depot, 3 * tables.near_spots.shape[1] + 4)
-    return Parking(np.zeros(cuts, _CUT), np.zeros((cuts, labels), _LABEL))
+@inlined
+def _is_loose(tables: Tables, state: State, wave: int) -> bool:
+    record = state.waves[wave]
+    return record.is_loose and record.route >= 0 and wave >= tables.shift_count
 
 
-@kernel
-def park_days(tables: Tables, parking: Parking, visits: Records, width: int) -> float:
-    """Cut the visits into days and sorties, in place. Return mission time plus day prices."""
-    cuts, count = parking.cuts, len(visits)
-    open_cuts(tables, parking, visits, count, width, tables.start, tables.depot)
-    for cut in range(count + 1):
-        cuts[cut].days_cost_s = np.inf
-    if tables.resumed:
-        cuts[0].days_cost_s, cuts[0].day_began = tables.drive_s[tables.start, tables.depot], -1
+@subroutine
+def split_loose(tables: Tables, state: State, split: Split, width: int) -> bool:
+    """Split each run of loose waves of one aircraft again. Return False if a run has no plan."""
+    waves, nodes, window = state.waves, state.nodes, split.window
+    for entry in range(state.tally[0].waves):
+        wave = widened(state.touched[1, entry])
+        head = head_of(tables, wave, 0)
+        # With another tower at an end, the cut there may be better placed too.
+        if _is_loose(tables, state, wave) and nodes[head].is_touched:
+            if nodes[head].next != state.old_nodes[head].next:
+                loosen(state, widened(waves[wave].before))
+            if nodes[head].previous != state.old_nodes[head].previous:
+                loosen(state, widened(waves[wave].after))
 
-    # The first day is told apart as beginning at -1, since it has its own origin and limit.
-    furthest = stride = 0
-    for began in range(-1, count if tables.shift_s < np.inf else 0):
-        cost_s = 0.0 if began < 0 else cuts[began].days_cost_s
-        if cost_s == np.inf or (stride > 1 and began % stride and began < furthest):
+    for entry in range(state.tally[0].waves):
+        wave = widened(state.touched[1, entry])
+        before, count = widened(waves[wave].before), widened(0)
+        if not _is_loose(tables, state, wave) or _is_loose(tables, state, before):
             continue
-        first = max(began, 0)
-        origin = tables.start if began < 0 else tables.depot
-        limit_s = tables.first_shift_s if began < 0 else tables.shift_s
-        cost_s += 0.0 if began < 0 and tables.resumed else tables.day_price_s
-        reached = sweep(tables, parking, visits, first, count, origin, limit_s)
-        for cut in range(first + 1, reached + 1):
-            day_s, _ = finish(tables, parking, cut, tables.depot)
-            if day_s <= limit_s and cost_s + day_s < cuts[cut].days_cost_s:
-                cuts[cut].days_cost_s, cuts[cut].day_began = cost_s + day_s, began
-                furthest = max(furthest, cut)
-        stride = (reached - first) // _STARTS_PER_DAY
-
-    if cuts[count].days_cost_s < np.inf:
-        _trace_days(tables, parking, visits)
-    return cuts[count].days_cost_s
-
-
-@inlined
-def _trace_days(tables: Tables, parking: Parking, visits: Records) -> None:
-    day, end = 0, len(visits)
-    while parking.cuts[end].day_began >= 0:
-        day, end = day + 1, parking.cuts[end].day_began
-    end = len(visits)
-    while end > 0:
-        first = max(parking.cuts[end].day_began, 0)
-        sweep(tables, parking, visits, first, end, tables.depot if day else tables.start, np.inf)
-        trace(parking, visits, first, end, finish(tables, parking, end, tables.depot)[1])
-        for position in range(first, end):
-            visits[position].day = day
-        day, end = day - 1, first
+        touch_route(state, waves[wave].route)
+        goes_on = True
+        while goes_on:
+            tower, following = nodes[head_of(tables, wave, 0)].next, widened(waves[wave].after)
+            goes_on = _is_loose(tables, state, following)  # before closing loosens it
+            while tower < tables.tower_count:
+                visit = window[count]
+                visit.tower, visit.launch, visit.land = tower, waves[wave].launch, waves[wave].land
+                count, tower = count + 1, nodes[tower].next
+            close_wave(tables, state, wave)
+            wave = following
+        origin, goal = widened(waves[before].land), widened(waves[wave].launch)
+        open_cuts(tables, split, window, count, width, origin, goal)
+        sweep(tables, split, window, widened(0), count, origin, np.inf)
+        time_s, label = finish(tables, split, count, goal)
+        if time_s == np.inf:
+            return False
+        trace(split, window, 0, count, label)
+        add_waves(tables, state, window, widened(0), count, before)
+    return True
 
 
 @subroutine
-def open_cuts(
-    tables: Tables,
-    parking: Parking,
-    visits: Records,
-    count: int,
-    width: int,
-    origin: int,
-    goal: int,
+def add_waves(
+    tables: Tables, state: State, visits: Records, begin: int, end: int, before: int
 ) -> None:
-    """Offer at each cut the `width` nearest spots of the towers on both sides, and the hints."""
-    width = min(width, tables.near_spots.shape[1])
-    for cut in range(count + 1):
-        parking.cuts[cut].landings = 0
-        _label_for(tables, parking, cut, visits[cut - 1].land if cut else origin)
-        _label_for(tables, parking, cut, visits[cut].launch if cut < count else goal)
-        for position in range(max(cut - 1, 0), min(cut + 1, count)):
-            for rank in range(width):
-                _label_for(tables, parking, cut, tables.near_spots[visits[position].tower, rank])
-        parking.cuts[cut].launches = parking.cuts[cut].landings
-
-
-@inlined
-def _label_for(tables: Tables, parking: Parking, cut: int, spot: int) -> int:
-    """Find or add the spot's label. Return -1 if it is no spot, or there is no room."""
-    count: int = parking.cuts[cut].landings
-    for index in range(count):
-        if parking.labels[cut, index].spot == spot:
-            return index
-    if spot >= tables.depot or count == parking.labels.shape[1]:
-        return -1
-    parking.labels[cut, count].spot, parking.labels[cut, count].landed_s = spot, np.inf
-    parking.cuts[cut].landings += 1
-    return count
+    """Make waves of these visits, after another wave. The caller books the towers to the route."""
+    wave, node, uav = before, widened(0), 0
+    following = state.waves[before].after
+    for position in range(begin, end):
+        visit = visits[position]
+        if visit.opens == WAVE or (visit.opens == SORTIE and uav + 1 == tables.uavs):
+            wave = open_wave(tables, state, wave, widened(visit.launch), widened(visit.land))
+            node, uav = head_of(tables, wave, 0), 0
+        elif visit.opens == SORTIE:
+            node, uav = head_of(tables, wave, uav + 1), uav + 1
+        thread(tables, state, widened(visit.tower), node)
+        node = widened(visit.tower)
+    wave = before
+    while True:
+        state.waves[wave].is_loose = False
+        wave = widened(state.waves[wave].after)
+        if wave == following:
+            break
+        retime(tables, state, wave)
+    state.waves[following].is_loose = False
 
 
 @subroutine
-def sweep(
-    tables: Tables,
-    parking: Parking,
-    visits: Records,
-    first: int,
-    end: int,
-    origin: int,
-    limit_s: float,
-) -> int:
-    """Label the cuts from `first` to `end`, or until time runs out. Return the last one."""
-    for cut in range(first, end + 1):
-        here = parking.cuts[cut]
-        if cut > first and _land(tables, parking, visits, first, cut) > limit_s:
-            return cut - 1
-        if cut == end:
-            break
-        soonest_s, here.quickest = np.inf, 0
-        for index in range(here.launches):
-            label = parking.labels[cut, index]
-            if cut == first:
-                label.ready_s = tables.carry_s[origin, label.spot]
+def repark_loose(tables: Tables, state: State, random: Random) -> None:
+    """Try other spots for each loose wave of several aircraft, and each sortie the other way."""
+    for entry in range(state.tally[0].waves):
+        wave = widened(state.touched[1, entry])
+        if not _is_loose(tables, state, wave):
+            continue
+        record = state.waves[wave]
+        touch_route(state, record.route)
+        best = launch, land = widened(record.launch), widened(record.land)
+        least_s = _time_between_s(tables, state, wave, launch, land)
+        for attempt in range(_ATTEMPTS):
+            if attempt < 2:
+                neighbour = state.waves[record.after if attempt else record.before]
+                spot = widened(neighbour.launch if attempt else neighbour.land)
             else:
-                label.ready_s, label.carried_from = finish(tables, parking, cut, label.spot)
-            label.outbound_s = tables.flight_s[tables.tower_count + label.spot, visits[cut].tower]
-            if label.ready_s + label.outbound_s < soonest_s:
-                soonest_s, here.quickest = label.ready_s + label.outbound_s, index
-    return end
+                spot = _spot_near(tables, state, random, wave)
+            for choice in range(0 if spot >= tables.spot_count else 1 if tables.same_spot else 3):
+                launch, land = best[0] if choice == 1 else spot, best[1] if choice == 2 else spot
+                time_s = _time_between_s(tables, state, wave, launch, land)
+                if time_s < least_s:
+                    least_s, best = time_s, (launch, land)
+        if best[0] != record.launch or best[1] != record.land:
+            park(tables, state, wave, best[0], best[1])
+        for uav in range(tables.uavs):
+            index = head_of(tables, wave, uav)
+            head = state.nodes[index]
+            if head.towers < 2:
+                continue
+            turned_s = leg_s(tables, head.origin, head.previous) + leg_s(
+                tables, head.next, head.goal
+            )
+            if turned_s < head.leg_s + state.nodes[head.previous].leg_s - 1:
+                turn_round(tables, state, index)
+                park(tables, state, wave, best[0], best[1])
 
 
-@inlined
-def finish(tables: Tables, parking: Parking, cut: int, goal: int) -> tuple[float, int]:
-    """The least time to land at this cut and drive on to `goal`, and the label that gives it."""
-    least_s, best = np.inf, 0
-    for index in range(parking.cuts[cut].landings):
-        label = parking.labels[cut, index]
-        time_s = label.landed_s + tables.carry_s[label.spot, goal]
-        if time_s < least_s:
-            least_s, best = time_s, index
-    return least_s, best
+@subroutine
+def _spot_near(tables: Tables, state: State, random: Random, wave: int) -> int:
+    """Draw a spot near an end of one of the wave's sorties."""
+    uav = below(random, tables.uavs)
+    while state.nodes[head_of(tables, wave, uav)].towers == 0:
+        uav = (uav + 1) % tables.uavs
+    head = state.nodes[head_of(tables, wave, uav)]
+    tower = head.next if uniform(random) < 0.5 else head.previous
+    rank = int(min(tables.near_spots.shape[1], _SPOTS) * uniform(random) ** 2)
+    return widened(tables.near_spots[tower, rank])
 
 
-@inlined
-def _land(tables: Tables, parking: Parking, visits: Records, first: int, cut: int) -> float:
-    """Try every sortie that ends at this cut. Return a lower bound on later cuts' times."""
-    here, last = parking.cuts[cut], visits[cut - 1].tower
-    here.landings = here.launches
-    for index in range(here.landings):
-        label = parking.labels[cut, index]
-        label.landed_s = np.inf
-        label.inbound_s = tables.flight_s[last, tables.tower_count + label.spot]
-
-    # Longest first: those tend to win, and then the short ones fail their first test.
-    longest, work_s = cut - 1, tables.takeoff_landing_s + tables.inspect_s[last]
-    while longest > first:
-        tower = visits[longest - 1].tower
-        more_s = tables.inspect_s[tower] + tables.flight_s[tower, visits[longest].tower]
-        if work_s + more_s + tables.nearest_in_s[last] > tables.endurance_s:
-            break
-        longest, work_s = longest - 1, work_s + more_s
-    soonest_s = np.inf
-    for began in range(longest, cut):
-        quickest = parking.labels[began, parking.cuts[began].quickest]
-        at_last_s = quickest.ready_s + quickest.outbound_s + tables.turnaround_s + work_s
-        soonest_s = min(soonest_s, at_last_s)
-        if tables.same_spot:
-            for launch in range(parking.cuts[began].launches):
-                _try_round_trip(tables, parking, visits, began, launch, cut, work_s)
-        else:
-            for index in range(here.landings):
-                label = parking.labels[cut, index]
-                bound_s = at_last_s + label.inbound_s
-                if bound_s < label.landed_s:
-                    _try_launches(tables, parking, visits, began, cut, index, work_s, bound_s)
-        if began + 1 < cut:
-            tower = visits[began].tower
-            work_s -= tables.inspect_s[tower] + tables.flight_s[tower, visits[began + 1].tower]
-    return soonest_s
+@subroutine
+def _time_between_s(tables: Tables, state: State, wave: int, launch: int, land: int) -> float:
+    """Return the time of a wave and its drives with these spots, or infinity if a rule breaks."""
+    record = state.waves[wave]
+    flying = lay_out(tables, state, wave, launch, land)
+    time_s, overrun_s = wave_times_s(tables, state, launch, land)
+    if overrun_s or (tables.range_binds and flying > room_for(tables, state, wave, launch, land)):
+        return np.inf
+    return time_s + drives_s(tables, state, record.before, launch, land, record.after)
 
 
-@inlined
-def _try_launches(
-    tables: Tables,
-    parking: Parking,
-    visits: Records,
-    began: int,
-    cut: int,
-    land: int,
-    work_s: float,
-    bound_s: float,
-) -> None:
-    label, launches = parking.labels[cut, land], parking.cuts[began].launches
-    if work_s + label.inbound_s + tables.nearest_out_s[visits[began].tower] > tables.endurance_s:
-        return
-    launch = parking.cuts[began].quickest
-    for _ in range(launches):
-        _try_sortie(tables, parking, visits, began, launch, cut, land, work_s)
-        if label.landed_s <= bound_s + 1e-6:
-            return
-        launch = launch + 1 if launch + 1 < launches else 0
-
-
-@inlined
-def _try_round_trip(
-    tables: Tables,
-    parking: Parking,
-    visits: Records,
-    began: int,
-    launch: int,
-    cut: int,
-    work_s: float,
-) -> None:
-    spot, last = parking.labels[began, launch].spot, visits[cut - 1].tower
-    if tables.in_range[last, spot] and tables.in_range[visits[began].tower, spot]:
-        land = _label_for(tables, parking, cut, spot)
-        if land >= 0:
-            parking.labels[cut, land].inbound_s = tables.flight_s[last, tables.tower_count + spot]
-            _try_sortie(tables, parking, visits, began, launch, cut, land, work_s)
-
-
-@inlined
-def _try_sortie(
-    tables: Tables,
-    parking: Parking,
-    visits: Records,
-    began: int,
-    launch: int,
-    cut: int,
-    land: int,
-    work_s: float,
-) -> None:
-    start, end = parking.labels[began, launch], parking.labels[cut, land]
-    airborne_s = max(
-        start.outbound_s + work_s + end.inbound_s, tables.drive_s[start.spot, end.spot]
-    )
-    landed_s = start.ready_s + tables.turnaround_s + airborne_s
-    if airborne_s > tables.endurance_s + 1e-6 or landed_s >= end.landed_s:
-        return
-    if tables.range_binds:
-        for position in range(began, cut):
-            tower = visits[position].tower
-            if not (tables.in_range[tower, start.spot] or tables.in_range[tower, end.spot]):
-                return
-    end.landed_s, end.launch_cut, end.launch_label = landed_s, began, launch
-
-
-@inlined
-def trace(parking: Parking, visits: Records, first: int, end: int, label: int) -> None:
-    """Write the sorties that lead to this label of cut `end` into the visits."""
-    while end > first:
-        land = parking.labels[end, label]
-        launch = parking.labels[land.launch_cut, land.launch_label]
-        for position in range(land.launch_cut, end):
-            visit = visits[position]
-            visit.launch, visit.land = launch.spot, land.spot
-            visit.opens_sortie = position == land.launch_cut
-        end, label = land.launch_cut, launch.carried_from
+@subroutine
+def move_meeting(tables: Tables, state: State, random: Random, seed: int) -> None:
+    """Have one wave land, and the next take off, at a spot near the towers of one of them."""
+    wave = widened(state.nodes[seed].wave)
+    spot = _spot_near(tables, state, random, wave)
+    wave = widened(state.waves[wave].before) if uniform(random) < 0.5 else wave
+    for is_second in (False, True):
+        record = state.waves[wave]
+        if wave >= tables.shift_count:
+            launch = spot if is_second or tables.same_spot else widened(record.launch)
+            land = spot if not is_second or tables.same_spot else widened(record.land)
+            park(tables, state, wave, launch, land)
+        wave = widened(record.after)

@@ -1,38 +1,28 @@
-"""The main loop: breed tower orders, park them, anneal them, keep the best."""
+"""The main loop: breed plans, anneal them, and keep the best."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from itertools import repeat
+
+import numpy as np
 
 from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.model.search import Search
 from planner.solvers.budget import Budget, Scoreboard
-from planner.solvers.hybrid.breeder import Breeder, Individual
-from planner.solvers.hybrid.orders import to_routes
-from planner.solvers.hybrid.tables import FORBIDDEN_S, build_tables
-from planner.solvers.hybrid.tuning import FOR_ROUND_TRIPS, TUNING, Tuning
-from planner.solvers.hybrid.waves import search as waves
-from planner.solvers.problem import Problem, Routes, Solution
+from planner.solvers.hybrid.breeder import Breeder
+from planner.solvers.hybrid.crossover import joined, share_out
+from planner.solvers.hybrid.tables import FORBIDDEN_S
+from planner.solvers.hybrid.tuning import Tuning, tuning_for
+from planner.solvers.hybrid.visits import Individual, from_routes, to_routes
+from planner.solvers.hybrid.workshop import Workshop, cost_of
+from planner.solvers.problem import Problem, Routes, Solution, towers_in
 
-# Only sets the number of generations: measuring the real rate would spoil repeatability.
-_TYPICAL_MOVES_PER_S = 200_000
-_MOVES_PER_WAVE_MOVE = 5  # so that a count of iterations takes about as long for several aircraft
-_ALONE_SHARE = 0.15
+_SHARED_ROUNDS = 16
 
 
 def default_seconds(tower_count: int) -> float:
     """Beyond this, ten times the wait gains about a hundredth of the overhead."""
     return min(0.5 + tower_count / 100, 7)
-
-
-def flies_long_round_trips(problem: Problem) -> bool:
-    """Then which towers share a sortie matters more than the way of the van."""
-    rules = problem.rules
-    if not (rules.same_spot or problem.spot_count == 1):
-        return False
-    round_trips_s = problem.outbound_s.min(axis=1) + problem.inbound_s.min(axis=1)
-    return bool(round_trips_s.mean() > rules.turnaround_s + rules.takeoff_landing_s)
 
 
 def solve_hybrid(
@@ -43,79 +33,94 @@ def solve_hybrid(
     tuning: Tuning | None = None,
 ) -> Solution:
     """Search from scratch, or on from `earlier` routes, which may lack towers or break rules."""
-    if problem.rules.uavs > 1:
-        return _solve_in_waves(problem, search, progress, earlier)
-    tuning = tuning or (FOR_ROUND_TRIPS if flies_long_round_trips(problem) else TUNING)
+    tuning = tuning or tuning_for(problem)
     may_end_early = not (search.seconds or search.iterations)
     seconds = default_seconds(problem.tower_count) if may_end_early else search.seconds
     budget = Budget(seconds, search.iterations, progress)
     board = Scoreboard(budget, float(problem.inspect_s.sum()))
-    tables = build_tables(problem)
-    breeders = [Breeder(tables, tuning, board, search.seed, n) for n in range(search.thread_count)]
+    breeders = [
+        Breeder(Workshop(problem, tuning, search.seed, thread), board)
+        for thread in range(search.thread_count)
+    ]
     generations = _generations(budget, tuning, problem.tower_count)
     founders = min(tuning.population, generations * len(breeders) // 3)
 
-    population = [breeders[0].repaired(earlier)] if earlier else []
     idle = 0
     with ThreadPoolExecutor(len(breeders)) as pool:
+        population = (
+            [_warm_start(breeders[0].workshop, earlier)] if earlier and any(earlier) else []
+        )
         for generation in range(1, generations + 1):
             born = (generation - 1) * len(breeders)
             parents = population if generation == 1 or born >= founders else []
             until = generation / generations
-            children = pool.map(Breeder.breed, breeders, repeat(parents), repeat(until))
+            if generations <= tuning.shares_up_to and len(breeders) > 1:
+                children = _bred_together(pool, breeders, parents, until)
+            else:
+                children = [*pool.map(Breeder.breed, breeders, repeat(parents), repeat(until))]
             survivors = _fittest([*population, *children], tuning.population)
             improved = not population or survivors[0].cost_s < population[0].cost_s - 1
             population, idle = survivors, 0 if improved else idle + 1
-            board.survivors_s = [breeders[0].mission_s(each) for each in population]
+            board.survivors_s = [each.mission_s for each in population]
             if budget.share_used(breeders[0].moves) >= 1:
                 break
             if may_end_early and idle >= tuning.patience:
                 break
 
-    if not problem.rules.carry and population[0].cost_s >= FORBIDDEN_S:
+    routes = to_routes(breeders[0].workshop.tables, population[0].visits)
+    unserved = sorted({*range(problem.tower_count)}.difference(towers_in(routes)))
+    if not problem.rules.carry and population[0].mission_s >= FORBIDDEN_S:
         raise InputError(
             "No chain of sorties was found that does without carrying the UAV. "
             "Allow carrying, or raise the endurance."
         )
-    return Solution(to_routes(tables, population[0].visits), board.history)
+    return Solution(routes, board.history, unserved=unserved)
 
 
-def _solve_in_waves(
-    problem: Problem, search: Search, progress: Progress, earlier: Routes | None
-) -> Solution:
-    """A plan for one aircraft finds the order of the districts. The waves grow out of that."""
-    seconds = search.seconds or (
-        None if search.iterations else default_seconds(problem.tower_count)
-    )
-    moves = search.iterations and max(search.iterations // _MOVES_PER_WAVE_MOVE, 1)
-    budget = Budget(seconds, moves, progress)
-    board, tables = Scoreboard(budget, float(problem.inspect_s.sum())), build_tables(problem)
-    walkers = [
-        waves.Walker(problem, tables, board, search.seed, n) for n in range(search.thread_count)
-    ]
-    start = walkers[0].mended(waves.from_routes(problem, tables, earlier)) if earlier else None
-    if start is None or (not problem.rules.carry and start.cost_s >= FORBIDDEN_S):
-        part = search.but(
-            seconds=seconds and seconds * _ALONE_SHARE,
-            iterations=search.iterations and max(round(search.iterations * _ALONE_SHARE), 1),
-        )
-        progress.so_far = quiet = progress.silent()
-        single = replace(problem, rules=replace(problem.rules, uavs=1))
-        alone = solve_hybrid(single, part, quiet, tuning=TUNING)
-        progress.so_far = board
-        start = walkers[0].mended(waves.from_routes(problem, tables, alone.routes))
-    in_waves = any(wave.cuts for route in earlier or () for wave in route)
-    heat = waves.first_heat(budget, problem.tower_count, in_waves)
-    best = waves.improve(walkers, start, heat, min(budget.share_used(0), 0.99))
-    return Solution(waves.to_routes(best.visits), board.history)
+def _warm_start(shop: Workshop, earlier: Routes) -> Individual:
+    """Make the best valid plan of the earlier routes, with their days as they are or cut anew."""
+    visits = from_routes(shop.tables, earlier)
+    options = [shop.polished(shop.completed(visits, shop.tuning.polish_width))]
+    if len(visits) == shop.tables.tower_count and shop.tables.uavs == 1:
+        options += filter(None, [shop.split_into_days(visits, 2 * int(visits["route"][-1]) + 5)])
+    if shop.tables.has_wishes:
+        options.append(shop.founder())
+    return min(options, key=cost_of)
+
+
+def _bred_together(
+    pool: ThreadPoolExecutor, breeders: list[Breeder], parents: list[Individual], until: float
+) -> list[Individual]:
+    """Anneal one plan of many days on all threads: each takes some days, and then they are joined."""
+    shop, budget = breeders[0].workshop, breeders[0].board.budget
+    starts = parents or [*pool.map(lambda breeder: breeder.workshop.founder(), breeders)]
+    child, tuning = min(starts, key=cost_of), shop.tuning
+    if len(np.unique(child.visits["route"])) < tuning.shares_days_from * len(breeders) / 2:
+        return [*pool.map(Breeder.breed, breeders, repeat(parents), repeat(until))]
+    breeders[0].post(child)
+    first = tuning.child_temperature if parents else tuning.founder_temperature
+    temperatures = np.geomspace(first, tuning.final_temperature, _SHARED_ROUNDS + 1).tolist()
+    shares = np.linspace(budget.share_used(breeders[0].moves), until, _SHARED_ROUNDS + 1).tolist()
+    best = child
+    for step in range(_SHARED_ROUNDS):
+        threads = share_out(shop.tables, child.visits, len(breeders), shop.random)
+        frozen = [threads != number for number in range(len(breeders))]
+        stage = child, shares[step + 1], *temperatures[step : step + 2]
+        parts = pool.map(Breeder.anneal, breeders, *map(repeat, stage), frozen)
+        shop.load(joined([part.visits for part in [*parts]], threads))
+        child = shop.stored()
+        if step % 4 == 3 and not budget.progress.stopped:
+            child = shop.polished(child)
+        breeders[0].post(best := min(best, child, key=cost_of))
+    return [best]
 
 
 def _generations(budget: Budget, tuning: Tuning, tower_count: int) -> int:
-    moves = budget.iterations or (budget.seconds or 0) * _TYPICAL_MOVES_PER_S
+    moves = budget.iterations or (budget.seconds or 0) * tuning.moves_per_s
     return max(1, int(moves / (tuning.anneal_moves * max(tower_count, 10) ** 1.5)))
 
 
 def _fittest(individuals: list[Individual], count: int) -> list[Individual]:
-    """The best few, one of each cost, so that clones do not take over."""
+    """Return the best few, one of each cost, so that clones do not take over."""
     distinct = {round(individual.cost_s, 2): individual for individual in reversed(individuals)}
-    return sorted(distinct.values(), key=lambda individual: individual.cost_s)[:count]
+    return sorted(distinct.values(), key=cost_of)[:count]

@@ -24,8 +24,8 @@ class Chain(NamedTuple):
     in_range: NDArray[np.bool_]
     near_spots: NDArray[np.int64]
     limits: NDArray[np.float64]
-    """Endurance, take-off and landing, turnaround, shift, first shift and day price, in seconds."""
-    origin: int
+    """They are endurance, take-off and landing, turnaround, shift and day price, in seconds."""
+    depot: int
     same_spot: bool
     stops: NDArray[np.int64]
     sortie_s: NDArray[np.float64]
@@ -34,7 +34,7 @@ class Chain(NamedTuple):
 
 
 def new_chain(problem: Problem) -> Chain:
-    rules, room = problem.rules, problem.tower_count + 1
+    rules, room, shift = problem.rules, problem.tower_count + 1, problem.shifts[0]
     round_trip_s = np.where(problem.in_range, problem.outbound_s + problem.inbound_s, np.inf)
     limits = [rules.endurance_s, rules.takeoff_landing_s, rules.turnaround_s]
     return Chain(
@@ -43,8 +43,8 @@ def new_chain(problem: Problem) -> Chain:
         drive_s=np.ascontiguousarray(problem.drive_s),
         in_range=np.ascontiguousarray(problem.in_range),
         near_spots=np.ascontiguousarray(np.argsort(round_trip_s)[:, :_MENDING_SPOTS]),
-        limits=np.array([*limits, rules.shift_s, rules.limit_s(0), rules.day_price_s], float),
-        origin=problem.origin(0),
+        limits=np.array([*limits, shift.limit_s, shift.price_s], float),
+        depot=problem.ends(shift)[0],
         same_spot=rules.same_spot,
         stops=np.zeros(room, np.int64),
         sortie_s=np.zeros(room),
@@ -69,17 +69,16 @@ def assess(
         sorties, genes_left = _correct(chain, population[member], random)
         fitness_s[member] = UNMENDED_S * genes_left if genes_left else _cut_days(chain, sorties)
         mission_s[member] = fitness_s[member]
-        while fitness_s[member] < UNMENDED_S and sorties >= 0:
+        while fitness_s[member] < UNMENDED_S and sorties:
             sorties = chain.day_began[sorties]
-            is_under_way = sorties < 0 and chain.origin != len(chain.drive_s) - 2
-            mission_s[member] -= 0.0 if is_under_way else chain.limits[5]
+            mission_s[member] -= chain.limits[4]
 
 
 @inlined
 def _airborne_s(chain: Chain, chromosome: Genes, begin: int, end: int) -> float:
     """Time the fragment between two spot genes. It is infinite if a rule is broken."""
     endurance_s, own_s, turnaround_s = chain.limits[0], chain.limits[1], chain.limits[2]
-    towers, depot = len(chain.inspect_s), len(chain.drive_s) - 2
+    towers, depot = len(chain.inspect_s), chain.depot
     launch, land = chromosome[begin] >> 1, chromosome[end] >> 1
     at = towers + launch
     for place in range(begin + 1, end, 2):
@@ -108,7 +107,7 @@ def _correct(chain: Chain, chromosome: Genes, random: Random) -> tuple[int, int]
         airborne_s = _airborne_s(chain, chromosome, begin, end)
         if airborne_s == np.inf and end > begin + 2:
             end = begin + 2
-            chromosome[end] = random_spot_gene(random, len(chain.drive_s) - 2)
+            chromosome[end] = random_spot_gene(random, chain.in_range.shape[1])
             airborne_s = _airborne_s(chain, chromosome, begin, end)
         if airborne_s == np.inf:
             airborne_s = _mend_lone_sortie(chain, chromosome, begin, random)
@@ -144,20 +143,14 @@ def _mend_lone_sortie(chain: Chain, chromosome: Genes, begin: int, random: Rando
 
 @inlined
 def _cut_days(chain: Chain, sorties: int) -> float:
-    """Split the chain into the cheapest days. The first day is told apart as beginning at -1."""
-    shift_s, first_shift_s, price_s = chain.limits[3], chain.limits[4], chain.limits[5]
-    depot = len(chain.drive_s) - 2
-    resumed = chain.origin != depot
+    """Split the chain into the cheapest days, and return their cost."""
+    limit_s, price_s, depot = chain.limits[3], chain.limits[4], chain.depot
     for done in range(sorties + 1):
-        chain.cost_s[done] = np.inf
-    if resumed:
-        chain.cost_s[0], chain.day_began[0] = chain.drive_s[chain.origin, depot], -1
-    for began in range(-1, sorties if shift_s < np.inf else 0):
-        first = max(began, 0)
-        limit_s = first_shift_s if began < 0 else shift_s
-        before_s = chain.cost_s[began] + price_s if began >= 0 else 0.0 if resumed else price_s
-        clock_s = float(chain.drive_s[chain.origin if began < 0 else depot, chain.stops[first]])
-        for done in range(first + 1, sorties + 1):
+        chain.cost_s[done] = np.inf if done else 0.0
+    for began in range(sorties if limit_s < np.inf else 1):
+        before_s = chain.cost_s[began] + price_s
+        clock_s = float(chain.drive_s[depot, chain.stops[began]])
+        for done in range(began + 1, sorties + 1):
             clock_s += chain.sortie_s[done - 1]
             if clock_s > limit_s:
                 break

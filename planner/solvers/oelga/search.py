@@ -18,6 +18,7 @@ _SLICE_STEPS = 10_000_000
 
 
 def solve_oelga(problem: Problem, search: Search, progress: Progress) -> Solution:
+    """Plan a problem whose days are all alike. The routes have yet to be dealt to its shifts."""
     generations = search.iterations or (None if search.seconds else GENERATIONS)
     budget = Budget(search.seconds, generations, progress)
     board = Scoreboard(budget, float(problem.inspect_s.sum()))
@@ -77,8 +78,8 @@ def _routes(chain: Chain, chromosome: Genes) -> Routes:
     assess(chain, chromosome[None, :], np.empty(1), np.empty(1), new_random(0))
     waves, routes = decode(chromosome), []
     end = len(waves)
-    while end >= 0:
+    while end:
         began = int(chain.day_began[end])
-        routes.append(waves[max(began, 0) : end])
+        routes.append(waves[began:end])
         end = began
     return routes[::-1]

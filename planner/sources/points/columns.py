@@ -38,10 +38,13 @@ class Columns:
     order: int | None = None
     voltage: int | None = None
     due: int | None = None
+    priority: int | None = None
 
     def with_chosen(self, table: Table, chosen: dict[str, int | None]) -> "Columns":
         columns = replace(self, **chosen, named=frozenset(chosen))  # type: ignore[arg-type]
-        taken = {chosen.get(role) for role in ("line", "inspect", "height", "type", "due")} - {None}
+        taken = {
+            chosen.get(role) for role in ("line", "inspect", "height", "type", "due", "priority")
+        } - {None}
         if "id" not in chosen and self.id in taken:
             free = [c for c in range(len(table.header)) if c not in {*taken, self.north, self.east}]
             columns = replace(columns, id=_id_columns(table, free)[0])
@@ -64,12 +67,12 @@ def guess_columns(table: Table) -> Columns:
     }
     inspect, height, kind = (finding.column for finding in findings.values())
     free = [column for column in free if column not in (height, inspect, kind)]
-    own, prefix = _id_columns(table, free)
+    order, voltage, due, priority = utility.find_columns(table, free)
+    own, prefix = _id_columns(table, [column for column in free if column != priority])
     line = evidence.find_line(table, free) if prefix is None else prefix
     doubts = tuple((role, finding.doubt) for role, finding in findings.items() if finding.doubt)
     columns = Columns(north, east, own, line, inspect, height, kind, prefix is not None)
-    order, voltage, due = utility.find_columns(table, free)
-    return replace(columns, doubts=doubts, order=order, voltage=voltage, due=due)
+    return replace(columns, doubts=doubts, order=order, voltage=voltage, due=due, priority=priority)
 
 
 def _fitting(table: Table, columns: list[int], meaning: str, but_not: str = "") -> list[int]:

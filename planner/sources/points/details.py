@@ -24,7 +24,11 @@ class Details:
         self._height_unit = self._unit(HEIGHT, columns.height)
         self._unread: list[str] = []
         self._day_first = utility.is_day_first([row.cell(columns.due) for row in table.rows])
-        for role in ("type", "line", "order", "voltage", "due"):
+        if any(utility.has_time_of_day(row.cell(columns.due)) for row in table.rows):
+            self._doubts.append(
+                "A due date's time of day is not planned for: only its date counts."
+            )
+        for role in ("type", "line", "order", "voltage", "due", "priority"):
             if (column := getattr(columns, role)) is not None:
                 self.sources.append(f"{role} from “{table.title(column)}”")
 
@@ -57,6 +61,7 @@ class Details:
             "order": self._extra(row, "order", utility.order),
             "voltage_kv": self._extra(row, "voltage", utility.voltage_kv),
             "due": self._extra(row, "due", partial(utility.date, day_first=self._day_first)),
+            "priority": self._extra(row, "priority", utility.priority),
         }
 
     def _extra(self, row: Row, role: str, parse: Callable[[str], object]) -> object:

@@ -1,4 +1,4 @@
-"""The columns that a utility adds to a tower: its order on the line, voltage and due date."""
+"""The columns that a utility adds to a tower: its order, voltage, due date and priority."""
 
 import contextlib
 import datetime
@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from planner.model.lines import highest_kv
-from planner.sources.points.headers import other_words, terms, vocabulary
+from planner.sources.points.headers import other_words, terms, vocabulary, words
 from planner.sources.points.table import Table
 from planner.sources.points.values import CellError
 
@@ -30,7 +30,20 @@ _HEADERS = (
         ),
         vocabulary("date by on next datum am bis fecha data de d"),
     ),
+    (
+        vocabulary(
+            "priority prio priorität prioritaet priorité prioridad prioridade priorità prioriteit "
+            "priorytet urgency dringlichkeit приоритет 优先级"
+        ),
+        vocabulary("level class code of de stufe"),
+    ),
 )
+_PRIORITIES = {
+    1: vocabulary("1 urgent high hoch dringend alta haute urgente"),
+    2: vocabulary("2 medium mittel media moyenne"),
+    3: vocabulary("3 low niedrig baja baixa basse"),
+    None: vocabulary("0 none no normal routine"),
+}
 _TIME_OF_DAY = re.compile(r"[T ]\d\d?:\d\d.*$")
 _TWO_WAYS = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d\d|\d{4})")
 _IN_WORDS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
@@ -52,6 +65,19 @@ def order(cell: str) -> int:
     if not (whole := re.fullmatch(r"(\d{1,9})([.,]0+)?", cell)):
         raise CellError(f"the order “{cell[:30]}” is no whole number")
     return int(whole[1])
+
+
+def priority(cell: str) -> int | None:
+    """Read 1, 2 or 3, also as “P1”, “1.0”, “1 - urgent” or a word such as “high”."""
+    said = [w for w in words(re.sub(r"[.,]0+$", "", cell)) if w not in ("p", "prio", "priority")]
+    for level, names in _PRIORITIES.items():
+        if said and said[0] in names and not any(map(str.isdecimal, said[1:])) and cell[0] != "-":
+            return level
+    raise CellError(f"the priority “{cell[:30]}” is not 1, 2 or 3")
+
+
+def has_time_of_day(cell: str) -> bool:
+    return bool((clock := _TIME_OF_DAY.search(cell)) and re.match(r"[T ][0:]*[1-9]", clock[0]))
 
 
 def voltage_kv(cell: str) -> float:

@@ -56,15 +56,16 @@ def offer_a_way_back(workspace: Workspace) -> None:
     Planning can fail with no change, if an older release planned a kept day.
     """
     site = workspace.project.site
-    errors = [text for kind, text in workspace.messages if kind == "error"]
-    if workspace.job or not errors:
+    if workspace.job or ("error", workspace.plan_error) not in workspace.messages:
         return
     can_undo = workspace.history.past and not workspace.project.current_plan
     with st.container(horizontal=True, gap="xsmall"):
         if can_undo and st.button("Undo the last change", icon=":material/undo:"):
             workspace.undo()
             st.rerun()
-        if (kept := blamed_day(site, errors[0])) and st.button("Release the day, and plan again"):
+        if (kept := blamed_day(site, workspace.plan_error)) and st.button(
+            "Release the day, and plan again"
+        ):
             workspace.change(site=site.but(kept_days=[k for k in site.kept_days if k != kept]))
             workspace.plan()
             st.rerun()

@@ -38,7 +38,7 @@ def terrain(workspace: Workspace) -> None:
         "Or from files: GeoTIFF or .hgt, also zipped",
         widgets.TERRAIN_TYPES,
         True,
-        key=f"terrain-{workspace.id}",
+        key=widgets.upload_key(f"terrain-{workspace.id}"),
     )
     ids = [upload.file_id for upload in uploads]
     if ids and ids != st.session_state.get("terrain_read"):

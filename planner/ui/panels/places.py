@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit import column_config as column
 
 from planner.common.errors import InputError
-from planner.common.wording import counted
+from planner.common.wording import counted, listed
 from planner.model.settings import MAX_HEIGHT_M, MAX_INSPECT_MIN
 from planner.model.site import MAX_DAYS, TowerType
 from planner.projects import edits
@@ -45,6 +45,9 @@ def towers(workspace: Workspace) -> None:
             "inspect_min": column.NumberColumn("Minutes", width=78),
             "height_m": column.NumberColumn(unit.label, width=92),
             "type": column.SelectboxColumn("Type", options=get_args(TowerType), width=88),
+            "priority": column.SelectboxColumn(
+                "Priority", options=[1, 2, 3], width=66, help="1 is urgent."
+            ),
             "included": column.CheckboxColumn("In job", width=66),
             "done": column.CheckboxColumn("Done", width=62),
             "due": column.DateColumn(
@@ -56,6 +59,7 @@ def towers(workspace: Workspace) -> None:
             "day": column.NumberColumn("Moved to day", step=1),
         }
         _editor(workspace, "towers", columns)
+        _select_by_list(workspace)
     else:
         note("info", "No towers yet. Choose Tower on the map and click, or import a list.")
     mapped = {"tower": site.area.towers, "pole": site.area.poles} if site.area else {}
@@ -65,6 +69,16 @@ def towers(workspace: Workspace) -> None:
             workspace.change(site=edits.with_points(site, "towers", missing, []))
             st.rerun()
     link("Import", "Import a tower list")
+
+
+def _select_by_list(workspace: Workspace) -> None:
+    with st.expander("Select towers from a list"), st.form("tower list", border=False):
+        text = st.text_area("Ids or names", placeholder="Paste a column, or type T1, T2")
+        if st.form_submit_button("Select on the map"):
+            ids, unknown = edits.towers_named(workspace.project.site, text)
+            st.session_state.towers_to_select = {"ids": ids, "request": uuid.uuid4().hex}
+            if unknown:
+                note("warning", f"No tower is called {listed(unknown, 20)}.")
 
 
 def spots(workspace: Workspace) -> None:
@@ -187,7 +201,7 @@ def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
             [{name: getattr(record, name) for name in columns} for record in records]
         )
         base = base.astype(
-            {name: float for name in columns if name.endswith(("_m", "_min", "day"))}
+            {name: float for name in columns if name.endswith(("_m", "_min", "day", "priority"))}
         )
         if "height_m" in base:
             base["height_m"] = base["height_m"].map(metres.shown)
@@ -214,6 +228,10 @@ def _editor(workspace: Workspace, field: str, columns: dict[str, Any]) -> None:
             values = {name: value for name, value in values.items() if value != before[name]}
             if field == "towers" and "id" in values:
                 values["label"] = None
+            if "day" in values:
+                values["date"] = None
+            if values.get("priority"):
+                values["priority"] = int(values["priority"])
             if values.get("height_m"):
                 values["height_m"] = metres.stored(values["height_m"])
             _check_limits(records[row].name if field == "towers" else "", values)

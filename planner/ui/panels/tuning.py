@@ -41,6 +41,8 @@ def draw(workspace: Workspace) -> None:
     aircraft, as_in_paper, project = None, False, workspace.project
     for title in _GROUPS:
         shown = _in_group(title)
+        if project.site.crews:  # the table of crews says how many there are
+            shown = [option for option in shown if option.name != "crews"]
         group = _group(title, controls.differing(shown, settings, key, Settings()))
         # Thirty hidden controls would slow every run. But a group may close on an edit.
         if group.open or controls.differing(shown, settings, key, settings):

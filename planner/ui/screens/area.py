@@ -59,6 +59,7 @@ def draw(workspace: Workspace) -> None:
         upload = st.file_uploader(
             "From an extract: .osm, .osm.gz, .osm.bz2 or .osm.pbf",
             ["osm", "gz", "bz2", "pbf", "xml"],
+            key=widgets.upload_key("extract"),
         )
         ground.terrain(workspace)
 

@@ -1,13 +1,16 @@
 """What-if charts, and plans kept side by side."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
 
 from planner.common.wording import duration
-from planner.experiments.own_site import busiest_crew_s, reinforced, what_if
+from planner.experiments.own_site import binding_overrides, busiest_crew_s, reinforced, what_if
 from planner.model.notices import PILOTS_WARNING
+from planner.model.plan import Plan
 from planner.projects.project import Result
 from planner.projects.workspace import Workspace
 from planner.ui import charts, units, widgets
@@ -20,6 +23,8 @@ _VARIED = [
 
 
 def draw(workspace: Workspace) -> None:
+    with st.container():
+        widgets.notes("info", filter(None, [binding_overrides(workspace.project.site)]))
     left, right = st.columns(2, gap="large")
     with left:
         _what_if(workspace)
@@ -28,16 +33,29 @@ def draw(workspace: Workspace) -> None:
         _kept_plans(workspace)
 
 
+def _inputs(workspace: Workspace) -> str:
+    """Results are filed under this, so that none is shown for a project that has since changed."""
+    return f"{workspace.project.basis} {hash(workspace.project.site.kept_days)}"
+
+
+def _plans(workspace: Workspace, key: str, name_of: Callable[[Any], str]) -> dict[Any, Plan]:
+    """Return a comparison's plans, and say which choices have none."""
+    plans, refusals = workspace.outcomes.get(key, ({}, {}))
+    for choice, cause in refusals.items():
+        widgets.note("warning", f"No plan for {name_of(choice)}: {cause}")
+    return plans
+
+
 def _uav_or_crew(workspace: Workspace) -> None:
     project = workspace.project
     if not (project.site.job and project.site.area):
         return
     widgets.heading("Another UAV, or another crew?", PILOTS_WARNING)
-    key = f"reinforced {project.basis}"
+    key = f"reinforced {_inputs(workspace)}"
     if st.button("Compare the two"):
         workspace.run(key, partial(reinforced, project.site, project.settings))
         st.rerun()
-    if plans := workspace.outcomes.get(key):
+    if plans := _plans(workspace, key, str):
         rows = [
             {
                 "Choice": name,
@@ -65,7 +83,7 @@ def _what_if(workspace: Workspace) -> None:
     )
     start = np.clip([round(0.6 * now), round(1.6 * now) or 30], least, most).tolist()
     span = st.slider("From and to", least, most, tuple(start), float(slider.step), "%g")
-    key = f"what if {slider.name} {project.basis}"
+    key = f"what if {unit.label} {span} {_inputs(workspace)}"
     if st.button("Draw the chart", type="primary"):
         values = sorted(set(map(unit.stored, np.linspace(*span, _STEPS).round(1).tolist())))
         earlier = project.result.plan if project.result else None
@@ -73,7 +91,7 @@ def _what_if(workspace: Workspace) -> None:
             key, partial(what_if, project.site, project.settings, slider.name, values, earlier)
         )
         st.rerun()
-    if plans := workspace.outcomes.get(key):
+    if plans := _plans(workspace, key, lambda value: f"{unit.label} {unit.shown(value):g}"):
         rows = [
             {
                 unit.label: unit.shown(value),
@@ -148,7 +166,7 @@ def _facts(result: Result) -> dict[str, str]:
             ).label: f"{unit.shown(getattr(settings, slider.name)):g}"
             for slider in _VARIED
         },
-        "Crews": str(settings.crews),
+        "Crews": str(result.plan.settings.crews),
         "UAVs on each van": str(settings.uavs),
         "Lands": "at the same spot" if settings.same_spot else "at any spot",
     }

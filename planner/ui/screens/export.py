@@ -53,7 +53,11 @@ def draw(workspace: Workspace) -> None:
     with left:
         top = st.container()
         with st.expander("Open a plan file instead"):
-            upload = st.file_uploader("A GeoJSON plan made by Towerhop", ["geojson", "json"])
+            upload = st.file_uploader(
+                "A GeoJSON plan made by Towerhop",
+                ["geojson", "json"],
+                key=widgets.upload_key("plan"),
+            )
     with top:
         widgets.heading("Hand the plan to the crew")
         if upload:
@@ -140,6 +144,7 @@ def _missions(
             "This plan was made without terrain, and heights count from the take-off. Plan again "
             "with terrain, or fit it to an elevation model (GeoTIFF or .hgt).",
             widgets.TERRAIN_TYPES,
+            key=widgets.upload_key("refit"),
         )
         flat = st.checkbox(
             "I have no model, and accept that the ground is flat", disabled=bool(upload)

@@ -38,6 +38,7 @@ _ROLES = {
     "order": "Order on the line",
     "voltage": "Voltage",
     "due": "Due date",
+    "priority": "Priority",
 }
 _ENCODINGS = {
     "cp1252": "Western",
@@ -89,7 +90,9 @@ def draw(workspace: Workspace) -> None:
             else "CSV, XLSX, GeoJSON, ArcGIS JSON, KML, KMZ, GPX, GeoPackage or a zipped shapefile"
         )
         # Any name is taken: the content tells the format, and a refusal says what to do.
-        upload = st.file_uploader(label, key=f"file-{kind}", max_upload_size=MAX_FILE_MB)
+        upload = st.file_uploader(
+            label, key=widgets.upload_key(f"file-{kind}"), max_upload_size=MAX_FILE_MB
+        )
         if upload:
             content = upload.getvalue()
         elif kind != "zone":
@@ -191,7 +194,7 @@ def _sample(towers: list[Tower]) -> None:
         "type": "Type",
         "line": "Line",
     }
-    extras = {"order": "Order", "voltage_kv": "kV", "due": "Due"}
+    extras = {"order": "Order", "voltage_kv": "kV", "due": "Due", "priority": "Priority"}
     labels |= {
         name: label for name, label in extras.items() if any(getattr(t, name) for t in towers)
     }

@@ -13,7 +13,7 @@ from planner.model.site import Site
 from planner.projects.workspace import Workspace
 from planner.ui import frame, widgets
 from planner.ui.map import editable_map
-from planner.ui.panels import days, live, places, result, side_view, tuning
+from planner.ui.panels import changes, crews, days, live, places, result, side_view, tuning
 
 
 def draw(workspace: Workspace) -> None:
@@ -28,13 +28,14 @@ def draw(workspace: Workspace) -> None:
     # The tabs come first: they may change the project that the rest then shows.
     with right, st.container(key="side", gap="xsmall"):
         actions, focus = st.container(gap="xsmall"), result.Focus()
-        names = ["Tune", "Towers", "Spots", "Zones", "Result"]
+        names = ["Tune", "Towers", "Spots", "Zones", "Crews", "Result"]
         tabs = dict(zip(names, st.tabs(names, key="tab", on_change="rerun"), strict=True))
         panels: dict[str, Callable[[Workspace], result.Focus | None]] = {
             "Tune": tuning.draw,
             "Towers": places.towers,
             "Spots": places.spots,
             "Zones": places.zones,
+            "Crews": crews.draw,
             "Result": result.draw,
         }
         for name, tab in tabs.items():
@@ -107,6 +108,7 @@ def _actions(workspace: Workspace) -> None:
                 workspace.plan()
             else:
                 _ask_how_the_crew_flies(workspace)
+        changes.start_afresh_button(workspace)
         name = f"{slug(project.name) or 'plan'}.geojson"
         widgets.download_of_plan(
             "GeoJSON",
@@ -118,6 +120,7 @@ def _actions(workspace: Workspace) -> None:
     if project.result and not plan and not workspace.job:
         widgets.note("warning", "Out of date: the site or settings have changed. Press Plan.")
     if plan:
+        changes.draw(plan)
         _warnings(plan, project.site)
         has_only_own_spots = all(spot.confirmed for spot in project.site.spots)
         if plan.summary.towers_skipped and has_only_own_spots and not workspace.job:

@@ -51,7 +51,7 @@ def _uploads(workspace: Workspace) -> dict[str, Returned]:
     uploads = st.file_uploader(
         "Progress files from the crew's page, or tables from towerhop photos",
         accept_multiple_files=True,
-        key=f"returns-{workspace.outcomes.get('returns taken', 0)}",
+        key=widgets.upload_key(f"returns-{workspace.outcomes.get('returns taken', 0)}"),
         max_upload_size=MAX_FILE_MB,
     )
     returned = {}
@@ -149,8 +149,12 @@ def _actions(workspace: Workspace, done: int) -> None:
             )
         site, settings = replanned_from(project, first_day)
         is_due = done < len(project.site.job) and bool(done or project.site.reports)
-        if st.button("Plan the rest", type="primary", icon=":material/route:", disabled=not is_due):
-            workspace.change(site=site, settings=settings)
+        follows = st.button(
+            "Plan the rest", type="primary", icon=":material/route:", disabled=not is_due
+        )
+        hint = "Plan the rest with no regard for the dates of the last plan."
+        if st.button("Start afresh", help=hint, disabled=not is_due) or follows:
+            workspace.change(site=site if follows else site.but(followed=()), settings=settings)
             workspace.epoch += 1
             workspace.plan()
             widgets.go_to("Map")

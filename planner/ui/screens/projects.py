@@ -85,7 +85,11 @@ def _new_project(workspace: Workspace) -> None:
     if st.button("Start with the demo town"):
         workspace.open_new(frame.demo_project())
         widgets.go_to("Map")
-    upload = st.file_uploader("Open a project file (.towerhop)", max_upload_size=MAX_FILE_MB)
+    upload = st.file_uploader(
+        "Open a project file (.towerhop)",
+        key=widgets.upload_key("project"),
+        max_upload_size=MAX_FILE_MB,
+    )
     if upload and upload.file_id != st.session_state.get("project_file_read"):
         try:
             with about_file(upload.name):

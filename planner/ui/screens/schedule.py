@@ -5,14 +5,14 @@ import streamlit as st
 from planner.projects.workspace import Workspace
 from planner.ui import charts, widgets
 from planner.ui.map import show_map
-from planner.ui.panels import days, side_view
+from planner.ui.panels import changes, days, side_view
 from planner.ui.panels.result import sortie_table
 
 
 def draw(workspace: Workspace) -> None:
     project = workspace.project
-    if project.current_plan is None:
-        with st.container():
+    with st.container():
+        if project.current_plan is None and not workspace.is_planning:
             widgets.current_plan(workspace)
     if project.result is None:
         return
@@ -22,12 +22,15 @@ def draw(workspace: Workspace) -> None:
             "info", "The plan has no sorties: every tower is done or skipped. The map says why."
         )
         return
+    with st.container(gap="xsmall"):
+        changes.draw(plan)
     day = days.overview(workspace, plan, key, is_wide=True) or plan.crew_days[0]
     left, right = st.columns([56, 44], gap="medium")
     with left:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.container().markdown(f"**{day.headline}**")
+            st.container().markdown(f"**{widgets.plain(day.headline)}**")
             days.keep_button(workspace, day)
+            changes.rained_out_button(workspace, day)
         st.altair_chart(charts.timeline(plan, day), width="stretch")
         if day.sorties:
             st.altair_chart(charts.battery(plan, day), width="stretch")

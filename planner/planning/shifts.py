@@ -1,0 +1,139 @@
+"""Turn crews, bases, stays and the calendar into a problem's shifts, and towers into its wishes."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+
+from planner.common.errors import InputError
+from planner.common.wording import listed, short_date
+from planner.model.crews import Crew, Depot
+from planner.model.geo import Place
+from planner.model.settings import Settings
+from planner.model.site import MAX_DAYS, Site, Tower
+from planner.planning.calendar import Calendar
+from planner.solvers.day_costs import WAITING_DAY_S, Wishes, no_wishes
+from planner.solvers.problem import Shift
+
+FIRST_WEEKS_DAYS = 20
+"""A tower that fits none of so many first working days, and no day of a stay, is skipped."""
+_NIGHT = datetime.timedelta(1)
+
+
+class Season:
+    """It knows who works on which day, and from where to where.
+
+    Depots are numbered as the problem's are: the bases, the stays, and then a van under way.
+    """
+
+    def __init__(self, site: Site, settings: Settings, calendar: Calendar, depot: Place) -> None:
+        self._site, self._settings, self._calendar = site, settings, calendar
+        at_depot = depot.model_dump(include={"lat", "lon"})
+        unnamed = [Crew(name=f"crew {n + 1}", **at_depot) for n in range(settings.crews)]
+        self.crews = site.crews or tuple(unnamed)
+        self.depots = [Depot(id="depot", name="Depot", **at_depot)]
+        if site.crews:
+            names = [f"Base of {c.name}" if len(site.crews) > 1 else "Depot" for c in site.crews]
+            self.depots = [
+                Depot(id=f"base {crew.name}", name=name, lat=crew.lat, lon=crew.lon)
+                for crew, name in zip(site.crews, names, strict=True)
+            ]
+        self.depots += [
+            Depot(id=f"stay {s.id}", name=s.name, lat=s.lat, lon=s.lon) for s in site.stays
+        ]
+        if not settings.first_day and (site.stays or any(crew.days_off for crew in site.crews)):
+            raise InputError("Stays and days off need dates. Give a first day (--first-day).")
+
+    def _sleeps_at(self, crew: int, night: datetime.date | None) -> int:
+        for number, stay in enumerate(self._site.stays, len(self.crews)):
+            if night and stay.crew == self.crews[crew].name and stay.covers(night):
+                return number
+        return crew if self._site.crews else 0
+
+    def works(self, crew: int, day: int) -> bool:
+        return crew < len(self.crews) and self._calendar.date(day) not in self.crews[crew].days_off
+
+    def shifts(self, work_s: float, last_wish: int) -> tuple[Shift, ...]:
+        """Return shifts for so much work, and at least up to a day and past every stay."""
+        calendar, shifts = self._calendar, list[Shift]()
+        stays = (calendar.last_day_by(stay.last_night) + 1 for stay in self._site.stays)
+        least_days = max(last_wish, *stays, FIRST_WEEKS_DAYS if self._settings.daylight else 1)
+        has_moved = [False] * len(self.crews)
+        for shift in self._every_shift():
+            if shift.day == FIRST_WEEKS_DAYS and not any(each.limit_s for each in shifts):
+                break
+            is_new_day = not shifts or shift.day > shifts[-1].day
+            if is_new_day and shift.day >= least_days and work_s <= 0 and not any(has_moved):
+                break
+            shifts.append(shift)
+            work_s -= shift.limit_s
+            has_moved[shift.crew] = shift.end >= len(self.crews)
+        if not any(shift.limit_s for shift in shifts):
+            raise InputError(
+                f"The first {FIRST_WEEKS_DAYS} working days have no daylight after "
+                f"{self._settings.start_time:%H:%M}, or no crew. Start earlier, or choose another "
+                "first day."
+            )
+        return tuple(shifts)
+
+    def _every_shift(self) -> Iterator[Shift]:
+        """A crew starts each day where it ended the one before."""
+        first_date, price_s = self._calendar.date(1), self._settings.day_price_min * 60
+        at = [
+            self._sleeps_at(c, first_date and first_date - _NIGHT) for c in range(len(self.crews))
+        ]
+        if self._site.van:
+            at[0] = len(self.depots)
+        for day in range(MAX_DAYS):
+            for crew, start in enumerate(at):
+                if self.works(crew, day + 1) or start == len(self.depots):
+                    at[crew] = end = self._sleeps_at(crew, self._calendar.date(day + 1))
+                    # A crew that has to drive anyway costs no further day.
+                    shift = Shift(day, crew, start, end, price_s=price_s if start == end else 0.0)
+                    yield shift._replace(limit_s=self._calendar.limit_s(shift))
+
+    def notices(self, shifts: Sequence[Shift]) -> list[str]:
+        """Name each stay that cannot be kept to, since it begins or ends on a day with no work."""
+        notices = []
+        for number, stay in enumerate(self._site.stays, len(self.crews)):
+            own = [s for s in shifts if self.crews[s.crew].name == stay.crew]
+            dates = {self._calendar.date(shift.day + 1): shift for shift in own}
+            first_date = self._calendar.date(1)
+            assert first_date
+            arrives = stay.first_night < first_date or stay.first_night in dates
+            leaves = stay.last_night < first_date or stay.last_night + _NIGHT in dates
+            if not any(number in (shift.start, shift.end) for shift in own):
+                notices.append(f"{stay.name} is not used: that crew has no working day for it.")
+            elif not (arrives and leaves):
+                date = stay.last_night + _NIGHT if arrives else stay.first_night
+                notices.append(
+                    f"{stay.name}: that crew does not work on {short_date(date)}, so it is planned "
+                    f"to {'leave' if arrives else 'arrive'} on its next working day."
+                )
+        return notices
+
+
+def wishes_of(
+    towers: Sequence[Tower], site: Site, settings: Settings, calendar: Calendar, season: Season
+) -> tuple[Wishes, list[str]]:
+    """Return each tower's wishes, and a notice of any move to a day that has been lost."""
+
+    def workday(day: int, date: datetime.date | None) -> int | None:
+        number = calendar.day_for(day, date)
+        is_worked = number and any(season.works(crew, number) for crew in range(len(season.crews)))
+        return number if is_worked else None
+
+    days = ((each, workday(each.day, each.date)) for each in site.followed)
+    followed = {tower: day for each, day in days if day for tower in each.tower_ids}
+    wishes, lost = no_wishes(len(towers)), []
+    for wish, tower in zip(wishes, towers, strict=True):
+        wish["waiting_day_s"] = WAITING_DAY_S[tower.priority]
+        if tower.due and settings.first_day:
+            wish["due_day"] = calendar.last_day_by(tower.due) - 1
+        if tower.day and (day := workday(tower.day, tower.date)):
+            wish["moved_day"] = day - 1
+        elif tower.day:
+            lost.append(tower.name)
+        elif tower.id in followed:
+            wish["followed_day"] = followed[tower.id] - 1
+            wish["move_price_s"] = round(settings.move_price_min * 60)
+    notice = f"Moved to a day that is no longer worked, and so planned for another: {listed(lost)}."
+    return wishes, [notice] if lost else []

@@ -1,1 +1,0 @@
-"""Where many sorties start from one spot and return to it: which towers share a sortie."""

@@ -1,0 +1,50 @@
+"""Read crews, stays and days off as the command line and scripts give them."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from planner.common.errors import InputError
+from planner.common.wording import listed
+from planner.model.crews import Crew, Stay
+from planner.model.site import Site
+
+Entry = str | Sequence[Any]
+"""It is a flag's text, or a tuple of its parts."""
+FORMS = {"crew": "NAME,LAT,LON", "stay": "NAME,LAT,LON,FIRST_NIGHT,LAST_NIGHT", "off": "NAME,DATE"}
+
+
+def with_crews(
+    site: Site, crews: Sequence[Entry], stays: Sequence[Entry], days_off: Sequence[Entry]
+) -> Site:
+    """Crews that are given replace the site's, with their stays. Stays and days off are added."""
+    if crews:
+        named = [Crew.checked(name=n, lat=lat, lon=lon) for n, lat, lon in _parts(crews, "crew")]
+        site = site.but(crews=named, stays=())
+    away, off = list(_parts(stays, "stay")), list(_parts(days_off, "off"))
+    names = [crew.name for crew in site.crews]
+    if unknown := sorted({name for name, *_ in (*away, *off)} - {*names}):
+        remedy = f"There are: {listed(names)}" if names else f"Name it with --crew {FORMS['crew']}"
+        raise InputError(f"There is no crew called {listed(unknown)}. {remedy}.")
+    fields = "crew", "lat", "lon", "first_night", "last_night"
+    return site.but(
+        crews=[
+            crew.but(days_off=sorted({*crew.days_off, *(d for n, d in off if n == crew.name)}))
+            for crew in site.crews
+        ],
+        stays=[*site.stays, *(Stay.checked(**dict(zip(fields, s, strict=True))) for s in away)],
+    )
+
+
+def _parts(entries: Sequence[Entry], flag: str) -> Iterator[list[Any]]:
+    """Split each from the right, so that a name may hold a comma."""
+    _, *kinds = FORMS[flag].split(",")
+    readers = [float if kind in ("LAT", "LON") else datetime.date.fromisoformat for kind in kinds]
+    for entry in [entries] if isinstance(entries, str) else entries:
+        try:
+            name, *rest = entry.rsplit(",", len(kinds)) if isinstance(entry, str) else list(entry)
+            values = [read(str(part).strip()) for read, part in zip(readers, rest, strict=True)]
+        except (ValueError, TypeError) as error:
+            dates = "" if flag == "crew" else ", with dates as YYYY-MM-DD"
+            raise InputError(f"--{flag} takes {FORMS[flag]}{dates}, not “{entry}”.") from error
+        yield [str(name).strip(), *values]
