@@ -10,35 +10,34 @@ from planner.common.progress import Progress
 from planner.model.search import Search
 from planner.solvers.cases import Case
 from planner.solvers.evaluator import evaluate
-from planner.solvers.hybrid.search import flies_long_round_trips, solve_hybrid
-from planner.solvers.hybrid.tuning import FOR_ROUND_TRIPS, TUNING
+from planner.solvers.hybrid.search import solve_hybrid
+from planner.solvers.hybrid.tuning import tuning_for
 from planner.solvers.solve import solve
-from planner.solvers.warmup import extra_for, start_compiling
-from tests.support.problems import random_problem
+from planner.solvers.warmup import start_compiling
+from tests.support.problems import cost_s, random_problem
 
-REAL = ["cvrp-cmt5", "cvrp-golden-13", "field-honduras-days", "field-yuma-sight"]
+REAL = ["cvrp-cmt5", "days-cmt5", "field-honduras-days", "field-yuma-sight"]
 CASES = REAL if IS_REAL else ["cvrp-150", "field-city-days", "field-city-sight"]
 TINY_CASES = 400
 SECONDS, SEEDS = 2, 6
 WITHOUT = {
     "nothing": {},
-    "reinsertion": {"rewire_rate": 1.0},
-    "trades": {"rewire_rate": 0.0},
-    "trades of whole tails": {"tail_rate": 0.0},
-    "doubt of estimates": {"rewire_doubt": 0.0, "reinsert_doubt": 0.0},
-    "regrouping": {"regroup_share": 0.0},
-    "crossover": {"anneal_moves": 1e9},
+    "reinsertion": {"trade_rate": 1.0},
+    "trades": {"trade_rate": 0.0},
+    "slack of estimates": {"trade_slack": 0.0, "reinsertion_slack": 0.0},
+    "crossover": {"crosses": False},
+    "the population": {"anneal_moves": 1e9},
 }
 
 
 def tuned(problem, changes):
-    return (FOR_ROUND_TRIPS if flies_long_round_trips(problem) else TUNING)._replace(**changes)
+    return tuning_for(problem)._replace(**changes)
 
 
 def overhead_s(case, seed, changes):
     problem = Case.model_validate(case).problem()
     search = Search(seconds=SECONDS, seed=seed, threads=1)
-    start_compiling(extra=extra_for(problem)).result()
+    start_compiling().result()
     routes = solve_hybrid(problem, search, Progress(), tuning=tuned(problem, changes)).routes
     return evaluate(problem, routes).overhead_s
 
@@ -52,11 +51,7 @@ def misses_the_optimum(seed, changes):
     found = solve_hybrid(
         problem, Search(iterations=15_000, threads=1), Progress(), tuning=tuned(problem, changes)
     )
-    best_s, found_s = (
-        evaluate(problem, routes).overhead_s + problem.rules.day_price_s * len(routes)
-        for routes in (best.routes, found.routes)
-    )
-    return found_s > best_s * 1.0001
+    return cost_s(problem, found) > cost_s(problem, best) + 0.5
 
 
 def main():

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections import Counter
 
 import numpy as np
 import pyvrp
@@ -19,10 +20,11 @@ def solve_with_pyvrp(problem, seconds, seed):
     if not problem.drive_s.any():
         return [_cut_sorties(problem, seconds, seed)]
     waves = _cut_sorties(problem, 0.7 * seconds, seed)
-    stops = ([problem.depot, *(f.land for f in waves)], [problem.depot, *(f.launch for f in waves)])
+    depot = problem.spot_count
+    stops = ([depot, *(wave.land for wave in waves)], [depot, *(wave.launch for wave in waves)])
     service_s = [time_wave(problem, wave).end_s for wave in waves]
     drive_s = problem.drive_s[np.ix_(*stops)]
-    days = _vrp(drive_s, service_s, problem.rules.shift_s, 0, 0.3 * seconds, seed)
+    days = _vrp(drive_s, service_s, problem.shifts[0].limit_s, 0, 0.3 * seconds, seed)
     return [[waves[index] for index in day] for day in days]
 
 
@@ -36,6 +38,28 @@ def solve_by_load(problem, seconds, seed):
     fleet = pyvrp.VehicleType(len(loads), capacity=[int(problem.rules.endurance_s // unit)])
     orders = _solved(clients, fleet, ticks, seconds, seed)
     return [[Wave(0, tuple(order), 0) for order in orders]]
+
+
+def solve_days_by_load(problem, seconds, seed):
+    """A classic instance whose routes are days: each tower is a spot, and a shift holds load."""
+    loads, count = problem.inspect_s.astype(np.int64), problem.tower_count
+    unit, depots = np.gcd.reduce(loads), len(problem.drive_s) - count
+    places = np.roll(np.arange(count + depots), depots)
+    ticks = np.rint(problem.drive_s[np.ix_(places, places)] * 10 * FINE_TICKS).astype(np.int64)
+    clients = [pyvrp.Client(n + depots, delivery=[load // unit]) for n, load in enumerate(loads)]
+    kinds = [(shift.start, shift.end, int(shift.limit_s // unit)) for shift in problem.shifts]
+    fleet = {
+        kind: pyvrp.VehicleType(number, [kind[2]], start_depot=kind[0], end_depot=kind[1])
+        for kind, number in Counter(kinds).items()
+    }
+    routes = [[] for _ in kinds]
+    for route in _best(clients, [*fleet.values()], depots, ticks, seconds, seed):
+        kind = [*fleet][route.vehicle_type()]
+        shift = next(n for n, own in enumerate(kinds) if own == kind and not routes[n])
+        routes[shift] = [
+            Wave(stop.idx, (stop.idx,), stop.idx) for stop in route if stop.is_client()
+        ]
+    return routes
 
 
 def _cut_sorties(problem, seconds, seed):
@@ -89,14 +113,19 @@ def _vrp(times_s, service_s, limit_s, fixed_s, seconds, seed):
 
 
 def _solved(clients, fleet, ticks, seconds, seed):
+    routes = _best(clients, [fleet], 1, ticks, seconds, seed)
+    return [[stop.idx for stop in route if stop.is_client()] for route in routes]
+
+
+def _best(clients, fleet, depots, ticks, seconds, seed):
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0)] * len(ticks),
         clients=clients,
-        depots=[pyvrp.Depot(0)],
-        vehicle_types=[fleet],
+        depots=[pyvrp.Depot(number) for number in range(depots)],
+        vehicle_types=fleet,
         distance_matrices=[ticks],
         duration_matrices=[ticks],
     )
     with warnings.catch_warnings(action="ignore"):
         result = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False)
-    return [[stop.idx for stop in route if stop.is_client()] for route in result.best.routes()]
+    return result.best.routes()

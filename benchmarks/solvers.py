@@ -13,6 +13,7 @@ from planner.solvers.cases import Case, solve_case
 from tests.checker.cases import overhead_s
 
 TABLES = ("gaps", "records", "peer")
+PUBLISHED = ("cvrp", "days", "bases")
 
 
 def ours(case, seconds, seed, threads=2):
@@ -20,10 +21,10 @@ def ours(case, seconds, seed, threads=2):
     return overhead_s(case, solve_case(Case.model_validate(case), search, Progress()))
 
 
-def peers(case, is_classic, seconds, seed):
-    from benchmarks.peer import solve_by_load, solve_with_pyvrp
+def peers(case, kind, seconds, seed):
+    from benchmarks.peer import solve_by_load, solve_days_by_load, solve_with_pyvrp
 
-    solve = solve_by_load if is_classic else solve_with_pyvrp
+    solve = {"cvrp": solve_by_load, "field": solve_with_pyvrp}.get(kind, solve_days_by_load)
     routes = solve(Case.model_validate(case).problem(), seconds, seed)
     return overhead_s(case, {"routes": [[flight._asdict() for flight in day] for day in routes]})
 
@@ -36,7 +37,7 @@ def best_known_s(case, seconds):
 def gaps(chosen, seeds):
     table("Case", "Towers", "Budget", "Mean gap", "Worst gap")
     for name, case in chosen.items():
-        if not name.startswith("cvrp"):
+        if not name.startswith(PUBLISHED):
             seconds = 3 if len(case["towers"]) <= 70 else 10
             best_s = best_known_s(case, seconds)
             gap = [ours(case, seconds, seed) / best_s - 1 for seed in seeds]
@@ -46,11 +47,12 @@ def gaps(chosen, seeds):
 def records(chosen, seeds):
     """PyVRP has one thread, so it gets two: the better of two runs, side by side."""
     table("Case", "Towers", "Mean gap", "Worst gap", "PyVRP, mean gap")
-    for name in fnmatch.filter(chosen, "cvrp*"):
+    for name in (name for name in chosen if name.startswith(PUBLISHED)):
         case, record_s = chosen[name], best_known_s(chosen[name], 5)
         gap = [ours(case, 5, seed) / record_s - 1 for seed in seeds]
+        run = partial(peers, case, name.split("-")[0], 5)
         with ProcessPoolExecutor(2) as pool:
-            peer_s = mean(min(pool.map(partial(peers, case, True, 5), (n, n + 100))) for n in seeds)
+            peer_s = mean(min(pool.map(run, (seed, seed + 100))) for seed in seeds)
         cells = (f"{value:+.2%}" for value in (mean(gap), max(gap), peer_s / record_s - 1))
         row(name, len(case["towers"]), *cells)
 
@@ -59,7 +61,7 @@ def peer(chosen, seeds):
     table("Case", "Towerhop (s)", "PyVRP (s)", "Difference")
     for name in fnmatch.filter(chosen, "field*"):
         own_s = mean(ours(chosen[name], 10, seed, threads=1) for seed in seeds)
-        peer_s = mean(peers(chosen[name], False, 10, seed) for seed in seeds)
+        peer_s = mean(peers(chosen[name], "field", 10, seed) for seed in seeds)
         row(name, f"{own_s:.0f}", f"{peer_s:.0f}", f"{own_s / peer_s - 1:+.1%}")
 
 

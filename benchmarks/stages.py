@@ -18,11 +18,10 @@ from planner.model.plan import Proof
 from planner.model.search import Search
 from planner.model.settings import Settings
 from planner.model.site import Zone
-from planner.planning.diary import Diary
 from planner.planning.plan_building import build_plan
 from planner.planning.problem_building import build_problem
 from planner.planning.proposals import propose_spots
-from planner.planning.repair import repaired_solution
+from planner.planning.repair import solve_site
 from planner.solvers.solve import solve
 from planner.solvers.warmup import start_compiling
 from planner.sources.osm.demo import demo_site
@@ -48,11 +47,10 @@ def stages(towers, is_hilly):
     site_problem, seconds["Matrices"] = timed(
         build_problem, site.but(spots=spots), settings, progress
     )
-    solution, seconds["Search, default budget"] = timed(
-        repaired_solution, site_problem, diary := Diary(site_problem), Search(), progress, None
+    solved, seconds["Search, default budget"] = timed(
+        solve_site, site_problem, Search(), progress, None
     )
-    routes = diary.timed(solution.routes)
-    plan, seconds["Routes' shapes"] = timed(build_plan, site_problem, routes, Proof(), progress)
+    plan, seconds["Routes' shapes"] = timed(build_plan, solved, Proof(), progress)
     content, seconds["Export"] = timed(write_geojson, plan)
     _, seconds["Layers for the map"] = timed(layers, site_problem.site, plan)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

@@ -65,7 +65,7 @@ def _compile(function: Function, **options: bool | str) -> Function:
 def source_key(package: Path = _PACKAGE) -> str:
     """Hash every module with kernels, and every module that one of them imports, however far away.
 
-    A kernel freezes the constants that it uses, and numba sees only changes to the kernel's own file.
+    A kernel freezes the constants that it uses, and numba watches only the kernel's own file.
     """
     sources = {
         ".".join(path.relative_to(package.parent).with_suffix("").parts): path.read_bytes()

@@ -39,7 +39,7 @@ def summary_of_changes(plan: Plan) -> str:
         return ""
     if not (count := sum(tower.moved_from is not None for tower in plan.towers)):
         return f"Every tower keeps its {noun} from the plan before."
-    gain = f"None could keep its {noun}."
+    gain = "That saves no time: it is needed to fit the shifts, due dates or priorities."
     if saved_s:
         gain = f"Keeping every {noun} that could be kept would take {duration(saved_s)} longer."
     return f"A new {noun} for {counted(count, 'tower')} of the plan before. {gain}"

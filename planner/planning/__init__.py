@@ -11,7 +11,7 @@ from planner.planning.following import as_routes, with_saving
 from planner.planning.kept import following, without_lost_days
 from planner.planning.plan_building import build_plan
 from planner.planning.problem_building import build_problem
-from planner.planning.repair import Solver
+from planner.planning.repair import solve_site
 from planner.solvers.warmup import compile_ahead
 
 
@@ -31,7 +31,7 @@ def plan_site(
     if drafts:
         drafts.site_problem = site_problem
     start = site.followed or (following(site, earlier).followed if earlier else ())
-    solved = Solver(site_problem).solved(search, progress, as_routes(start, site_problem))
+    solved = solve_site(site_problem, search, progress, as_routes(start, site_problem))
     solved, saved_s = with_saving(solved, search, progress) if site.followed else (solved, None)
     solution, inspection_s = solved.solution, float(site_problem.problem.inspect_s.sum())
     proof = Proof(
@@ -44,6 +44,7 @@ def plan_site(
     if solution.finished_by_hybrid:
         site_problem.notices.append(
             f"{SOLVER_LABELS[search.solver]} plans days that are all alike. Here those break a "
-            "rule, such as a due date, a priority or a shift, so the hybrid search finished the job."
+            "rule, such as a due date, a priority or a shift, "
+            "so the hybrid search finished the job."
         )
     return build_plan(solved, proof, progress)

@@ -48,7 +48,7 @@ def as_routes(days: Sequence[KeptDay], site_problem: SiteProblem) -> Routes | No
 def with_saving(solved: Solved, search: Search, progress: Progress) -> tuple[Solved, float]:
     """Return the plan, and how much longer it would take to keep every date that can be kept.
 
-    Where no new date saves anything, that second plan is the one returned.
+    Where that second plan is the better one after all, it is returned.
     """
     site_problem, moved = solved.site_problem, _moved(solved)
     if not moved:
@@ -71,12 +71,16 @@ def with_saving(solved: Solved, search: Search, progress: Progress) -> tuple[Sol
         strict = solver.solved(brief.but(iterations=1), Progress(), start)
     except InputError:
         strict = solved
-    if _moved(strict) >= moved or len(strict.solution.unserved) > len(solved.solution.unserved):
+    own = site_problem.problem.wishes
+    if _moved(strict) >= moved:
         return solved, 0.0
-    saved_s = _mission_s(strict) - _mission_s(solved)
-    if saved_s > 0 or search.solver != "hybrid":
-        return solved, round(saved_s, 1)
-    return strict, 0.0
+    if strict.evaluation(own).cost_s <= solved.evaluation(own).cost_s:
+        is_helped = search.solver != "hybrid"
+        return replace(strict, solution=replace(strict.solution, finished_by_hybrid=is_helped)), 0.0
+    wishes["move_price_s"] = 0
+    if strict.evaluation(wishes).day_costs_s > solved.evaluation(wishes).day_costs_s:
+        return solved, 0.0  # the new dates are needed for a due date or a priority
+    return solved, round(max(_mission_s(strict) - _mission_s(solved), 0), 1)
 
 
 def _moved(solved: Solved) -> int:

@@ -43,6 +43,8 @@ class LegCosts(ABC):
 
     flight_s: NDArray[np.float32]
     stacking = Stacking(np.zeros(0), np.zeros(0, np.int64))
+    may_lack_room = False
+    """Whether aircraft may fail to fit above each other in many places that `stacking` misses."""
 
     def __init__(
         self, towers: Positions, spots: Positions, settings: Settings, frame: Frame
@@ -139,6 +141,7 @@ class InAirspace(LegCosts):
             self.in_range = self._exact[to_spots] & np.isfinite(self.flight_s[to_spots])
         if settings.uavs > 1:
             self.stacking = separation.first_guess(airspace, airspace.frame.to_metres(towers))
+            self.may_lack_room = not airspace.ground.is_flat
 
     def _work_out_legs(self, pairs: Pairs, progress: Progress) -> None:
         new = pairs[~self._exact[tuple(pairs.T)]]

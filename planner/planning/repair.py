@@ -1,5 +1,7 @@
 """Search until the routes hold: with the true time of every leg, and with the crews apart."""
 
+import contextlib
+import copy
 import itertools
 import math
 from dataclasses import dataclass, replace
@@ -13,8 +15,8 @@ from planner.planning.calendar import Scheduled
 from planner.planning.kept import cannot_be_kept, check_kept_route, kept_routes
 from planner.planning.problem_building import SiteProblem
 from planner.planning.spot_sharing import scheduled_apart, with_other_spots
-from planner.solvers.day_costs import ANY_DAY
-from planner.solvers.evaluator import TOLERANCE_S, BrokenRuleError, time_route
+from planner.solvers.day_costs import ANY_DAY, Wishes
+from planner.solvers.evaluator import TOLERANCE_S, BrokenRuleError, Evaluation, evaluate, time_route
 from planner.solvers.problem import (
     Problem,
     Routes,
@@ -39,13 +41,40 @@ class Solved:
     solution: Solution
     days: list[Scheduled]
 
+    def evaluation(self, wishes: Wishes) -> Evaluation:
+        """Price the routes with these wishes. They fit their shifts, or are kept days."""
+        problem = self.site_problem.problem
+        shifts = tuple(shift._replace(limit_s=math.inf) for shift in problem.shifts)
+        priced = replace(problem, wishes=wishes, shifts=shifts)
+        return evaluate(priced, self.solution.routes, self.solution.unserved)
+
+
+def solve_site(
+    site_problem: SiteProblem, search: Search, progress: Progress, earlier: Routes | None
+) -> Solved:
+    """Solve the problem. In hills, a third or fourth aircraft has to beat the plan without it.
+
+    There the search learns only wave by wave where it has no room, and mends more than it gains.
+    """
+    uavs, is_tight = site_problem.problem.rules.uavs, site_problem.leg_costs.may_lack_room
+    first = min(uavs, 2) if is_tight and search.solver == "hybrid" else uavs
+    best = Solver(site_problem, first).solved(search, progress, earlier)
+    for more in range(first + 1, uavs + 1):
+        problem = best.site_problem.problem
+        own = replace(problem, stacking=copy.deepcopy(problem.stacking))
+        solver = Solver(replace(best.site_problem, problem=own), more)
+        with contextlib.suppress(CancelledError):
+            solved = solver.solved(search, progress, best.solution.routes)
+            best = min(best, solved, key=lambda each: each.evaluation(problem.wishes).cost_s)
+    return best
+
 
 class Solver:
     """It solves a site's problem but for the kept days, which it puts back in."""
 
-    def __init__(self, site_problem: SiteProblem) -> None:
+    def __init__(self, site_problem: SiteProblem, uavs: int | None = None) -> None:
         self.site_problem, self._kept = site_problem, kept_routes(site_problem)
-        self._margin = 1
+        self._margin, self._uavs = 1, uavs or site_problem.problem.rules.uavs
         fixed = [route for _, routes in self._kept.values() for route in routes]
         self._open_towers = sorted({*range(self.problem.tower_count)}.difference(towers_in(fixed)))
         site_problem.leg_costs.work_out(self.problem, fixed, False)
@@ -105,7 +134,8 @@ class Solver:
         return Solved(self.site_problem, final, days)
 
     def _searched(self, search: Search, progress: Progress, earlier: Routes | None) -> Solution:
-        whole, towers = self.problem, self._open_towers
+        whole = replace(self.problem, rules=replace(self.problem.rules, uavs=self._uavs))
+        towers = self._open_towers
         if earlier:
             earlier = [*earlier, *[[]] * (len(whole.shifts) - len(earlier))]
         if not self._kept:

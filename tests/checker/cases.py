@@ -6,12 +6,14 @@ from itertools import pairwise
 
 def overhead_s(case, solution):
     towers, spots, rules = case["towers"], case["spots"], case["rules"]
-    depot, days_s = len(spots), []
-    drive_s = case.get("drive_s") or [[0] * (depot + 1)] * (depot + 1)
+    stops, days_s = len(spots) + case.get("depots", 1), []
+    drive_s = case.get("drive_s") or [[0] * stops] * stops
+    alike = {"start": 0, "end": 0, "limit_s": rules.get("shift_s")}
+    shifts = case.get("shifts") or [alike] * len(solution["routes"])
     visited = [t for route in solution["routes"] for sortie in route for t in sortie["towers"]]
     assert sorted(visited) == list(range(len(towers))), "each tower once"
-    for route in solution["routes"]:
-        van, clock_s = depot, 0
+    for route, shift in zip(solution["routes"], shifts, strict=True):
+        van, clock_s = len(spots) + shift["start"], 0
         for sortie in route:
             launch, land, own = (
                 sortie["launch"],
@@ -26,9 +28,9 @@ def overhead_s(case, solution):
             assert airborne_s <= rules["endurance_s"] + 0.01, "the battery"
             assert farthest_m <= (rules.get("max_range_m") or math.inf), "the range"
             assert launch == land or not rules.get("same_spot"), "the same spot"
-            assert van in (launch, depot) or rules.get("carry", True), "no carrying"
+            assert van == launch or van >= len(spots) or rules.get("carry", True), "no carrying"
             clock_s += drive_s[van][launch] + rules.get("turnaround_s", 0) + airborne_s
             van = land
-        days_s.append(clock_s + drive_s[van][depot])
-    assert max(days_s) <= (rules.get("shift_s") or math.inf) + 0.05, "the shift"
+        days_s.append(clock_s + drive_s[van][len(spots) + shift["end"]])
+        assert not route or days_s[-1] <= (shift["limit_s"] or math.inf) + 0.05, "the shift"
     return sum(days_s) - sum(tower[2] for tower in towers)

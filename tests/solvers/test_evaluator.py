@@ -3,8 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from planner.solvers.day_costs import LATE_DAY_S, LATE_S, UNSERVED_S
 from planner.solvers.evaluator import BrokenRuleError, evaluate
-from planner.solvers.problem import Wave
+from planner.solvers.problem import Shift, Wave
 from planner.solvers.reach import out_of_reach
 from tests.support.problems import on_a_line
 
@@ -30,8 +31,7 @@ def test_the_uav_hovers_for_a_late_van():
         ({"endurance_s": 249}, ONWARD, "battery"),
         ({"endurance_s": 400, "drive_factor": 10}, ONWARD, "battery"),
         ({"same_spot": True}, ONWARD, "lands where"),
-        ({"shift_s": 249}, ONWARD, "shift"),
-        ({"shift_s": 900, "shift_left_s": 249}, ONWARD, "shift"),
+        ({"shift_s": 249}, [*ONWARD, []], "shift"),
         ({"carry": False}, [[Wave(0, (0,), 0), Wave(1, (1,), 1)]], "carry"),
         ({}, [[Wave(0, (0,), 0)]], "each tower"),
         ({}, [[Wave(0, (0,), 0)], [Wave(1, (1,), 1)]], "one route"),
@@ -40,6 +40,24 @@ def test_the_uav_hovers_for_a_late_van():
 def test_broken_rules_are_named(rules, routes, broken):
     with pytest.raises(BrokenRuleError, match=broken):
         evaluate(on_a_line([20, 50], [10, 60], **rules), routes)
+
+
+def test_a_shift_has_its_own_ends_and_an_idle_one_still_drives_between_them():
+    stops = np.array([10, 60, 0, 100], np.float32)
+    shifts = Shift(0, 0, 0, 1), Shift(1, 0, 1, 0, price_s=999)
+    problem = replace(on_a_line([20, 50], [10, 60]), drive_s=abs(stops[:, None] - stops))
+    timed = evaluate(replace(problem, shifts=shifts), [*ONWARD, []])
+    assert [route.duration_s for route in timed.routes] == [10 + 250 + 40, 100]
+    assert timed.cost_s == 400
+
+
+def test_day_costs_worked_out_by_hand():
+    problem = on_a_line([20, 50], [10, 60], shift_s=900)
+    problem.wishes["due_day"][0] = 0
+    problem.wishes["followed_day"], problem.wishes["move_price_s"] = [1, 0], 600
+    assert evaluate(problem, [*ONWARD, []]).day_costs_s == 600
+    assert evaluate(problem, [[], *ONWARD]).day_costs_s == 600 + LATE_S + LATE_DAY_S
+    assert evaluate(problem, [[], [Wave(0, (0,), 0)]], [1]).day_costs_s > UNSERVED_S
 
 
 def test_range_counts_from_either_spot():

@@ -63,8 +63,18 @@ def test_rbpp_lands_at_the_next_spot_where_it_may_not_carry():
 
 @given(st.integers(0, 10**6))
 def test_rbpp_keeps_every_rule(seed):
-    problem = random_problem(seed, 20, 8)
+    problem = random_problem(seed, 20, 8, alike=True)
     routes = solve(problem, Search(solver="rbpp"), Progress()).routes
     assert (
         sum(len(route.waves) for route in evaluate(problem, routes).routes) == problem.tower_count
     )
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 10**6))
+def test_rbpp_is_dealt_to_unlike_shifts_and_keeps_every_rule(seed):
+    problem = random_problem(seed, 12, 6)
+    solution = solve(problem, Search(solver="rbpp", iterations=1, threads=1), Progress())
+    evaluate(problem, solution.routes, solution.unserved)
+    if not solution.finished_by_hybrid:
+        assert all(len(wave.towers) == 1 for route in solution.routes for wave in route)

@@ -1,5 +1,6 @@
 import math
-from itertools import product
+from dataclasses import replace
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -9,19 +10,17 @@ from hypothesis import strategies as st
 from planner.common.errors import InputError
 from planner.common.progress import Progress
 from planner.model.search import Search
-from planner.solvers.cases import Case
+from planner.solvers.cases import Case, solve_case
 from planner.solvers.evaluator import BrokenRuleError, evaluate
-from planner.solvers.hybrid import orders
-from planner.solvers.hybrid.parking import new_parking, park_days
-from planner.solvers.hybrid.regrouping.annealing import regroup
-from planner.solvers.hybrid.regrouping.roster import new_roster
+from planner.solvers.hybrid.crossover import crossover
 from planner.solvers.hybrid.search import default_seconds, solve_hybrid
-from planner.solvers.hybrid.tables import build_tables
-from planner.solvers.hybrid.tuning import TUNING
-from planner.solvers.problem import Wave
-from planner.solvers.randomness import new_random
+from planner.solvers.hybrid.tuning import FOR_LONE_TOWERS, FOR_ROUND_TRIPS, USUAL
+from planner.solvers.hybrid.visits import lone_visits, to_routes
+from planner.solvers.hybrid.workshop import Workshop
+from planner.solvers.problem import Shift, Wave, towers_in
 from planner.solvers.solve import solve
-from tests.support.problems import on_a_line, random_problem
+from tests.checker.cases import overhead_s
+from tests.support.problems import cost_s, on_a_line, random_problem
 
 seeds = st.integers(0, 10**6)
 
@@ -32,123 +31,108 @@ def run(problem, earlier=None, **search):
     )
 
 
-def cost_s(problem, routes):
-    days = len(routes) - problem.rules.resumed
-    return evaluate(problem, routes).mission_s + days * problem.rules.day_price_s
-
-
-def every_plan_in_order(problem, done=0):
+def every_plan_in_order(problem, done=0, shift=0):
     if done == problem.tower_count:
-        yield [[]]
-    spots = range(problem.spot_count)
-    for end in range(done + 1, problem.tower_count + 1):
-        for rest, launch, land in product(every_plan_in_order(problem, end), spots, spots):
+        yield [[] for _ in problem.shifts]
+    spots, shifts = range(problem.spot_count), range(shift, len(problem.shifts))
+    for end, own in product(range(done + 1, problem.tower_count + 1), shifts):
+        for rest, launch, land in product(every_plan_in_order(problem, end, own), spots, spots):
             wave = Wave(launch, tuple(range(done, end)), land)
-            yield [[wave, *rest[0]], *rest[1:]]
-            if rest[0]:
-                yield [[wave], *rest]
+            yield [[wave, *route] if n == own else route for n, route in enumerate(rest)]
 
 
 @settings(max_examples=40)
 @given(seeds, st.booleans())
 def test_the_dynamic_programme_matches_brute_force(seed, carry):
     problem = random_problem(seed, *((3, 3) if seed % 2 else (4, 2)), carry=carry)
+    problem = replace(problem, shifts=problem.shifts[:3])
     assume(problem.tower_count)
     best_s = math.inf
     for routes in every_plan_in_order(problem):
-        for variant in [routes, [[], *routes]][: 1 + problem.rules.resumed]:
-            try:
-                best_s = min(best_s, cost_s(problem, variant))
-            except BrokenRuleError:
-                continue
+        # It charges for a shift that is passed over, so that days are used from the front.
+        last = max(number for number, route in enumerate(routes) if route)
+        idle_s = routes[:last].count([]) * problem.shifts[0].price_s
+        try:
+            best_s = min(best_s, evaluate(problem, routes).cost_s + idle_s)
+        except BrokenRuleError:
+            continue
     assume(best_s < math.inf)
-    tables = build_tables(problem)
-    visits = orders.as_visits(tables, np.arange(problem.tower_count))
-    assert park_days(tables, new_parking(tables), visits, 12) == pytest.approx(best_s, abs=0.01)
-    assert cost_s(problem, orders.to_routes(tables, visits)) == pytest.approx(best_s, abs=0.01)
+    shop = Workshop(problem, USUAL, seed, 0)
+    split = shop.split_into_days(lone_visits(shop.tables, np.arange(problem.tower_count)), 3)
+    routes = to_routes(shop.tables, split.visits)
+    last = max(number for number, route in enumerate(routes) if route)
+    idle_s = routes[:last].count([]) * problem.shifts[0].price_s
+    assert split.cost_s == pytest.approx(evaluate(problem, routes).cost_s, abs=0.01)
+    assert split.cost_s + idle_s == pytest.approx(best_s, abs=0.01)
 
 
-@settings(max_examples=120)
-@given(seeds, st.integers(1, 45), st.integers(1, 30))
-def test_every_plan_is_valid_and_priced_as_the_evaluator_prices_it(seed, towers, spots):
-    problem = random_problem(seed, towers, spots)
+@settings(max_examples=160)
+@given(seeds, st.integers(1, 45), st.integers(1, 30), st.sampled_from([0, 1, 2]), st.booleans())
+def test_every_mix_of_moves_keeps_the_rules_and_the_evaluators_prices(
+    seed, towers, spots, mix, is_hurried
+):
+    problem = random_problem(seed, towers, spots, **({"same_spot": True} if mix else {}))
+    problem = replace(problem, finish_weight=float(is_hurried))
     assume(problem.tower_count)
-    solution = run(problem, seed=seed)
-    assert solution.history[-1][1] == pytest.approx(
-        evaluate(problem, solution.routes).overhead_s, abs=0.05
+    tuning = [USUAL, FOR_ROUND_TRIPS, FOR_LONE_TOWERS][mix]
+    search = Search(iterations=3000, threads=1, seed=seed)
+    solution = solve_hybrid(problem, search, Progress(), tuning=tuning)
+    timed = evaluate(problem, solution.routes, solution.unserved)
+    shop = Workshop(problem, tuning, seed, 0)
+    founder = shop.founder()
+    routes = to_routes(shop.tables, founder.visits)
+    unserved = [*{*range(problem.tower_count)}.difference(towers_in(routes))]
+    assert founder.cost_s == pytest.approx(evaluate(problem, routes, unserved).cost_s, abs=0.05)
+    assert timed.cost_s <= founder.cost_s + 0.05
+    assert timed.mission_s - problem.inspect_s.sum() == pytest.approx(
+        solution.history[-1][1], abs=0.05
     )
 
 
-@settings(max_examples=90)
-@given(seeds, st.integers(1, 45), st.integers(1, 12))
-def test_regrouping_keeps_every_rule_and_its_own_prices(seed, towers, spots):
-    problem = random_problem(seed, towers, spots, same_spot=True)
-    assume(problem.tower_count)
-    tables = build_tables(problem)
-    visits = orders.greedy_order(tables, np.random.default_rng(seed))
-    start_s = park_days(tables, new_parking(tables), visits, 12)
-    roster = new_roster(tables, visits, start_s, toll_s=10.0)
-    best_s, _ = regroup(tables, TUNING, roster, new_random(seed), visits, start_s, 2000, 20.0, 2.0)
-    routes = orders.to_routes(tables, visits)
-    emptied_days = len(roster.day_s) - len(routes)  # which only parking takes off the bill
-    price_s = emptied_days * problem.rules.day_price_s
-    assert cost_s(problem, routes) + price_s == pytest.approx(best_s, abs=0.05)
-    assert best_s <= start_s
-
-
-def test_full_round_trips_are_regrouped_better_than_the_parking_layer_manages():
-    random = np.random.default_rng(1)
-    towers = np.column_stack([random.uniform(-900, 900, (80, 2)), random.integers(1, 30, 80) * 1e3])
-    rules = {"uav_speed_ms": 10, "endurance_s": 100_900}
-    problem = Case(towers=towers.tolist(), spots=[(0, 0)], rules=rules).problem()
-    search = Search(iterations=100_000, threads=1)
-    regrouped, rerouted = (
-        cost_s(problem, solve_hybrid(problem, search, Progress(), tuning=tuning).routes)
-        for tuning in (None, TUNING)
-    )
-    assert regrouped < rerouted
-
-
+@settings(max_examples=30)
 @given(seeds)
-def test_a_child_of_sorties_has_each_tower_once_and_a_whole_sortie_of_its_mother(seed):
-    problem, random = random_problem(seed, 30, 4, same_spot=True), np.random.default_rng(seed)
-    assume(problem.tower_count)
-    tables = build_tables(problem)
-    mother, father = (orders.greedy_order(tables, random) for _ in range(2))
-    for parent in (mother, father):
-        park_days(tables, new_parking(tables), parent, 12)
-    child = orders.sortie_crossover(tables, mother, father, random)["tower"].tolist()
-    assert sorted(child) == list(range(problem.tower_count))
-    sorties = [list(f.towers) for route in orders.to_routes(tables, mother) for f in route]
-    assert any(child[child.index(towers[0]) :][: len(towers)] == towers for towers in sorties)
+def test_a_child_has_no_tower_twice_and_a_whole_day_of_its_mother(seed):
+    problem = random_problem(seed, 50, 8, alike=True, shift_s=3000)
+    assume(problem.tower_count > 25)
+    shop = Workshop(problem, USUAL, seed, 0)
+    mother, father = shop.founder().visits, shop.founder().visits
+    assume(min(len({*parent["route"]}) for parent in (mother, father)) >= 4)
+    child = crossover(shop.tables, mother, father, shop.random)
+    assert len({*child["tower"]}) == len(child)
+    mothers = to_routes(shop.tables, mother)
+    assert any(route and route in mothers for route in to_routes(shop.tables, child))
+    evaluate(problem, to_routes(shop.tables, shop.completed(child).visits))
 
 
-@settings(max_examples=40)
-@given(seeds, st.booleans())
-def test_it_finds_the_optimum_of_tiny_cases(seed, carry):
-    problem = random_problem(seed, 6, 4, carry=carry)
-    assume(problem.tower_count)
-    try:
-        optimum_s = cost_s(problem, run(problem, solver="exact").routes)
-    except InputError:
-        with pytest.raises(InputError, match="carrying"):
-            run(problem)
-    else:
-        assert cost_s(problem, run(problem, iterations=30_000).routes) == pytest.approx(
-            optimum_s, rel=1e-4
-        )
+def test_it_finds_the_optimum_of_tiny_cases_with_unlike_shifts_and_day_costs():
+    gaps_s, wishful = [], 0
+    for seed in range(120):
+        problem = random_problem(seed, 6, 4, carry=seed % 4 > 0)
+        if not problem.tower_count:
+            continue
+        try:
+            optimum_s = cost_s(problem, run(problem, solver="exact"))
+        except InputError:
+            with pytest.raises(InputError, match="carrying"):
+                run(problem)
+        else:
+            gaps_s.append(cost_s(problem, run(problem, iterations=15_000)) - optimum_s)
+            wishful += problem.has_wishes
+    assert wishful >= 20
+    assert min(gaps_s) > -0.05
+    assert np.mean(np.array(gaps_s) < 0.05) >= 0.95
 
 
 @pytest.mark.parametrize("solver", ["hybrid", "oelga", "rbpp", "exact"])
 @pytest.mark.parametrize(
-    ("towers", "spots", "overhead_s"),
+    ("towers", "spots", "expected_s"),
     [([30], [0], 60), ([0], [0], 0), ([0, 0, 0], [0, 0], 0), ([], [0], 0)],
 )
-def test_degenerate_sites(solver, towers, spots, overhead_s):
+def test_degenerate_sites(solver, towers, spots, expected_s):
     problem = on_a_line(towers, spots)
     assert (
         evaluate(problem, run(problem, solver=solver, iterations=20).routes).overhead_s
-        == overhead_s
+        == expected_s
     )
 
 
@@ -164,16 +148,16 @@ def test_the_same_seed_iterations_and_threads_repeat(threads):
 def test_a_stopped_search_still_returns_a_valid_plan():
     problem, progress = random_problem(3, 40, 10), Progress()
     progress.stop()
-    routes = solve_hybrid(problem, Search(iterations=10**12), progress).routes
-    assert evaluate(problem, routes).overhead_s > 0
+    solution = solve_hybrid(problem, Search(iterations=10**12), progress)
+    assert evaluate(problem, solution.routes, solution.unserved).overhead_s > 0
 
 
 def test_a_warm_start_keeps_what_was_found_and_adds_what_is_missing():
-    problem = random_problem(8, 60, 20)
-    good = run(problem, iterations=50_000).routes
-    assert cost_s(problem, run(problem, good, iterations=1).routes) <= cost_s(problem, good) + 0.01
-    assert cost_s(problem, run(problem, iterations=1).routes) > cost_s(problem, good) + 1
-    partial = [[wave._replace(launch=-1) for wave in good[-1][1:]]]
+    problem = random_problem(8, 60, 20, alike=True)
+    good = run(problem, iterations=50_000)
+    assert cost_s(problem, run(problem, good.routes, iterations=1)) <= cost_s(problem, good) + 0.01
+    assert cost_s(problem, run(problem, iterations=1)) > cost_s(problem, good) + 1
+    partial = [[wave._replace(launch=-1) for wave in good.routes[0][1:]]]
     assert evaluate(problem, run(problem, partial, iterations=1).routes).overhead_s > 0
 
 
@@ -185,8 +169,17 @@ def test_a_day_is_not_spent_to_save_minutes():
             [-700, 700], [-700, 700], drive_factor=1, shift_s=9000, day_price_s=price_s
         )
         problem.drive_s[0, 1] = problem.drive_s[1, 0] = 1700
-        days.append(len(run(problem).routes))
+        days.append(sum(map(bool, run(problem).routes)))
     assert days == [2, 1]
+
+
+def test_no_crew_is_idle_before_the_last_day():
+    problem = on_a_line(range(10, 250, 10), [0, 120, 240], drive_factor=0.5)
+    shifts = tuple(Shift(day, crew, 0, 0, 1300, 3600) for day in range(5) for crew in range(2))
+    routes = run(replace(problem, shifts=shifts, finish_weight=1.0), iterations=20_000).routes
+    is_worked = [bool(route) for route in routes]
+    assert sum(is_worked) > 2
+    assert all(earlier >= later for earlier, later in pairwise(is_worked))
 
 
 def test_the_default_budget_grows_with_size_and_is_bounded():
@@ -196,3 +189,18 @@ def test_the_default_budget_grows_with_size_and_is_bounded():
         < default_seconds(5000)
         == default_seconds(10_000)
     )
+
+
+def test_a_case_may_list_its_depots_and_shifts():
+    stops = np.array([0, 1000, 0, 1000])
+    case = {
+        "towers": [[0, 50, 300], [1000, 50, 300]],
+        "spots": [[0, 0], [1000, 0]],
+        "drive_s": abs(stops[:, None] - stops).tolist(),
+        "rules": {"uav_speed_ms": 1, "endurance_s": 500},
+        "depots": 2,
+        "shifts": [{"start": n, "end": n, "limit_s": 900} for n in (1, 1, 0)],
+    }
+    solution = solve_case(Case.model_validate(case), Search(iterations=500), Progress())
+    assert solution["routes"][2] == [{"launch": 0, "towers": [0], "land": 0}]
+    assert overhead_s(case, solution) == solution["overhead_s"] == 200

@@ -84,7 +84,7 @@ def test_the_roulette_weighs_by_the_square_of_the_lead_over_the_worst():
 @settings(max_examples=80)
 @given(st.integers(0, 10**6), st.integers(1, 25), st.integers(1, 12))
 def test_it_returns_a_valid_chain_or_says_that_it_has_none(seed, towers, spots):
-    problem = random_problem(seed, towers, spots, carry=False)
+    problem = random_problem(seed, towers, spots, alike=True, carry=False)
     assume(problem.tower_count)
     try:
         solution = solve(problem, Search(solver="oelga", population=31, iterations=15), Progress())

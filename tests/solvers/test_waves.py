@@ -11,7 +11,7 @@ from planner.model.search import Search
 from planner.solvers.evaluator import BrokenRuleError, evaluate, time_wave
 from planner.solvers.problem import Wave
 from planner.solvers.solve import solve
-from tests.support.problems import on_a_line, random_problem
+from tests.support.problems import cost_s, on_a_line, random_problem
 
 seeds = st.integers(0, 10**6)
 
@@ -19,11 +19,6 @@ seeds = st.integers(0, 10**6)
 def run(problem, earlier=None, **search):
     search = Search(**{"iterations": 6000, "threads": 1, **search})
     return solve(problem, search, Progress(), earlier)
-
-
-def cost_s(problem, routes):
-    days = len(routes) - problem.rules.resumed
-    return evaluate(problem, routes).mission_s + days * problem.rules.day_price_s
 
 
 def times_s(problem, wave):
@@ -69,7 +64,8 @@ def test_every_plan_is_valid_and_priced_as_the_evaluator_prices_it(
     except InputError:
         assert not carry
     else:
-        overhead_s = evaluate(problem, solution.routes).overhead_s
+        mission_s = evaluate(problem, solution.routes, solution.unserved).mission_s
+        overhead_s = mission_s - problem.inspect_s.sum()
         assert solution.history[-1][1] == pytest.approx(overhead_s, abs=0.05)
 
 
@@ -77,7 +73,7 @@ def test_every_plan_is_valid_and_priced_as_the_evaluator_prices_it(
 @given(seeds)
 def test_a_plan_made_under_other_rules_is_mended(seed):
     before, after = (
-        random_problem(seed, 25, 12, uavs=4, endurance_s=5000, shift_s=np.inf, shift_left_s=None),
+        random_problem(seed, 25, 12, uavs=4, endurance_s=5000, shift_s=np.inf),
         random_problem(seed, 25, 12, uavs=2),
     )
     assume(after.tower_count)
@@ -93,19 +89,20 @@ def test_a_plan_made_under_other_rules_is_mended(seed):
         for route in run(before, iterations=500).routes
     ]
     earlier = [[wave for wave in route if wave.towers] for route in known]
-    assert evaluate(after, run(after, earlier, iterations=1).routes).mission_s < np.inf
+    assert cost_s(after, run(after, earlier, iterations=1)) < np.inf
 
 
-def test_the_search_meets_the_exact_optimum_on_tiny_cases():
+@pytest.mark.parametrize(("alike", "share"), [(True, 0.95), (False, 0.85)])
+def test_the_search_meets_the_exact_optimum_on_tiny_cases(alike, share):
     gaps_s = []
     for seed in range(40):
-        problem = random_problem(seed, 6, 4, uavs=2 + seed % 3)
+        problem = random_problem(seed, 6, 4, alike=alike, uavs=2 + seed % 3)
         problem = crowded(problem, seed) if seed % 2 else problem
         if problem.tower_count:
-            best_s = cost_s(problem, run(problem, solver="exact").routes)
-            gaps_s.append(cost_s(problem, run(problem, iterations=30_000).routes) - best_s)
+            best_s = cost_s(problem, run(problem, solver="exact"))
+            gaps_s.append(cost_s(problem, run(problem, iterations=30_000)) - best_s)
     assert min(gaps_s) > -0.01
-    assert np.mean(np.array(gaps_s) < 0.01) >= 0.95
+    assert np.mean(np.array(gaps_s) < 0.01) >= share
 
 
 def test_a_case_takes_several_uavs_and_the_papers_solvers_say_that_they_do_not(towerhop, tmp_path):

@@ -47,7 +47,11 @@ def solve_by_enumeration(problem: Problem, progress: Progress) -> Solution:
         raise InputError("No plan does without carrying the UAV. Allow carrying.")
     shares = zip(problem.shifts, best[served][1], strict=True)
     routes: Routes = [days[shift.start].route(towers, shift) for shift, towers in shares]
-    return Solution(routes, optimal=True, unserved=np.flatnonzero(1 - members[served]).tolist())
+    # Where days have their costs, the cheapest plan need not be the quickest.
+    is_quickest = not (problem.has_wishes or problem.finish_weight)
+    return Solution(
+        routes, optimal=is_quickest, unserved=np.flatnonzero(1 - members[served]).tolist()
+    )
 
 
 def _subsets(towers: int) -> Iterator[int]:
@@ -88,7 +92,7 @@ class _Sortie:
 
 
 def _partitions(towers: int, most: int) -> Iterator[tuple[int, ...]]:
-    """Yield every way to share a set out among so many aircraft at most, with the whole set first."""
+    """Yield every way to share a set out among so many aircraft at most, the whole set first."""
     yield (towers,)
     for first in _subsets(towers) if most > 1 else ():
         if first != towers and first & towers & -towers:
@@ -124,7 +128,7 @@ class _Wave:
 
 
 class _Day:
-    """It holds for each set of towers the least time to have served it and be ready at each spot."""
+    """It holds the least time to have served each set of towers and be ready at each spot."""
 
     def __init__(self, problem: Problem, waves: dict[int, _Wave], start: int) -> None:
         spots, drive_s = problem.spot_count, problem.drive_s.astype(float)

@@ -10,7 +10,7 @@ from planner.solvers.hybrid.annealing import anneal
 from planner.solvers.hybrid.construction import store
 from planner.solvers.hybrid.costs import BARRED
 from planner.solvers.hybrid.crossover import crossover
-from planner.solvers.hybrid.tables import FORBIDDEN_S
+from planner.solvers.hybrid.tables import FORBIDDEN_S, Records
 from planner.solvers.hybrid.visits import Individual, to_routes
 from planner.solvers.hybrid.workshop import Workshop, cost_of
 
@@ -39,6 +39,11 @@ class Breeder:
             child = parents[0] if parents else shop.founder()
         self.post(child)
         first = tuning.child_temperature if parents else tuning.founder_temperature
+        if not parents and (squeezed := shop.squeezed(child)) is not None:
+            began = self.board.budget.share_used(self.moves)
+            share = began + tuning.squeezed_share * (until - began)
+            child = self.anneal(child, share, first, tuning.final_temperature, squeezed=squeezed)
+            first = tuning.child_temperature / 4
         best = self.anneal(child, until, first, tuning.final_temperature)
         if not self.board.budget.progress.stopped:
             self.post(best := shop.polished(best))
@@ -51,12 +56,16 @@ class Breeder:
         first: float,
         final: float,
         is_frozen: NDArray[np.bool_] | None = None,
+        squeezed: Records | None = None,
     ) -> Individual:
-        """Cool from the first temperature to the final one, and return the best valid plan."""
+        """Cool from the first temperature to the final one, and return the best valid plan.
+
+        Given squeezed visits, the walk starts at those, and any overtime has one low price.
+        """
         shop, budget = self.workshop, self.board.budget
         tables, tuning, state = shop.tables, shop.tuning, shop.state
         best, scale_s = start._replace(visits=start.visits.copy()), self._scale_s(start)
-        shop.load(start.visits)
+        shop.load(*((start.visits,) if squeezed is None else (squeezed, tuning.polish_width)))
         state.routes["is_frozen"] = False if is_frozen is None else is_frozen
         inspect_s = float(shop.problem.inspect_s.mean())
         self._weight = self._weight or scale_s / max(inspect_s, scale_s)
@@ -67,6 +76,9 @@ class Breeder:
             if budget.iterations:
                 moves = min(moves, budget.iterations // 50 + 1, budget.iterations - self.moves)
             self._set_prices(inspect_s)
+            if squeezed is not None:
+                self._weight = tuning.squeezed_weight
+                state.prices[["weight", "tolerated"]][0] = self._weight, np.inf
             cost_s, mission_s, valid_share = anneal(
                 tables, tuning, state, shop.split, shop.kernel_random, self._seeds, best.visits,
                 best.cost_s, moves, scale_s * temperature, scale_s,
@@ -79,9 +91,11 @@ class Breeder:
             self._weight *= step if valid_share < tuning.valid_share else 1 / step
             self._weight = min(max(self._weight, 1e-9 if tuning.toll else 0.05), BARRED)
             is_due = tuning.polishes and slices % (1 + tables.tower_count // 8) == 0
-            if is_due and is_frozen is None:
+            if is_due and is_frozen is None and squeezed is None:
                 best = min(best, self._refreshed(), key=cost_of)
             self.post(best)
+        if squeezed is not None:
+            best = min(best, shop.completed(shop.stored().visits, tuning.polish_width), key=cost_of)
         return best
 
     def _refreshed(self) -> Individual:

@@ -29,7 +29,7 @@ from planner.solvers.randomness import Random
 
 @kernel
 def load(tables: Tables, state: State, split: Split, visits: Records, width: int) -> None:
-    """Add visits, which may break rules, to an empty state. Given a width, split each route anew."""
+    """Add visits, which may break rules, to an empty state. Given a width, split routes anew."""
     tables = by_reference(tables)
     state = by_reference(state)
     split = by_reference(split)

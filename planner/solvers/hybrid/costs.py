@@ -34,7 +34,7 @@ def overtime_price_s(state: State, limit_s: float, time_s: float) -> float:
 
 @inlined
 def overrun_price_s(tables: Tables, state: State, overrun_s: float) -> float:
-    """Price a wave that outlasts the battery, with a toll for each further battery it would need."""
+    """Price a wave that outlasts the battery, with a toll for each further battery it needs."""
     if overrun_s == 0:
         return 0.0
     prices = state.prices[0]

@@ -35,6 +35,8 @@ _NO_OFFER_S = BARRED / 2
 _CANDIDATES = 3
 """The waves to be tried are listed in this row of the state's `touched`."""
 _RANDOM_ROUTES = 2
+_FEW = 3
+"""Beside the days that a tower wishes for, about so many others are tried."""
 
 
 @subroutine
@@ -108,16 +110,17 @@ def _near_waves(tables: Tables, tuning: Tuning, state: State, tower: int) -> int
 def _other_routes(
     tables: Tables, state: State, random: Random, entry: int, is_thorough: bool
 ) -> int:
-    """List the waves of routes that may be cheaper: of all where the day matters, else of a few."""
+    """List the waves of routes that may be cheaper: of all if thorough, or else of a few."""
     tower, offer, count = widened(state.held[entry].tower), state.offer[0], 0
     open_routes, wish = state.tally[0].open_routes, tables.wishes[tower]
     is_thorough |= offer.price_s >= UNSERVED_S
+    day_matters = is_thorough
     if not is_thorough:
         day = state.routes[state.waves[offer.wave].route].day
-        is_thorough = day_cost_s(tables, tower, day) > 0
+        day_matters = day_cost_s(tables, tower, day) > 0
     least_s = tables.towers[tower].inspect_s / tables.uavs
-    for turn in range(tables.shift_count if is_thorough else _RANDOM_ROUTES + 2):
-        if is_thorough:
+    for turn in range(tables.shift_count if day_matters else _RANDOM_ROUTES + 2):
+        if day_matters:
             number = turn
         elif turn < _RANDOM_ROUTES:
             number = below(random, open_routes)
@@ -128,6 +131,9 @@ def _other_routes(
         if not (
             number < open_routes or is_wanted or offer.price_s >= UNSERVED_S or route.day == NEVER
         ):
+            continue
+        is_wanted |= route.day == wish.due_day or number == state.held[entry].route
+        if day_matters and not (is_thorough or is_wanted or below(random, open_routes) < _FEW):
             continue
         price_s = day_cost_s(tables, tower, route.day) + _overtime_s(state, number, least_s)
         if price_s + addition_price_s(tables, state, route, least_s) >= offer.price_s:
@@ -300,7 +306,7 @@ def _try_alone(
     before: int,
     day_s: float,
 ) -> None:
-    """Try a new wave after another, from the tower's own spots or from where the van stops anyway."""
+    """Try a new wave after another, from the tower's own spots or where the van stops anyway."""
     own, first_spot = tables.towers[tower], tables.tower_count
     origin, goal = state.waves[before].land, state.waves[state.waves[before].after].launch
     fixed_s = tables.takeoff_landing_s + own.inspect_s

@@ -118,6 +118,8 @@ def repark_loose(tables: Tables, state: State, random: Random) -> None:
                 spot = _spot_near(tables, state, random, wave)
             for choice in range(0 if spot >= tables.spot_count else 1 if tables.same_spot else 3):
                 launch, land = best[0] if choice == 1 else spot, best[1] if choice == 2 else spot
+                if choice == 0 and attempt % 3 == 2 and not tables.same_spot:
+                    land = _spot_near(tables, state, random, wave)  # neither change may pay alone
                 time_s = _time_between_s(tables, state, wave, launch, land)
                 if time_s < least_s:
                     least_s, best = time_s, (launch, land)

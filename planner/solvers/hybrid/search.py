@@ -91,11 +91,12 @@ def _warm_start(shop: Workshop, earlier: Routes) -> Individual:
 def _bred_together(
     pool: ThreadPoolExecutor, breeders: list[Breeder], parents: list[Individual], until: float
 ) -> list[Individual]:
-    """Anneal one plan of many days on all threads: each takes some days, and then they are joined."""
+    """Anneal one plan of many days on all threads: each takes some days, which are then joined."""
     shop, budget = breeders[0].workshop, breeders[0].board.budget
     starts = parents or [*pool.map(lambda breeder: breeder.workshop.founder(), breeders)]
     child, tuning = min(starts, key=cost_of), shop.tuning
-    if len(np.unique(child.visits["route"])) < tuning.shares_days_from * len(breeders) / 2:
+    is_small = len(np.unique(child.visits["route"])) < tuning.shares_days_from * len(breeders) / 2
+    if is_small or (not parents and shop.squeezed(child) is not None):
         return [*pool.map(Breeder.breed, breeders, repeat(parents), repeat(until))]
     breeders[0].post(child)
     first = tuning.child_temperature if parents else tuning.founder_temperature

@@ -106,7 +106,7 @@ def sweep(
 
 @inlined
 def finish(tables: Tables, split: Split, cut: int, goal: int) -> tuple[float, int]:
-    """Return the least time to land at this cut and drive on to `goal`, and the label that gives it."""
+    """Return the least time to land at this cut and drive on to `goal`, and its label."""
     least_s, best = np.inf, 0
     for index in range(split.cuts[cut].landings):
         label = split.labels[cut, index]

@@ -62,7 +62,7 @@ class Tables(NamedTuple):
 
 
 def shifts_of(problem: Problem) -> list[Shift]:
-    """Add an endless shift on no day for the towers that find no room, so that any state is valid."""
+    """Add an endless shift on no day for towers that find no room, so that any state is valid."""
     last = problem.shifts[-1]
     return [*problem.shifts, Shift(NEVER, 0, last.end, last.end, math.inf)]
 
@@ -71,7 +71,7 @@ _built: WeakKeyDictionary[Problem, Tables] = WeakKeyDictionary()
 
 
 def build_tables(problem: Problem) -> Tables:
-    """Build them once for each problem. Legs and stacking that are worked out later show through."""
+    """Build them once for each problem. Legs and stacking worked out later show through."""
     if problem not in _built:
         _built[problem] = _new_tables(problem)
     towers = _built[problem].towers

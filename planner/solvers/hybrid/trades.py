@@ -1,6 +1,7 @@
 """The move on long stretches: trade two, either way round, so that a tower meets a neighbour."""
 
 from planner.common.compiled import inlined, merged, subroutine, widened
+from planner.solvers.hybrid.costs import day_cost_s
 from planner.solvers.hybrid.state import State, head_of, touch_route, touch_wave
 from planner.solvers.hybrid.tables import Tables
 from planner.solvers.hybrid.tuning import Tuning
@@ -81,6 +82,8 @@ def trade(
         threshold_s += _at_stake_s(tables, state, one_route) + _at_stake_s(
             tables, state, other_route
         )
+        estimate_s += day_cost_s(tables, neighbour, state.routes[one_route].day)
+        estimate_s += day_cost_s(tables, first, state.routes[other_route].day) if count else 0.0
     if estimate_s > threshold_s:
         return False
 

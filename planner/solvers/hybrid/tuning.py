@@ -1,6 +1,6 @@
 """Every tuning value of the hybrid search. docs/benchmarks.md says how a change is judged.
 
-Temperatures and slacks are multiples of the overhead for each tower, so they suit any size and speed.
+Temperatures and slacks are multiples of the overhead for each tower, so they suit any size.
 """
 
 from typing import NamedTuple
@@ -17,13 +17,15 @@ class Tuning(NamedTuple):
     patience: int = 5  # generations without gain, after which a default budget ends
     crosses: bool = True  # whether a child has two parents
     shares_days_from: int = 8  # with so many routes, threads work on different days of one plan
-    shares_up_to: int = 0  # and only if the budget has no more generations than this
+    shares_up_to: int = 1  # and only if the budget has no more generations than this
     founder_temperature: float = 0.5
     child_temperature: float = 0.2
     final_temperature: float = 0.01
 
     valid_share: float = 0.5  # of the walk, on which no shift or battery should be overrun
     weight_step: float = 1.6  # how fast the price of an overrun adapts
+    squeezed_share: float = 0.8  # of the time of a founder that starts from `deadlines`
+    squeezed_weight: float = 6.0  # the price of a second of overtime meanwhile
     toll: float = 0.0  # of a mean inspection: added to any overrun, so that none is too small
     overruns_battery: bool = False  # whether the walk may
     focus_rate: float = 0.2  # the share of moves that start at a tower that breaks or misses a rule

@@ -53,7 +53,7 @@ def wave_times_s(tables: Tables, state: State, launch: int, land: int) -> tuple[
 
 @subroutine
 def _staggered_s(pad: Records, drive_s: float) -> tuple[float, float]:
-    """Return the last landing and the longest time airborne, as `evaluator.pad_times_s` has them."""
+    """Return the last landing and the longest time airborne, as `evaluator.pad_times_s` does."""
     flying = 0
     for uav in range(len(pad)):
         flying += pad[uav].own_s != GROUNDED
@@ -260,7 +260,7 @@ def turn_round(tables: Tables, state: State, head: int) -> None:
 
 @subroutine
 def end_tower(tables: Tables, state: State, wave: int, is_last: bool) -> int:
-    """Return the first or last tower of a wave. For a marker, return its depot's row of the links."""
+    """Return the first or last tower of a wave. For a marker, return its depot's row of links."""
     record = state.waves[wave]
     if wave < tables.shift_count:
         return tables.tower_count - tables.spot_count + (record.land if is_last else record.launch)
@@ -278,7 +278,7 @@ def beside(state: State, wave: int, forward: bool) -> int:
 
 @subroutine
 def step(tables: Tables, state: State, tower: int, forward: bool, crosses_waves: bool) -> int:
-    """Return the tower that is flown next, or before. At an end, return a number that is no tower."""
+    """Return the tower that is flown next, or before. At an end, the number is no tower."""
     node = state.nodes[tower]
     following, way = widened(node.next if forward else node.previous), 1 if forward else -1
     if following < tables.tower_count or not crosses_waves:

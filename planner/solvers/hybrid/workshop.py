@@ -7,6 +7,7 @@ from planner.solvers.day_costs import ANY_DAY, LATE_S
 from planner.solvers.dealing import shifts_for
 from planner.solvers.hybrid import construction
 from planner.solvers.hybrid.costs import BARRED
+from planner.solvers.hybrid.deadlines import has_only_due_dates_to_meet, squeezed_shifts
 from planner.solvers.hybrid.split import new_split
 from planner.solvers.hybrid.split_days import split_days
 from planner.solvers.hybrid.state import HELD, VISIT, new_state
@@ -46,6 +47,18 @@ class Workshop:
                 if individual := self.split_into_days(lone_visits(self.tables, order), shifts):
                     return individual
         return self.polished(self.completed(np.empty(0, VISIT)))
+
+    def squeezed(self, founder: Individual) -> Records | None:
+        """Return visits that meet the due dates that the founder misses, but outlast shifts."""
+        if not has_only_due_dates_to_meet(self.problem, founder.visits):
+            return None
+        order = self._order_of(np.arange(self.tables.tower_count))
+        shifts = squeezed_shifts(self.problem, order, founder.mission_s)
+        if shifts is None:
+            return None
+        visits = lone_visits(self.tables, order)
+        visits["route"] = shifts
+        return visits
 
     def completed(self, visits: Records, width: int = 0) -> Individual:
         """Make a valid plan of visits that may lack towers, or break rules."""

@@ -41,8 +41,8 @@ _HEADERS = (
 _PRIORITIES = {
     1: vocabulary("1 urgent high hoch dringend alta haute urgente"),
     2: vocabulary("2 medium mittel media moyenne"),
-    3: vocabulary("3 low niedrig baja baixa basse"),
-    None: vocabulary("0 none no normal routine"),
+    3: vocabulary("3"),
+    None: vocabulary("0 none no normal routine low niedrig baja baixa basse"),
 }
 _TIME_OF_DAY = re.compile(r"[T ]\d\d?:\d\d.*$")
 _TWO_WAYS = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d\d|\d{4})")
