@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 SEARCH = "solver seconds iterations seed threads population crossover-rate mutation-rate"
 FILES = (
     "crs skip-bad-rows swap-columns sheet encoding lat-column lon-column id-column height-column "
-    "minutes-column type-column line-column due-column"
+    "minutes-column type-column line-column due-column priority-column"
 )
 FLAGS = {
     "app": "port host no-browser",
@@ -29,7 +29,7 @@ FLAGS = {
     "day-price same-spot max-range no-carry tracks wind wind-rating zone-margin permit charge "
     "chargers done closed van-at shift-left terrain flat-ground clearance height-limit "
     "unknown-height climb descent line min-voltage first-day workdays days-off daylight break "
-    "keep keep-days done-file",
+    "keep keep-days done-file crew stay off follow move-price",
     "solve": f"{SEARCH} output",
     "points": f"{FILES} all-columns",
     "export": "to output day crew terrain flat-ground at-tower clearance unknown-height "
@@ -40,7 +40,7 @@ FLAGS = {
 ARGUMENTS = {
     "load_site": "osm place bbox demo towers spots zones crs skip_bad_rows terrain flat_ground "
     "height_column minutes_column type_column line_column due_column line min_voltage keep "
-    "keep_days done_file",
+    "keep_days done_file priority_column crew stay off follow",
     "make_plan": "site settings search",
     "load_plan": "path",
     "export": "plan path to day crew terrain flat_ground aircraft autopilot",
@@ -50,7 +50,7 @@ ARGUMENTS = {
     "suspension_min tension_min terminal_min takeoff_landing_s turnaround_min shift_h start_time "
     "crews day_price_min same_spot max_range_m carry use_tracks wind_speed_ms wind_from_deg "
     "wind_rating_ms zone_margin_m charge_min chargers uavs empty_sky first_day workdays days_off "
-    "daylight break_min break_after_h",
+    "daylight break_min break_after_h move_price_min",
 }
 
 

@@ -28,6 +28,8 @@ class PlanFile:
         self.towers, self.sorties, self.drives = things["tower"], things["sortie"], things["drive"]
         self.spots = {spot.id: spot.at for spot in things["spot"]}
         self.depot, self.zones = things["depot"][0].at, [z for z in things["zone"] if z.avoid]
+        self.depots = {depot.id: depot.at for depot in things["depot"] if hasattr(depot, "id")}
+        self.routes = {route["route"]: route for route in self.head["routes"]}
         lon, lat = np.mean([tower.at for tower in self.towers], axis=0)
         self._map = pyproj.Proj(proj="tmerc", lon_0=lon, lat_0=lat, ellps="WGS84")
 
@@ -39,6 +41,23 @@ class PlanFile:
 
     def apart_m(self, one, other):
         return math.dist(*self.metres([one, other]))
+
+    def ends(self, route):
+        """Return where a route starts and ends. An older plan has one depot, and names none."""
+        names = (self.routes[route].get(end) for end in ("start_depot", "end_depot"))
+        start, end = (self.depots[name] if name else self.depot for name in names)
+        van = self.head["start"] if route == 1 else None
+        return [van["lon"], van["lat"]] if van else start, end
+
+    def begins_s(self, route):
+        """Return when a route begins, on a clock that all routes share."""
+        shift = next((each for each in self.head["shifts"] if each["route"] == route), {})
+        if shift.get("starts_at"):
+            return datetime.datetime.fromisoformat(shift["starts_at"]).timestamp()
+        van = self.head["start"] if route == 1 else None
+        is_late = van and van["shift_left_h"] is not None and self.settings.shift_s
+        worked_s = max(self.settings.shift_s - van["shift_left_h"] * 3600, 0) if is_late else 0
+        return self.routes[route]["day"] * 86_400 + worked_s
 
     def towers_of(self, sortie):
         own = (t for t in self.towers if t.status == "planned" and t.sortie == sortie.sortie)
@@ -61,7 +80,30 @@ def broken_rules(document, extract=None):
         found += [(f"route {route}", rule) for rule in rules]
     if abs(total_s - plan.head["summary"]["mission_s"]) > ROUNDING_S:
         found.append(("summary", "mission time"))
-    return found + list(_towers(plan)) + (list(_roads(plan, extract)) if extract else [])
+    found += [*_towers(plan), *_nights(plan), *_shared_spots(plan)]
+    return found + (list(_roads(plan, extract)) if extract else [])
+
+
+def _nights(plan):
+    routes = sorted(plan.routes.values(), key=lambda route: (route["crew"], route["day"]))
+    for one, other in pairwise(routes):
+        moved_m = plan.apart_m(plan.ends(one["route"])[1], plan.ends(other["route"])[0])
+        if one["crew"] == other["crew"] and moved_m > HERE_M:
+            yield f"route {other['route']}", "the van moves overnight"
+
+
+def _shared_spots(plan):
+    """A crew needs a spot from the set-up to the take-off, and at a landing."""
+    uses = defaultdict(list)
+    for sortie in plan.sorties:
+        up_s, down_s = (plan.begins_s(sortie.route) + s for s in (sortie.start_s, sortie.end_s))
+        until_s = down_s if sortie.launch_spot == sortie.land_spot else up_s
+        uses[sortie.launch_spot].append((sortie.crew, up_s - plan.settings.turnaround_s, until_s))
+        uses[sortie.land_spot].append((sortie.crew, down_s, down_s))
+    for spot, times in uses.items():
+        for (crew, from_s, to_s), (other, other_from_s, other_to_s) in combinations(times, 2):
+            if crew != other and max(from_s, other_from_s) <= min(to_s, other_to_s):
+                yield f"spot {spot}", "two crews at one spot"
 
 
 def _towers(plan):
@@ -122,8 +164,7 @@ def _level_s(steps_m, rules):
 
 
 def _van(plan, route, sorties, drives):
-    start = plan.head["start"] if route == 1 else None
-    at, since_s, stays = [start["lon"], start["lat"]] if start else plan.depot, 0, []
+    (at, home), since_s, stays = plan.ends(route), 0, []
     for drive in drives:
         length_m = np.hypot(*np.diff(plan.metres(drive.at), axis=0).T).sum()
         if plan.apart_m(at, drive.at[0]) > HERE_M or drive.start_s < since_s - ROUNDING_S:
@@ -133,7 +174,7 @@ def _van(plan, route, sorties, drives):
         stays.append((at, since_s - ROUNDING_S, drive.start_s + ROUNDING_S))
         at, since_s = drive.at[-1], drive.end_s
     stays.append((at, since_s - ROUNDING_S, math.inf))
-    if plan.apart_m(at, plan.depot) > HERE_M:
+    if plan.apart_m(at, home) > HERE_M:
         yield "the van is not home"
 
     def stands(spot, from_s, to_s):
