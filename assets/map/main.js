@@ -118,7 +118,14 @@ class App {
   async fetchLayer(name, take) {
     const address = this.state.scene[name];
     if (!this.changed(`${name} address`, address)) return;
-    const layer = address ? await (await fetch(address)).json() : null;
+    let layer;
+    try {
+      layer = address ? await (await fetch(address)).json() : null;
+    } catch {
+      // The server is away. Its next scene asks for the layer again.
+      delete this.drawn[`${name} address`];
+      return;
+    }
     if (address !== this.state.scene[name]) return;
     take(layer);
     this[`${name}Shown`] = address;

@@ -20,7 +20,8 @@ class Markers {
   at(point, reach = 11) {
     let nearest = null;
     for (const hit of this.hits) {
-      const away = hit.point.distanceTo(point);
+      const aside = Math.max(Math.abs(hit.point.x - point.x) - (hit.overhang ?? 0), 0);
+      const away = Math.hypot(aside, hit.point.y - point.y);
       if (away <= reach) [nearest, reach] = [hit, away];
     }
     return nearest;
@@ -41,6 +42,7 @@ class Markers {
       .filter(shown)
       .map((marker) => ({ marker, point: this.place(toLatLng(marker.at)) }));
     this.hits = this.hits.filter((hit) => this.screen.contains(hit.point));
+    this.layOutBases();
     const scale = this.hits.length > 1500 ? 0.45 : this.hits.length > 250 ? 0.68 : 1;
 
     if (layers.isShown("Van route") && !state.byDay) state.plan?.days.forEach((day) => this.arrows(day));
@@ -54,8 +56,9 @@ class Markers {
     if (layers.isShown("Sorties")) state.sorties.forEach((sortie) => this.number(sortie));
     if (this.hits.length <= 60 && map.getZoom() >= 14) this.hits.forEach((hit) => this.label(hit));
     for (const { marker, point } of this.hits) {
-      // Again, above the numbers.
+      // These go above the numbers.
       if (["depot", "base", "stay", "van"].includes(marker.kind)) this[marker.kind](marker, point);
+      if (marker.priority) this.priority(marker, point, scale);
     }
     for (const { kind, latLng, number } of state.moving)
       this.vehicle(kind, this.place(latLng), number);
@@ -107,12 +110,16 @@ class Markers {
       colours.ink;
     this.disc(point, (sign ? 7.5 : 5.5) * scale, fill, colours.paper, 1.5 * scale);
     if (this.state.late.has(marker.id)) this.disc(point, 5.5 * scale + 3, null, colours.alarm, 2);
-    if (marker.priority && !sign) {
-      const above = point.add([7 * scale, -8 * scale]);
-      const size = Math.max(12 * scale, 7);
-      this.badge(above, size, size, colours.alarm, colours.paper, marker.priority, colours.paper);
-    }
     if (sign && scale > 0.5) this.write(sign, point.x, point.y + 0.5, colours.paper, 11 * scale);
+  }
+
+  priority(marker, point, scale) {
+    const { pen, state } = this;
+    if (marker.state !== "todo") return;
+    const { alarm, paper } = state.colours;
+    pen.globalAlpha = state.strengthOf(marker);
+    this.badge(point.add([6 + 6 * scale, 0]), 12, 13, alarm, paper, marker.priority, paper);
+    pen.globalAlpha = 1;
   }
 
   spot(marker, point, scale) {
@@ -141,11 +148,30 @@ class Markers {
     );
   }
 
+  /** Stack the bases and stays that share a place, and let their whole width take a click. */
+  layOutBases() {
+    const placed = [];
+    for (const hit of this.hits.filter(({ marker }) => ["base", "stay"].includes(marker.kind))) {
+      while (placed.some((point) => point.distanceTo(hit.point) < 12))
+        hit.point = hit.point.add([0, 17]);
+      placed.push(hit.point);
+      hit.overhang = this.caption(hit.marker).width / 2 - 8;
+    }
+  }
+
+  caption(marker) {
+    const letters = [...(marker.crew ?? marker.id ?? "…")];
+    const name = letters.length > 16 ? `${letters.slice(0, 15).join("")}…` : letters.join("");
+    const text = marker.crew ? `${name}, stay` : name;
+    this.pen.font = "700 11.5px system-ui, sans-serif";
+    return { text, width: this.pen.measureText(text).width + 10 };
+  }
+
   base(marker, point) {
     const { ink, paper } = this.state.colours;
-    const text = (marker.name ?? marker.id ?? "…").slice(0, 24);
+    const { text, width } = this.caption(marker);
     const [fill, edge] = marker.kind === "stay" ? [paper, ink] : [ink, paper];
-    this.badge(point, 12 + 6.6 * text.length, 16, fill, edge, text, edge);
+    this.badge(point, width, 16, fill, edge, text, edge);
   }
 
   stay(marker, point) {

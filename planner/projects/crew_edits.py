@@ -1,18 +1,24 @@
 """Changes to a site's crews and stays, as the map and the table of crews make them."""
 
+import contextlib
 import datetime
 from collections.abc import Mapping
 from typing import Any
 
 from planner.common.errors import InputError
 from planner.model.crews import Crew, Stay
-from planner.model.geo import Place, length_m
+from planner.model.geo import Place, Position, length_m
 from planner.model.settings import Settings
 from planner.model.site import Site, unused_id
+from planner.roads.network import MAX_OFF_ROAD_M, network_for
+
+_NEAR_MISS_M = 2000
 
 
 def apply_crew_edit(site: Site, settings: Settings, edit: Mapping[str, Any]) -> Site:
     """Apply one message from the map about a base or a stay. Bases go by their crews' names."""
+    if "at" in edit:
+        edit = {**edit, "at": _beside_a_road(site, settings, *edit["at"])}
     match edit:
         case {"do": "add", "kind": "base", "at": [lon, lat]}:
             return _with_crew(site, settings, Place.checked(lat=lat, lon=lon))
@@ -36,6 +42,17 @@ def apply_crew_edit(site: Site, settings: Settings, edit: Mapping[str, Any]) -> 
     return site
 
 
+def _beside_a_road(site: Site, settings: Settings, lon: float, lat: float) -> Position:
+    """Take a near miss to mean the nearest road: on a map of a whole region, a pixel is 100 m."""
+    position = Place.checked(lat=lat, lon=lon).position
+    with contextlib.suppress(InputError):  # planning says so if there are no roads
+        network = network_for(site, settings.use_tracks)
+        (stop,) = network.attach([position])
+        if MAX_OFF_ROAD_M < stop.off_road_m <= _NEAR_MISS_M:
+            return network.on_road(stop)
+    return position
+
+
 def _named_crews(site: Site, settings: Settings) -> tuple[Crew, ...]:
     """Return the site's crews. Those that start at its depot get names, and keep that base."""
     if site.crews or not site.depot:
@@ -45,8 +62,14 @@ def _named_crews(site: Site, settings: Settings) -> tuple[Crew, ...]:
     )
 
 
+def with_crews_named(site: Site, settings: Settings, depot: Place) -> Site:
+    """Give the crews that start at a depot names, and that place as their base."""
+    return site.but(crews=_named_crews(site.but(depot=depot), settings), depot=None)
+
+
 def _with_crew(site: Site, settings: Settings, base: Place) -> Site:
-    crews = _named_crews(site, settings)
+    if not (crews := _named_crews(site, settings)):
+        return with_crews_named(site, settings, base)
     name = unused_id("Crew ", {crew.name for crew in crews})
     return site.but(crews=(*crews, Crew(name=name, **base.model_dump())), depot=None)
 

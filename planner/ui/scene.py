@@ -135,6 +135,7 @@ def site_layer(site: Site, settings: Settings) -> dict[str, Any]:
             {
                 "id": stay.id,
                 "name": f"{stay.crew}, stay",
+                "crew": stay.crew,
                 "at": stay.position,
                 "note": _nights(stay),
             }
@@ -146,6 +147,8 @@ def site_layer(site: Site, settings: Settings) -> dict[str, Any]:
 
 
 def _nights(stay: Stay) -> str:
+    if stay.first_night == stay.last_night:
+        return f"Night of {short_date(stay.first_night)}"
     return f"Nights of {short_date(stay.first_night)} to {short_date(stay.last_night)}"
 
 

@@ -1,8 +1,12 @@
 """What a plan has changed of the one that it follows, and the ways to follow one or not."""
 
+import string
+from collections.abc import Iterable
+from itertools import groupby
+
 import streamlit as st
 
-from planner.common.wording import counted, listed, short_date
+from planner.common.wording import counted, short_date
 from planner.model.changes import changes_in, summary_of_changes
 from planner.model.plan import Plan
 from planner.model.routes import CrewDay
@@ -19,8 +23,22 @@ def draw(plan: Plan, is_open: bool = False) -> None:
         count = sum(len(change.towers) for change in changes)
         with st.expander(f"What changed: {counted(count, 'tower')}", is_open):
             for was, now, towers in changes:
-                names = listed([tower.name for tower in towers], len(towers))
-                widgets.quiet(f"From {was} to {now}: {names}")
+                st.markdown(f"**From {was} to {now}:** {counted(len(towers), 'tower')}")
+                widgets.quiet(_in_runs(tower.name for tower in towers))
+
+
+def _in_runs(names: Iterable[str]) -> str:
+    """List names in order, with three or more in a row shortened as in “Line A #3 to 9”."""
+    parts = []
+    for name in names:
+        stem = name.rstrip(string.digits)
+        parts.append((stem, int(name[len(stem) :] or -2), name))
+    texts = []
+    for _, group in groupby(enumerate(sorted(parts)), lambda n: (n[1][0], n[1][1] - n[0])):
+        run = [part for _, part in group]
+        (stem, _, first), last = run[0], run[-1][2]
+        texts += [f"{first} to {last[len(stem) :]}"] if len(run) > 2 else [p[2] for p in run]
+    return ", ".join(texts)
 
 
 def start_afresh_button(workspace: Workspace) -> None:

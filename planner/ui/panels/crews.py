@@ -8,7 +8,7 @@ from streamlit import column_config as column
 
 from planner.common.errors import InputError
 from planner.model.site import Site
-from planner.projects.crew_edits import read_dates, with_crew_changed
+from planner.projects.crew_edits import read_dates, with_crew_changed, with_crews_named
 from planner.projects.workspace import Workspace
 from planner.ui.widgets import note
 
@@ -24,11 +24,7 @@ _COLUMNS: dict[str, Any] = {
 def draw(workspace: Workspace) -> None:
     site = workspace.project.site
     if not site.crews:
-        note(
-            "info",
-            "All crews start at the depot. To give a crew a name, a base of its own or days off, "
-            "choose Base on the map and click.",
-        )
+        _offer_names(workspace)
         return
     st.caption("Add a crew with Base on the map, and nights away with Stay. Delete them there too.")
     rows: list[dict[str, Any]] = [
@@ -52,6 +48,20 @@ def draw(workspace: Workspace) -> None:
         except InputError as error:
             workspace.tell(str(error), "error")
         workspace.epoch += 1
+        st.rerun()
+
+
+def _offer_names(workspace: Workspace) -> None:
+    project = workspace.project
+    note(
+        "info",
+        "Every day starts and ends at the depot. For a crew that starts elsewhere, choose Base on "
+        "the map and click.",
+    )
+    depot = project.site.depot or (project.result.plan.depot if project.result else None)
+    label = "Name the crew" if project.settings.crews == 1 else "Name the crews"
+    if depot and st.button(label, help="A crew with a name can have days off and nights away."):
+        workspace.change(site=with_crews_named(project.site, project.settings, depot))
         st.rerun()
 
 

@@ -15,12 +15,14 @@ from planner.ui.widgets import clickable_table
 def overview(workspace: Workspace, plan: Plan, key: str, is_wide: bool = False) -> CrewDay | None:
     """Draw the table of crew-days, and return the day that was clicked."""
     kept_days = workspace.project.kept_day_numbers
+    has_stays = any(day.start != day.end for day in plan.crew_days)
     rows = [
         {
             "Day": day.label.removeprefix("Day ") + (", kept" if day.day in kept_days else ""),
             "Date": day.date and short_date(day.date),
             "Hours": day.hours,
             "Towers": len(plan.towers_on(day)),
+            "Ends at": day.end.name if has_stays and day.end else "",
             "Lines": listed(plan.lines_on(day), 2),
             "Driven": units.distance(sum(drive.length_m for drive in day.drives)),
             "Flown": units.distance(sum(sortie.length_m for sortie in day.sorties)),
@@ -29,7 +31,7 @@ def overview(workspace: Workspace, plan: Plan, key: str, is_wide: bool = False) 
         }
         for day in plan.crew_days
     ]
-    empty = {name for name in ("Date", "Lines") if not any(row[name] for row in rows)}
+    empty = {name for name in ("Date", "Ends at", "Lines") if not any(row[name] for row in rows)}
     order = [name for name in rows[0] if name not in empty]
     row = clickable_table(rows, f"days-{key}", 213 if is_wide else 283, column_order=order)
     return None if row is None else plan.crew_days[row]

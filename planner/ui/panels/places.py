@@ -29,6 +29,7 @@ def towers(workspace: Workspace) -> None:
     site = workspace.project.site
     if site.towers:
         lines.draw(workspace)
+        _select_by_list(workspace)
         st.caption(
             f"{len(site.job):,} of {counted(len(site.towers), 'tower')} in this job. An empty "
             "time takes the type's."
@@ -43,11 +44,11 @@ def towers(workspace: Workspace) -> None:
             ),
             "id": column.TextColumn("Id", required=True, width=id_width, pinned=not has_lines),
             "inspect_min": column.NumberColumn("Minutes", width=78),
+            "priority": column.SelectboxColumn(
+                "Priority", options=[1, 2, 3], width=78, help="1 is urgent."
+            ),
             "height_m": column.NumberColumn(unit.label, width=92),
             "type": column.SelectboxColumn("Type", options=get_args(TowerType), width=88),
-            "priority": column.SelectboxColumn(
-                "Priority", options=[1, 2, 3], width=66, help="1 is urgent."
-            ),
             "included": column.CheckboxColumn("In job", width=66),
             "done": column.CheckboxColumn("Done", width=62),
             "due": column.DateColumn(
@@ -59,7 +60,6 @@ def towers(workspace: Workspace) -> None:
             "day": column.NumberColumn("Moved to day", step=1),
         }
         _editor(workspace, "towers", columns)
-        _select_by_list(workspace)
     else:
         note("info", "No towers yet. Choose Tower on the map and click, or import a list.")
     mapped = {"tower": site.area.towers, "pole": site.area.poles} if site.area else {}

@@ -41,8 +41,11 @@ def _inputs(workspace: Workspace) -> str:
 def _plans(workspace: Workspace, key: str, name_of: Callable[[Any], str]) -> dict[Any, Plan]:
     """Return a comparison's plans, and say which choices have none."""
     plans, refusals = workspace.outcomes.get(key, ({}, {}))
-    for choice, cause in refusals.items():
-        widgets.note("warning", f"No plan for {name_of(choice)}: {cause}")
+    if refusals:
+        widgets.note("warning", f"No plan for {'; '.join(map(name_of, refusals))}.")
+        with st.expander("Why not"):
+            for choice, cause in refusals.items():
+                widgets.quiet(f"{name_of(choice)}: {widgets.without_flags(cause)}")
     return plans
 
 
@@ -91,7 +94,8 @@ def _what_if(workspace: Workspace) -> None:
             key, partial(what_if, project.site, project.settings, slider.name, values, earlier)
         )
         st.rerun()
-    if plans := _plans(workspace, key, lambda value: f"{unit.label} {unit.shown(value):g}"):
+    name, _, symbol = unit.label.removesuffix(")").partition(" (")
+    if plans := _plans(workspace, key, lambda value: f"{name} {unit.shown(value):g} {symbol}"):
         rows = [
             {
                 unit.label: unit.shown(value),
