@@ -9,7 +9,7 @@ from planner import InputError, export, load_plan
 from planner.common.progress import Progress
 from planner.exports.geojson import read_geojson, write_geojson
 from planner.model.events import events
-from planner.model.geo import Bounds, Place
+from planner.model.geo import Bounds
 from planner.model.settings import Settings
 from planner.model.site import Spot, Van
 from planner.planning.kept import with_kept_days
@@ -19,14 +19,8 @@ from planner.projects import overrides, store
 from planner.projects.edits import changed
 from planner.projects.project import Project
 from planner.projects.workspace import Workspace
+from tests.support.seasons import MONDAY, ROW, THREE_DAYS
 from tests.support.sites import place, plan_quickly, street, zone
-
-MONDAY = date(2026, 12, 7)
-ROW = street(
-    [(east, 150) for east in range(-2900, 3000, 200)], [(e, 0) for e in range(-2750, 3000, 500)]
-)
-ROW = ROW.but(depot=place(Place, 0, 0))
-THREE_DAYS = {"inspect_min": 20, "shift_h": 5}
 
 
 def sorties(plan, day):
@@ -189,7 +183,6 @@ def test_a_kept_day_follows_its_date_and_sheds_what_is_done():
         ({"shift_h": 3}, "more than the shift"),
         ({"endurance_min": 20}, "is skipped"),
         ({"start_time": time(13), "daylight": True}, "after sunset"),
-        ({"days_off": [MONDAY]}, "no working day"),
     ],
 )
 def test_a_kept_day_that_has_become_impossible_is_named(change, cause):
@@ -197,6 +190,15 @@ def test_a_kept_day_that_has_become_impossible_is_named(change, cause):
     site = with_kept_days(ROW, plan_quickly(ROW, **settings), [1])
     with pytest.raises(InputError, match=rf"Day 1 \(Mon 7 Dec\) is kept.*{cause}"):
         plan_quickly(site, **settings | change)
+
+
+def test_a_kept_day_that_is_no_longer_worked_is_released_with_a_word():
+    settings = THREE_DAYS | {"first_day": MONDAY}
+    site = with_kept_days(ROW, plan_quickly(ROW, **settings), [1])
+    plan = plan_quickly(site, **settings, days_off=[MONDAY])
+    assert plan.summary.towers_planned == 30
+    assert plan.crew_days[0].date == MONDAY + timedelta(1)
+    assert "Day 1 (Mon 7 Dec) was kept, but is no longer worked" in " ".join(plan.notices)
 
 
 def test_a_kept_sortie_that_outlasts_a_smaller_battery_is_named():
@@ -229,11 +231,13 @@ def test_keeping_and_moving_are_saved_and_undone(home):
     first = planned()
     workspace.change(site=with_kept_days(ROW, first, [1]))
     assert workspace.project.current_plan == first
-    kept, other = (first.towers_on(day)[0].id for day in first.crew_days[:2])
+    kept = first.towers_on(first.crew_days[0])[0].id
+    # The two ends of the other days' work, since a single move may just swap two days for nothing.
+    west, *_, east = (t.id for t in ROW.towers if first.days_of({t.id}) != {1})
     with pytest.raises(InputError, match="Release it first"):
         overrides.moved(workspace.project, [kept], 2)
-    workspace.change(site=overrides.moved(workspace.project, [other], 3))
-    assert planned(cost_of="It").days_of({other}) == {3}
+    workspace.change(site=overrides.moved(workspace.project, [west, east], 3))
+    assert planned(cost_of="It").days_of({west, east}) == {3}
     assert workspace.messages[-1][1].startswith(("It costs", "It saves"))
     assert store.load(workspace.id)[0] == workspace.project
     workspace.undo()

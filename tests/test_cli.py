@@ -64,7 +64,7 @@ def test_the_same_seed_gives_the_same_file(towerhop):
         ("--demo --wind 5", "M/S,FROM_DEG"),
         ("--demo --wind 10,0", "no headway"),
         ("--demo --depot 95,0", "--depot cannot be 95"),
-        ("--demo --depot -30,45", "take latitude first"),
+        ("--demo --depot -30,45", "latitude comes first"),
         ("--demo --solver best", "--solver cannot be best"),
         ("--demo --solver exact", "cannot take 43 towers"),
         ("--demo --done X9", "no tower called X9"),
@@ -112,6 +112,15 @@ def test_columns_are_named_by_flags_and_always_told(towerhop, tmp_path):
     assert "height from “a” in metres, type from “c”, line from “d”" in outcome.err
 
 
+def test_a_priority_column_is_named_by_its_flag(towerhop, tmp_path):
+    (tmp_path / "t.csv").write_text("id,lat,lon,rank\nT,45.0141,-30.0102,2")
+    outcome = towerhop("points", tmp_path / "t.csv", "--priority-column", "rank", "--all-columns")
+    assert outcome.out.splitlines() == [
+        "id,lat,lon,inspect_min,height_m,type,line,order,voltage_kv,due,priority",
+        "T,45.0141,-30.0102,,,,,,,,2",
+    ]
+
+
 def test_a_failed_download_near_a_pole_suggests_a_swap(towerhop, services, tmp_path):
     services.script = [(400, "")] * 9
     (tmp_path / "t.csv").write_text("lat,lon\n-74.1,4.6")
@@ -119,7 +128,7 @@ def test_a_failed_download_near_a_pole_suggests_a_swap(towerhop, services, tmp_p
     assert (outcome.code, "--swap-columns" in outcome.err) == (2, True)
 
 
-@pytest.mark.parametrize("sky", [[], ["--paper"]])
+@pytest.mark.parametrize("airspace", [[], ["--paper"]])
 def test_an_unreadable_zone_stops_the_plan_until_it_is_accepted(towerhop, tmp_path, airspace):
     point = {"type": "Point", "coordinates": [-30.0102, 45.0141]}
     told = [{"name": "Pad", "id": "P7", "radius": 40, "restriction": "PROHIBITED"}]

@@ -31,7 +31,9 @@ def test_a_race_reports_each_solver_or_its_refusal(demo):
     assert "cannot take 43 towers" in rows["Exact"]["Note"]
 
 
-def test_what_if_leaves_out_values_that_cannot_be_planned(demo):
-    plans = what_if(demo, Settings(wind_speed_ms=4), "uav_speed_ms", [3, 6, 20], None, Progress())
-    assert list(plans) == [6, 20]
+def test_what_if_names_values_that_cannot_be_planned(demo):
+    windy = Settings(wind_speed_ms=4)
+    plans, refusals = what_if(demo, windy, "uav_speed_ms", [3, 6, 20], None, Progress())
+    assert (list(plans), list(refusals)) == ([6, 20], [3])
+    assert "makes no headway" in refusals[3]
     assert plans[20].summary.mission_s < plans[6].summary.mission_s

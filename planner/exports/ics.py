@@ -28,6 +28,8 @@ def _event(plan: Plan, day: CrewDay) -> icalendar.Event:
     assert day.shift.starts_at
     begins, towers = day.shift.starts_at.astimezone(datetime.UTC), plan.towers_on(day)
     work = ": ".join(filter(None, [counted(len(towers), "tower"), listed(plan.lines_on(day), 2)]))
+    if day.end and not towers:
+        work = f"drive to {day.end.name}"
     lines = [day.headline, *plan.cautions_on(day)]
     if day.shift.break_start_s:
         lines.append(f"Break at {day.clock(day.shift.break_start_s)}")

@@ -40,6 +40,8 @@ def summary_of_changes(plan: Plan) -> str:
     if not (count := sum(tower.moved_from is not None for tower in plan.towers)):
         return f"Every tower keeps its {noun} from the plan before."
     gain = f"None could keep its {noun}."
-    if saved_s:
+    if saved_s < 0:
+        gain = f"That adds {duration(-saved_s)}, to finish sooner or serve pressing towers in time."
+    elif saved_s:
         gain = f"Keeping every {noun} that could be kept would take {duration(saved_s)} longer."
     return f"A new {noun} for {counted(count, 'tower')} of the plan before. {gain}"

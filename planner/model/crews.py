@@ -3,11 +3,12 @@
 import datetime
 from typing import Annotated, Self
 
-from pydantic import StringConstraints, model_validator
+from pydantic import Field, StringConstraints, model_validator
 
 from planner.common.wording import short_date
 from planner.model.geo import Place
 from planner.model.record import Record
+from planner.model.settings import FIRST_DATE, LAST_DATE
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)]
 
@@ -23,8 +24,8 @@ class Stay(Place):
     """A crew ends its days at this place for some nights, and starts the next ones there."""
 
     crew: Name
-    first_night: datetime.date
-    last_night: datetime.date
+    first_night: datetime.date = Field(ge=FIRST_DATE, le=LAST_DATE)
+    last_night: datetime.date = Field(ge=FIRST_DATE, le=LAST_DATE)
 
     @model_validator(mode="after")
     def _nights_are_in_order(self) -> Self:

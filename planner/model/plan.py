@@ -102,7 +102,10 @@ class Proof(Record):
     bound_s: float | None = None
     """No plan has a shorter mission time."""
     saved_by_moving_s: float | None = None
-    """This is set in a plan that follows another: what it saves by not keeping every date."""
+    """This is set in a plan that follows another: what it saves by not keeping every date.
+
+    It is negative where new dates take longer, to finish sooner or to serve pressing towers.
+    """
 
 
 class Summary(Record):

@@ -1,5 +1,6 @@
 """Go on from an earlier plan: start the search at its routes, and tell what new dates save."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,8 +11,9 @@ from planner.model.site import KeptDay
 from planner.planning.problem_building import SiteProblem
 from planner.planning.repair import Solved, Solver
 from planner.solvers.day_costs import ANY_DAY, LATE_S
+from planner.solvers.evaluator import evaluate
 from planner.solvers.hybrid.search import default_seconds
-from planner.solvers.problem import Routes, Wave, towers_in
+from planner.solvers.problem import Problem, Routes, Wave, towers_in
 
 _SECOND_SEARCH_SHARE = 0.3
 
@@ -48,7 +50,8 @@ def as_routes(days: Sequence[KeptDay], site_problem: SiteProblem) -> Routes | No
 def with_saving(solved: Solved, search: Search, progress: Progress) -> tuple[Solved, float]:
     """Return the plan, and how much longer it would take to keep every date that can be kept.
 
-    Where no new date saves anything, that second plan is the one returned.
+    That is negative where the new dates take longer, for the sake of a priority, a due date or
+    fewer days. Where they are not worth their price, that second plan is the one returned.
     """
     site_problem, moved = solved.site_problem, _moved(solved)
     if not moved:
@@ -73,10 +76,19 @@ def with_saving(solved: Solved, search: Search, progress: Progress) -> tuple[Sol
         strict = solved
     if _moved(strict) >= moved or len(strict.solution.unserved) > len(solved.solution.unserved):
         return solved, 0.0
-    saved_s = _mission_s(strict) - _mission_s(solved)
-    if saved_s > 0 or search.solver != "hybrid":
-        return solved, round(saved_s, 1)
-    return strict, 0.0
+    if _cost_s(solved, site_problem.problem) < _cost_s(strict, site_problem.problem):
+        return solved, round(_mission_s(strict) - _mission_s(solved), 1)
+    solution = replace(
+        strict.solution, optimal=False, bound_s=None, finished_by_hybrid=search.solver != "hybrid"
+    )
+    return replace(strict, solution=solution), 0.0
+
+
+def _cost_s(solved: Solved, prices: Problem) -> float:
+    """Price the routes by that problem's wishes. They are known to fit their days."""
+    shifts = tuple(s._replace(limit_s=math.inf) for s in solved.site_problem.problem.shifts)
+    solution = solved.solution
+    return evaluate(replace(prices, shifts=shifts), solution.routes, solution.unserved).cost_s
 
 
 def _moved(solved: Solved) -> int:

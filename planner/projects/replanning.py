@@ -28,7 +28,11 @@ def _flown_days(project: Project) -> list[CrewDay]:
         return 2 * len(ids & dealt_with) >= len(ids)
 
     days = (list(crews) for _, crews in groupby(plan.crew_days, key=lambda each: each.day))
-    return [crews[0] for crews in takewhile(is_flown, days)]
+    flown = list(takewhile(is_flown, days))
+    # Nothing shows that a day of driving alone is past, but for work done after it.
+    while flown and not any(crew.sorties for crew in flown[-1]):
+        flown.pop()
+    return [crews[0] for crews in flown]
 
 
 def next_date(project: Project) -> datetime.date | None:

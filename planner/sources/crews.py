@@ -2,15 +2,18 @@
 
 import datetime
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
-from planner.common.errors import InputError
+from pydantic import ValidationError
+
+from planner.common.errors import InputError, first_fault
 from planner.common.wording import listed
 from planner.model.crews import Crew, Stay
 from planner.model.site import Site
 
 Entry = str | Sequence[Any]
 """It is a flag's text, or a tuple of its parts."""
+Model = TypeVar("Model", Crew, Stay)
 FORMS = {"crew": "NAME,LAT,LON", "stay": "NAME,LAT,LON,FIRST_NIGHT,LAST_NIGHT", "off": "NAME,DATE"}
 
 
@@ -19,21 +22,33 @@ def with_crews(
 ) -> Site:
     """Crews that are given replace the site's, with their stays. Stays and days off are added."""
     if crews:
-        named = [Crew.checked(name=n, lat=lat, lon=lon) for n, lat, lon in _parts(crews, "crew")]
-        site = site.but(crews=named, stays=())
-    away, off = list(_parts(stays, "stay")), list(_parts(days_off, "off"))
+        site = site.but(crews=list(_records(Crew, crews, "crew", "name lat lon")), stays=())
+    away = list(_records(Stay, stays, "stay", "crew lat lon first_night last_night"))
+    off = list(_parts(days_off, "off"))
     names = [crew.name for crew in site.crews]
-    if unknown := sorted({name for name, *_ in (*away, *off)} - {*names}):
+    if unknown := sorted({*(stay.crew for stay in away), *(name for name, _ in off)} - {*names}):
         remedy = f"There are: {listed(names)}" if names else f"Name it with --crew {FORMS['crew']}"
         raise InputError(f"There is no crew called {listed(unknown)}. {remedy}.")
-    fields = "crew", "lat", "lon", "first_night", "last_night"
     return site.but(
         crews=[
             crew.but(days_off=sorted({*crew.days_off, *(d for n, d in off if n == crew.name)}))
             for crew in site.crews
         ],
-        stays=[*site.stays, *(Stay.checked(**dict(zip(fields, s, strict=True))) for s in away)],
+        stays=[*site.stays, *away],
     )
+
+
+def _records(
+    model: type[Model], entries: Sequence[Entry], flag: str, fields: str
+) -> Iterator[Model]:
+    for parts in _parts(entries, flag):
+        try:
+            yield model(**dict(zip(fields.split(), parts, strict=True)))
+        except ValidationError as error:
+            entry = ",".join(
+                f"{part:.10g}" if isinstance(part, float) else str(part) for part in parts
+            )
+            raise InputError(f"--{flag} “{entry}” cannot be used: {first_fault(error)}.") from error
 
 
 def _parts(entries: Sequence[Entry], flag: str) -> Iterator[list[Any]]:

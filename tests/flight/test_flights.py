@@ -14,7 +14,7 @@ from planner.flight import legs
 from planner.model.geo import Place
 from planner.model.search import Search
 from planner.model.settings import Settings
-from planner.planning import layout, plan_site
+from planner.planning import plan_site, repair
 from planner.planning.problem_building import build_problem
 from planner.projects.edits import changed
 from tests.support.flying import faults
@@ -227,7 +227,7 @@ def test_a_plan_holds_even_where_the_estimates_flatter(monkeypatch, solver, stop
     monkeypatch.setattr(legs, "_NEAR", 1)
     monkeypatch.setattr(legs, "_FEW_PAIRS", 0)
     monkeypatch.setattr(legs, "_ESTIMATE_FACTOR", {False: 0.05})
-    progress, solve = Progress(), layout.solve_for_crews
+    progress, solve = Progress(), repair.solve
 
     def solve_and_stop(*arguments):
         solution = solve(*arguments)
@@ -235,7 +235,7 @@ def test_a_plan_holds_even_where_the_estimates_flatter(monkeypatch, solver, stop
         return solution
 
     if stopped:
-        monkeypatch.setattr(layout, "solve_for_crews", solve_and_stop)
+        monkeypatch.setattr(repair, "solve", solve_and_stop)
     towers_m = np.random.default_rng(2).uniform((-2800, -900), (2800, 1500), (16, 2))
     site = street(towers_m, terrain=hills(ridge))
     plan = plan_site(

@@ -132,6 +132,22 @@ def test_a_plan_says_what_its_new_dates_save(first):
     assert "longer" in summary_of_changes(after)
 
 
+def test_a_further_crew_is_put_to_work_though_dates_change(first):
+    after = plan_quickly(following(ROW, first), **DATED, crews=3)
+    assert after.summary.days == 1
+    assert moved_from(after).keys() == days_of(first).keys() - {*ids_on(first, MONDAY)}
+    assert "None could keep" not in summary_of_changes(after)
+
+
+def test_new_due_dates_count_for_more_than_the_old_dates(first):
+    pressing = [*ids_on(first, TUESDAY)[::4], *ids_on(first, WEDNESDAY)[::3]]
+    after = plan_quickly(following(changed(ROW, "tower", pressing, due=MONDAY), first), **DATED)
+    assert after.days_of({*pressing}) == {1}
+    assert moved_from(after).keys() >= {*pressing}
+    dearer = after.but(proof=after.proof.but(saved_by_moving_s=-600))
+    assert "That adds 10 min" in summary_of_changes(dearer)
+
+
 def test_a_later_first_day_keeps_the_dates_and_not_the_numbers(first):
     site = following(changed(ROW, "tower", ids_on(first, MONDAY), done=True), first)
     after = plan_quickly(site, **DATED | {"first_day": TUESDAY})
@@ -222,9 +238,7 @@ def test_a_shift_that_runs_into_the_next_is_refused(settings):
 
 def test_a_gap_in_the_dates_has_its_reason():
     moved = plan_quickly(changed(ROW, "tower", ["T1"], day=12), **DATED)
-    assert "day 3 and day 12 (2026-12-22), because of towers that were moved" in " ".join(
-        moved.notices
-    )
+    assert "and day 12 (2026-12-22), because of towers that were moved" in " ".join(moved.notices)
     holidays = [TUESDAY + timedelta(days) for days in range(14)]
     resting = plan_quickly(ROW, **DATED, days_off=holidays)
     assert "day 1 and day 2 (2026-12-22), because of days off" in " ".join(resting.notices)

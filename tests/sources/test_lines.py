@@ -101,6 +101,43 @@ def test_due_dates_however_written(tmp_path, cells):
     assert read(tmp_path, "Fällig am", *cells).towers[0].due == date(2027, 3, 4)
 
 
+def test_a_time_of_day_is_dropped_with_a_word(tmp_path):
+    reading = read(tmp_path, "Due", "2027-03-04 14:30")
+    assert reading.towers[0].due == date(2027, 3, 4)
+    assert "time of day is not planned for" in " ".join(reading.notices)
+    assert not read(tmp_path, "Due", "2027-03-04 00:00:00", "2027-03-05T00:00:00+01:00").notices
+
+
+@pytest.mark.parametrize(
+    "header", ["priority", "Priorität", "Prio.", "Priority level", "Priority (1-3)"]
+)
+@pytest.mark.parametrize(
+    "cells",
+    [("1", "2", "3", ""), ("P1", "p2", "P 3", "-"), ("1.0", "2,0", "3.00", "0"),
+     ("01", "02", "03", "n/a"), ("Urgent", "MEDIUM", "low", "none"),
+     ("1 - urgent", "Priority 2", "3 (low)", "")],
+)  # fmt: skip
+def test_priorities_however_written(tmp_path, header, cells):
+    reading = read(tmp_path, header, *cells)
+    assert [(t.id, t.priority) for t in reading.towers] == [
+        ("T0", 1),
+        ("T1", 2),
+        ("T2", 3),
+        ("T3", None),
+    ]
+    assert f"priority from “{header}”" in reading.account
+    assert not reading.notices
+
+
+@pytest.mark.parametrize("cell", ["4", "-1", "1.5", "12", "1/2", "soon", "no idea", "low-medium"])
+def test_another_priority_is_never_guessed(tmp_path, cell):
+    reading = read(tmp_path, "Priority", cell)
+    assert reading.towers[0].priority is None
+    assert "is not 1, 2 or 3" in reading.notices[0]
+    with pytest.raises(InputError, match=r"line 2: .*is not 1, 2 or 3"):
+        read(tmp_path, "Rank", cell, priority="Rank")
+
+
 def test_an_ambiguous_date_is_never_guessed(tmp_path):
     reading = read(tmp_path, "Due", "3/4/2027")
     assert reading.towers[0].due is None

@@ -70,8 +70,11 @@ def order(cell: str) -> int:
 def priority(cell: str) -> int | None:
     """Read 1, 2 or 3, also as “P1”, “1.0”, “1 - urgent” or a word such as “high”."""
     said = [w for w in words(re.sub(r"[.,]0+$", "", cell)) if w not in ("p", "prio", "priority")]
+    first, *rest = said or [""]
+    # Words may explain a number, but a second word or number may contradict the first.
+    is_plain = not rest or (first.isdecimal() and not any(map(str.isdecimal, rest)))
     for level, names in _PRIORITIES.items():
-        if said and said[0] in names and not any(map(str.isdecimal, said[1:])) and cell[0] != "-":
+        if re.sub(r"^0+\B", "", first) in names and is_plain and cell[0] != "-":
             return level
     raise CellError(f"the priority “{cell[:30]}” is not 1, 2 or 3")
 
