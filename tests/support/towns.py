@@ -94,6 +94,6 @@ def town_case(extract, **rules):
     return {
         "towers": [[*point, 300] for point in towers_m.round(1).tolist()],
         "spots": spots_m.round(1).tolist(),
-        "drive_s": found.problem.drive_s[:-1, :-1].astype(float).round(1).tolist(),
+        "drive_s": found.problem.drive_s.astype(float).round(1).tolist(),
         "rules": usual | rules,
     }
