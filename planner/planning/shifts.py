@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from planner.common.errors import InputError
 from planner.common.wording import listed, short_date
-from planner.model.crews import Crew, Depot
+from planner.model.crews import Crew, Depot, Stay
 from planner.model.geo import Place
 from planner.model.settings import Settings
 from planner.model.site import MAX_DAYS, Site, Tower
@@ -43,10 +43,16 @@ class Season:
             raise InputError("Stays and days off need dates. Give a first day (--first-day).")
 
     def _sleeps_at(self, crew: int, night: datetime.date | None) -> int:
-        for number, stay in enumerate(self._site.stays, len(self.crews)):
+        for stay in self._site.stays:
             if night and stay.crew == self.crews[crew].name and stay.covers(night):
-                return number
+                return self._depot_of(stay)
         return crew if self._site.crews else 0
+
+    def _depot_of(self, stay: Stay) -> int:
+        """Take the crew's first depot at that place, since no drive would lead to a second."""
+        owners = [*(crew.name for crew in self.crews), *(each.crew for each in self._site.stays)]
+        places = [(owner, depot.position) for owner, depot in zip(owners, self.depots, strict=True)]
+        return places.index((stay.crew, stay.position))
 
     def works(self, crew: int, day: int) -> bool:
         return crew < len(self.crews) and self._calendar.date(day) not in self.crews[crew].days_off
@@ -93,7 +99,8 @@ class Season:
     def notices(self, shifts: Sequence[Shift]) -> list[str]:
         """Name each stay that cannot be kept to, since it begins or ends on a day with no work."""
         notices = []
-        for number, stay in enumerate(self._site.stays, len(self.crews)):
+        for stay in self._site.stays:
+            number = self._depot_of(stay)
             own = [s for s in shifts if self.crews[s.crew].name == stay.crew]
             dates = {self._calendar.date(shift.day + 1): shift for shift in own}
             first_date = self._calendar.date(1)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.common.errors import InputError
 from planner.model.geo import Position
 from planner.planning.calendar import Scheduled
 from planner.planning.problem_building import SiteProblem
@@ -43,16 +44,27 @@ def with_other_spots(site_problem: SiteProblem, routes: Routes, fixed_days: set[
     shifts = site_problem.problem.shifts
     for number, shift in enumerate(shifts):
         taken = taken if number and shifts[number - 1].day == shift.day else []
-        best = _after_waiting(site_problem, routes[number], shift, taken)
-        while best.route.leaves_s and shift.day not in fixed_days:
+        best_s, waits = _with_wait_s(site_problem, routes[number], shift, taken)
+        while waits and shift.day not in fixed_days:
             trials = _with_spots_changed(site_problem, routes[number], shift, taken)
-            options = [(_after_waiting(site_problem, each, shift, taken), each) for each in trials]
-            day, route = min(options, key=lambda o: o[0].route.duration_s, default=(best, []))
-            if day.route.duration_s >= best.route.duration_s:
+            options = [(*_with_wait_s(site_problem, each, shift, taken), each) for each in trials]
+            time_s, waits, route = min(options, key=lambda o: o[0], default=(math.inf, False, []))
+            if time_s >= best_s:
                 break
-            best, routes[number] = day, route
-        taken += _halts(site_problem, best)
+            best_s, routes[number] = time_s, route
+        taken += _halts(site_problem, _after_waiting(site_problem, routes[number], shift, taken))
     return routes
+
+
+def _with_wait_s(
+    site_problem: SiteProblem, route: list[Wave], shift: Shift, taken: list[_Halt]
+) -> tuple[float, bool]:
+    """Return how long the day takes, and whether the crew has to wait for another."""
+    try:
+        timed = _after_waiting(site_problem, route, shift, taken).route
+    except InputError:  # the wait leaves no time for the break, but another spot may
+        return math.inf, True
+    return timed.duration_s, bool(timed.leaves_s)
 
 
 def _with_spots_changed(
@@ -84,7 +96,15 @@ def _after_waiting(
     timed = time_route(site_problem.problem, route, shift._replace(limit_s=math.inf))
     wait_s = 0.0
     while True:
-        day = site_problem.calendar.scheduled(timed, shift, wait_s)
+        try:
+            day = site_problem.calendar.scheduled(timed, shift, wait_s)
+        except InputError as error:
+            if not wait_s:
+                raise
+            raise InputError(
+                f"On day {shift.day + 1}, crews have to take turns at a spot, and one would set "
+                "out too late for its break. Add a spot, or allow a later break (--break)."
+            ) from error
         overlaps_s = [
             other.until_s + _APART_S - own.from_s
             for own in (_halts(site_problem, day) if taken else ())

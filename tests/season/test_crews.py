@@ -4,6 +4,7 @@ import csv
 import json
 import zipfile
 from datetime import timedelta
+from itertools import pairwise
 
 import icalendar
 import openpyxl
@@ -107,6 +108,17 @@ def test_a_crew_may_begin_at_a_stay_and_go_on_to_another(check_plan):
     ]  # fmt: skip
 
 
+@pytest.mark.parametrize("east_m", [500, -3000])
+def test_a_further_stay_at_one_place_needs_no_transfer(east_m, check_plan):
+    next_monday = MONDAY + timedelta(7)
+    stays = [stay(WEST, east_m, MONDAY, WEDNESDAY), stay(WEST, east_m, THURSDAY, next_monday)]
+    plan = plan_quickly(ROW.but(crews=[WEST], stays=stays), **DATED)
+    check_plan(plan)
+    assert [day.date for day in plan.crew_days[:3]] == [MONDAY, TUESDAY, WEDNESDAY]
+    assert all(one.end == other.start for one, other in pairwise(plan.crew_days))
+    assert "is not used" not in " ".join(plan.notices)
+
+
 def test_a_van_under_way_ends_at_its_crews_stay(check_plan):
     plan = plan_quickly(TOUR.but(van=place(Van, 1000, 0, shift_left_h=2)), **DATED)
     check_plan(plan)
@@ -134,6 +146,15 @@ def test_a_kept_day_is_released_when_one_of_its_crews_is_off(tour):
 def test_crews_take_turns_at_the_only_spot(more, check_plan):
     site = street([(east, 200) for east in range(-500, 600, 100)], [(0, 0)], depot=ROW.depot)
     plan = plan_quickly(site, **{"crews": 2, "shift_h": 1.5, "inspect_min": 10} | more)
+    assert check_plan(plan)["planned"] == 11
+
+
+def test_a_wait_that_would_outlast_the_hour_of_the_break_is_avoided_or_named(check_plan):
+    towers_m = [(east, 200) for east in range(-500, 600, 100)]
+    settings = {"crews": 2, "shift_h": 3, "inspect_min": 20, "break_min": 10, "break_after_h": 1}
+    with pytest.raises(InputError, match=r"take turns at a spot.*Add a spot"):
+        plan_quickly(street(towers_m, [(0, 0)], depot=ROW.depot), **settings)
+    plan = plan_quickly(street(towers_m, [(0, 0), (-700, 0)], depot=ROW.depot), **settings)
     assert check_plan(plan)["planned"] == 11
 
 
