@@ -93,7 +93,7 @@ def test_the_table_edits_id_time_and_height(tab, saved):
         tab.painted()
         field.press("Enter")
 
-    for column, text, note in ((1, "9", "9 min"), (2, "44", "9 min, 44 m tall")):
+    for column, text, note in ((1, "9", "9 min"), (3, "44", "9 min, 44 m tall")):
         enter(column, text)
         tab.until(f"app.state.scene.towers[0].note === '{note}'")
     enter(1, "700")

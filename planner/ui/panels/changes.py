@@ -28,7 +28,7 @@ def draw(plan: Plan, is_open: bool = False) -> None:
 
 
 def _in_runs(names: Iterable[str]) -> str:
-    """List names in order, with three or more in a row shortened as in “Line A #3 to 9”."""
+    """List names in order, with three or more in a row shortened as in “Line A #3 to #9”."""
     parts = []
     for name in names:
         stem = name.rstrip(string.digits)
@@ -36,8 +36,8 @@ def _in_runs(names: Iterable[str]) -> str:
     texts = []
     for _, group in groupby(enumerate(sorted(parts)), lambda n: (n[1][0], n[1][1] - n[0])):
         run = [part for _, part in group]
-        (stem, _, first), last = run[0], run[-1][2]
-        texts += [f"{first} to {last[len(stem) :]}"] if len(run) > 2 else [p[2] for p in run]
+        first, last = run[0][2], run[-1][2]
+        texts += [f"{first} to {last.split()[-1]}"] if len(run) > 2 else [p[2] for p in run]
     return ", ".join(texts)
 
 
