@@ -1,9 +1,11 @@
 """Plan whole towns, and have checkers drive the plan and fly its mission files."""
 
 import contextlib
+import datetime
 import io
 import json
 import tempfile
+from itertools import cycle
 from pathlib import Path
 
 import planner
@@ -21,12 +23,17 @@ from benchmarks.common import (
 from planner.common.progress import Progress
 from planner.common.wording import duration
 from planner.exports.geojson import write_geojson
+from planner.planning.kept import following, with_kept_days
 from planner.planning.problem_building import build_problem
+from planner.sources.crews import with_crews
 from planner.sources.osm.demo import demo_site
 from tests.checker.plans import broken_rules
 from tests.support.flying import faults
 from tests.support.sites import plan_quickly
 
+SEARCH = planner.Search(iterations=300_000, threads=1)
+MONDAY = datetime.date(2027, 5, 3)
+WITH_A_SEASON = ("andorra", "honduras", "town-30")
 IN_SIGHT = {"in sight at 500 m": {"same_spot": True, "max_range_m": 500}}
 TEAMS = {"2 UAVs": {"uavs": 2}, "3 UAVs": {"uavs": 3}}
 WINTER = {"first_day": "2026-12-07", "daylight": True, "break_min": 30}
@@ -64,9 +71,27 @@ def by_the_datas_checkers(plan, document, extract, tiles):
     return flown["unsound"] + sum(roads[fault] for fault in ROAD_FAULTS)
 
 
+def in_season(site):
+    """Return a site that has everything at once, and that follows a plan with a day rained out."""
+    settings = planner.Settings(first_day=MONDAY, daylight=True, break_min=30, uavs=2)
+    by_latitude = sorted(plan_quickly(site).spots, key=lambda spot: spot.lat)
+    south, middle, north = (by_latitude[len(by_latitude) * n // 6] for n in (1, 3, 5))
+    dates = [MONDAY + datetime.timedelta(days) for days in range(3)]
+    site = with_crews(
+        site,
+        [("South", south.lat, south.lon), ("North", north.lat, north.lon)],
+        [("North", middle.lat, middle.lon, dates[0], dates[1])],
+        [("South", dates[2])],
+    )
+    wishes = [{"priority": 1}, {"priority": 2}, {"due": dates[2]}, *[{}] * 37]
+    site = site.but(towers=[tower.but(**own) for tower, own in zip(site.towers, cycle(wishes))])
+    plan = planner.make_plan(site, settings, SEARCH)
+    return with_kept_days(following(site, plan), plan, [1]), settings.but(days_off=[dates[1]])
+
+
 def measure(name, site, settings, extract, tiles):
     building_s = timed(build_problem, site, settings, Progress())[1]
-    plan = planner.make_plan(site, settings, planner.Search(iterations=300_000, threads=1))
+    plan = planner.make_plan(site, settings, SEARCH)
     document, summary = json.loads(write_geojson(plan)), plan.summary
     found = len(broken_rules(document, extract))
     found += (
@@ -85,10 +110,12 @@ def measure(name, site, settings, extract, tiles):
 
 
 def main():
-    arguments(__doc__).parse_args()
+    parser = arguments(__doc__)
+    parser.add_argument("--towns", default="*", help="a pattern, such as 'andorra*'")
+    pattern = parser.parse_args().towns
     plan_quickly(demo_site(), iterations=1, uavs=2)  # loads the kernels
     table("Town", "Towers planned", "Mission time", "Sorties", "Faults", "Survey")
-    for extract in extracts():
+    for extract in (each for each in extracts() if each.match(pattern)):
         town = extract.name.split(".")[0]
         tiles = sorted((data_folder() / "terrain").glob("*.zip")) if town == "andorra" else []
         site = planner.load_site(osm=extract, terrain=tiles)
@@ -96,6 +123,8 @@ def main():
         for variant, rules in ({"": {}} | MORE.get(town, {})).items():
             name = ", ".join(filter(None, [town.replace("_", " ").title(), variant]))
             measure(name, site, planner.Settings(**rules), extract, tiles)
+        if town in WITH_A_SEASON:
+            measure(f"{town.title()}, a season", *in_season(site), extract, tiles)
 
 
 if __name__ == "__main__":

@@ -48,7 +48,8 @@ def as_routes(days: Sequence[KeptDay], site_problem: SiteProblem) -> Routes | No
 def with_saving(solved: Solved, search: Search, progress: Progress) -> tuple[Solved, float]:
     """Return the plan, and how much longer it would take to keep every date that can be kept.
 
-    Where that second plan is the better one after all, it is returned.
+    That is negative where the new dates take longer, for the sake of a priority, a due date or
+    fewer days. Where they are not worth their price, that second plan is the one returned.
     """
     site_problem, moved = solved.site_problem, _moved(solved)
     if not moved:
@@ -71,16 +72,14 @@ def with_saving(solved: Solved, search: Search, progress: Progress) -> tuple[Sol
         strict = solver.solved(brief.but(iterations=1), Progress(), start)
     except InputError:
         strict = solved
-    own = site_problem.problem.wishes
-    if _moved(strict) >= moved:
+    if _moved(strict) >= moved or len(strict.solution.unserved) > len(solved.solution.unserved):
         return solved, 0.0
-    if strict.evaluation(own).cost_s <= solved.evaluation(own).cost_s:
-        is_helped = search.solver != "hybrid"
-        return replace(strict, solution=replace(strict.solution, finished_by_hybrid=is_helped)), 0.0
-    wishes["move_price_s"] = 0
-    if strict.evaluation(wishes).day_costs_s > solved.evaluation(wishes).day_costs_s:
-        return solved, 0.0  # the new dates are needed for a due date or a priority
-    return solved, round(max(_mission_s(strict) - _mission_s(solved), 0), 1)
+    if solved.cost_s(site_problem.problem.wishes) < strict.cost_s(site_problem.problem.wishes):
+        return solved, round(_mission_s(strict) - _mission_s(solved), 1)
+    solution = replace(
+        strict.solution, optimal=False, bound_s=None, finished_by_hybrid=search.solver != "hybrid"
+    )
+    return replace(strict, solution=solution), 0.0
 
 
 def _moved(solved: Solved) -> int:

@@ -16,7 +16,7 @@ from planner.planning.kept import cannot_be_kept, check_kept_route, kept_routes
 from planner.planning.problem_building import SiteProblem
 from planner.planning.spot_sharing import scheduled_apart, with_other_spots
 from planner.solvers.day_costs import ANY_DAY, Wishes
-from planner.solvers.evaluator import TOLERANCE_S, BrokenRuleError, Evaluation, evaluate, time_route
+from planner.solvers.evaluator import TOLERANCE_S, BrokenRuleError, evaluate, time_route
 from planner.solvers.problem import (
     Problem,
     Routes,
@@ -41,12 +41,12 @@ class Solved:
     solution: Solution
     days: list[Scheduled]
 
-    def evaluation(self, wishes: Wishes) -> Evaluation:
+    def cost_s(self, wishes: Wishes) -> float:
         """Price the routes with these wishes. They fit their shifts, or are kept days."""
         problem = self.site_problem.problem
         shifts = tuple(shift._replace(limit_s=math.inf) for shift in problem.shifts)
         priced = replace(problem, wishes=wishes, shifts=shifts)
-        return evaluate(priced, self.solution.routes, self.solution.unserved)
+        return evaluate(priced, self.solution.routes, self.solution.unserved).cost_s
 
 
 def solve_site(
@@ -65,7 +65,7 @@ def solve_site(
         solver = Solver(replace(best.site_problem, problem=own), more)
         with contextlib.suppress(CancelledError):
             solved = solver.solved(search, progress, best.solution.routes)
-            best = min(best, solved, key=lambda each: each.evaluation(problem.wishes).cost_s)
+            best = min(best, solved, key=lambda each: each.cost_s(problem.wishes))
     return best
 
 
