@@ -273,7 +273,7 @@ def _on_road(network: Network, place: Place, noun: str) -> Stop:
     if stop.off_road_m > MAX_OFF_ROAD_M:
         raise InputError(
             f"The {noun} is {distance(stop.off_road_m)} from the nearest road that the van can "
-            f"reach and leave. Put it within {MAX_OFF_ROAD_M} m of one "
-            "(latitude comes first, then longitude)."
+            f"reach and leave. Put it within {MAX_OFF_ROAD_M} m of one. "
+            "If you typed its place, latitude comes first, then longitude."
         )
     return stop

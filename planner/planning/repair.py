@@ -31,7 +31,7 @@ from planner.solvers.solve import solve
 _PATIENT_ROUNDS = 8
 """After these, a repair only ever rules things out, so that it comes to an end."""
 _REPAIR_MOVES_PER_TOWER, _MOST_REPAIR_MOVES = 200, 50_000
-_SHRINK = 0.6
+_SHRINK = 0.85
 
 
 @dataclass(frozen=True)

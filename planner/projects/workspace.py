@@ -14,7 +14,7 @@ from planner.model.search import Search
 from planner.model.site import Site
 from planner.planning import plan_site
 from planner.planning.drafts import Drafts
-from planner.planning.kept import without_lost_days
+from planner.planning.kept import following, without_lost_days
 from planner.planning.proposals import needs_proposals, propose_spots
 from planner.planning.remedies import Remedy, remedies
 from planner.projects import overrides
@@ -145,7 +145,9 @@ class Workspace(OpenProject):
                 self.tell(f"{cost_of} {overrides.cost(earlier, plan)}")
 
         self.drafts = Drafts()
-        work = partial(plan_site, project.site, project.settings, search)
+        # Else the cheapest way to move one tower may be to swap two whole days.
+        site = following(site, earlier) if cost_of and earlier and not site.followed else site
+        work = partial(plan_site, site, project.settings, search)
         self.run("plan", partial(work, earlier=earlier, drafts=self.drafts), keep)
         for notice in notices:
             self.tell(notice, "warning")

@@ -56,10 +56,7 @@ def walk_through(tab, project, line, check_plan, extract=None):
     tab.planned(shown)
     moved = stored(project).current_plan
     assert moved.days_of({tower}) == {goal}
-    # A move costs nothing where two whole days can change places.
-    is_free = abs(moved.summary.mission_s - first.summary.mission_s) < 0.5
-    price = "leaves the total time as it was" if is_free else r"(costs|saves) \d"
-    tab.sees(re.compile(f"Moving 1 tower to day {goal} {price}"))
+    tab.sees(re.compile(rf"Moving 1 tower to day {goal} (costs|saves) \d"))
     tab.tool("Undo")
     tab.until(f"app.planShown === '{shown}' && !app.state.scene.stale")
     tab.tool("Redo")

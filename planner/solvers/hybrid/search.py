@@ -18,6 +18,7 @@ from planner.solvers.hybrid.workshop import Workshop, cost_of
 from planner.solvers.problem import Problem, Routes, Solution, towers_in
 
 _SHARED_ROUNDS = 16
+_TEMPERATURE_PER_MOVE = 2e-4
 
 
 def default_seconds(tower_count: int) -> float:
@@ -38,6 +39,11 @@ def solve_hybrid(
     seconds = default_seconds(problem.tower_count) if may_end_early else search.seconds
     budget = Budget(seconds, search.iterations, progress)
     board = Scoreboard(budget, float(problem.inspect_s.sum()))
+    if any(wave.cuts for route in earlier or () for wave in route):
+        # Waves are melted only as far as the budget can set them again.
+        affordable = _TEMPERATURE_PER_MOVE * _moves(budget, tuning) / problem.tower_count
+        first = min(max(affordable, tuning.final_temperature), tuning.child_temperature)
+        tuning = tuning._replace(child_temperature=first)
     breeders = [
         Breeder(Workshop(problem, tuning, search.seed, thread), board)
         for thread in range(search.thread_count)
@@ -81,8 +87,8 @@ def _warm_start(shop: Workshop, earlier: Routes) -> Individual:
     """Make the best valid plan of the earlier routes, with their days as they are or cut anew."""
     visits = from_routes(shop.tables, earlier)
     options = [shop.polished(shop.completed(visits, shop.tuning.polish_width))]
-    if len(visits) == shop.tables.tower_count and shop.tables.uavs == 1:
-        options += filter(None, [shop.split_into_days(visits, 2 * int(visits["route"][-1]) + 5)])
+    if len(visits) == shop.tables.tower_count:
+        options += filter(None, [shop.recut(visits)])
     if shop.tables.has_wishes:
         options.append(shop.founder())
     return min(options, key=cost_of)
@@ -116,9 +122,12 @@ def _bred_together(
     return [best]
 
 
+def _moves(budget: Budget, tuning: Tuning) -> float:
+    return budget.iterations or (budget.seconds or 0) * tuning.moves_per_s
+
+
 def _generations(budget: Budget, tuning: Tuning, tower_count: int) -> int:
-    moves = budget.iterations or (budget.seconds or 0) * tuning.moves_per_s
-    return max(1, int(moves / (tuning.anneal_moves * max(tower_count, 10) ** 1.5)))
+    return max(1, int(_moves(budget, tuning) / (tuning.anneal_moves * max(tower_count, 10) ** 1.5)))
 
 
 def _fittest(individuals: list[Individual], count: int) -> list[Individual]:

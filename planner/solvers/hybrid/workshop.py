@@ -77,6 +77,17 @@ class Workshop:
         self._insert(order[np.isin(order, self._held())])
         return self.stored()
 
+    def recut(self, visits: Records) -> Individual | None:
+        """Mend the waves of the visits as if days had no end, and then cut them into days anew."""
+        self.load(visits)
+        if self.tables.uavs > 1:
+            self.state.routes["limit_s"] = np.inf
+            construction.shed(self.tables, self.state)
+            self._insert(self._held())
+            visits = self.stored().visits
+            self.load(visits)
+        return self.split_into_days(visits, 2 * int(visits["route"][-1]) + 5)
+
     def _held(self) -> NDArray[np.int64]:
         return np.flatnonzero(self.state.nodes["wave"][: self.tables.tower_count] == HELD)
 
