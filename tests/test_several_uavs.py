@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import shapely
 
@@ -10,7 +11,7 @@ from planner.model.mission_options import MissionOptions
 from planner.model.site import Van
 from planner.projects.edits import changed
 from tests.support.flying import faults
-from tests.support.sites import plan_quickly, street, zone
+from tests.support.sites import hills, plan_quickly, street, zone
 
 LINE_M = [(east_m, 120) for east_m in range(-1400, 1500, 200)]
 
@@ -47,6 +48,15 @@ def test_the_height_limit_holds_and_the_plan_says_what_it_cost():
     plan = plan_quickly(site, uavs=3, height_limit_m=100)
     assert faults(site, plan) == []
     assert "uses 2 of the 3" in plan.notices[0]
+
+
+def test_in_hills_a_third_aircraft_never_costs_time():
+    towers_m = [(east_m, 150 + 60 * (east_m % 400 > 0)) for east_m in range(-1400, 1500, 200)]
+    ridges = hills(lambda east_m, north_m: 45 * np.sin(east_m / 130) * np.cos(north_m / 170))
+    site = street(towers_m, [-1200, -400, 400, 1200], terrain=ridges)
+    two, three = (plan_quickly(site, iterations=2000, uavs=uavs) for uavs in (2, 3))
+    assert three.summary.mission_s <= two.summary.mission_s
+    assert not faults(site, three)
 
 
 def test_planning_on_from_the_field(demo, plan):

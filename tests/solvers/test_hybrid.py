@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy.spatial.distance import cdist
 
 from planner.common.errors import InputError
 from planner.common.progress import Progress
@@ -204,3 +205,31 @@ def test_a_case_may_list_its_depots_and_shifts():
     solution = solve_case(Case.model_validate(case), Search(iterations=500), Progress())
     assert solution["routes"][2] == [{"launch": 0, "towers": [0], "land": 0}]
     assert overhead_s(case, solution) == solution["overhead_s"] == 200
+
+
+def test_due_dates_that_a_good_plan_meets_with_its_days_reversed_are_met_in_as_many_days():
+    random = np.random.default_rng(2)
+    places = random.uniform(0, 9000, (150, 2))
+    stops = np.vstack([places[::3] + 40, [[4500, 4500]]])
+    problem = Case(
+        towers=np.column_stack([places, np.full(150, 300)]).tolist(),
+        spots=stops[:-1].tolist(),
+        drive_s=(cdist(stops, stops, "cityblock") / 10).tolist(),
+        rules={"uav_speed_ms": 10, "endurance_s": 1800, "turnaround_s": 240, "shift_s": 10_000},
+    ).problem()
+    worked = [route for route in run(problem, iterations=3000).routes if route]
+    wishes = problem.wishes.copy()
+    for day, route in enumerate(reversed(worked)):
+        wishes["due_day"][towers_in([route])] = day
+    dated = replace(problem, wishes=wishes)
+    shop = Workshop(dated, USUAL, 0, 0)
+    assert shop.squeezed(shop.founder()) is not None
+    assert evaluate(dated, run(dated, iterations=30_000).routes).day_costs_s == 0
+
+
+def test_threads_that_share_the_days_of_one_plan_keep_the_rules_and_repeat():
+    problem = random_problem(4, 120, 20, alike=True, shift_s=4000)
+    first, again = (run(problem, threads=2, iterations=4000) for _ in range(2))
+    assert sum(map(bool, first.routes)) >= USUAL.shares_days_from
+    assert first.routes == again.routes
+    assert cost_s(problem, first) < cost_s(problem, run(problem, threads=2, iterations=1))

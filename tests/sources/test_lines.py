@@ -114,7 +114,7 @@ def test_a_time_of_day_is_dropped_with_a_word(tmp_path):
 @pytest.mark.parametrize(
     "cells",
     [("1", "2", "3", ""), ("P1", "p2", "P 3", "-"), ("1.0", "2,0", "3.00", "0"),
-     ("01", "02", "03", "n/a"), ("Urgent", "MEDIUM", "low", "none"),
+     ("01", "02", "03", "n/a"), ("Urgent", "MEDIUM", "3", "none"), ("high", "mittel", "P3", "low"),
      ("1 - urgent", "Priority 2", "3 (low)", "")],
 )  # fmt: skip
 def test_priorities_however_written(tmp_path, header, cells):
