@@ -117,7 +117,7 @@ def _report(result: "Plan") -> list[str]:
         )
     lines += filter(None, [summary_of_changes(result)])
     lines += [
-        f"From {change.was} to {change.now}: {listed([tower.name for tower in change.towers], 100)}."
+        f"From {change.was} to {change.now}: {listed([each.name for each in change.towers], 100)}."
         for change in changes_in(result)
     ]
     lines += [day.headline for day in result.crew_days[:20]]

@@ -69,7 +69,7 @@ class Calendar:
         return bisect_right(self._dates, date)
 
     def day_for(self, day: int, date: datetime.date | None) -> int | None:
-        """Find a day by its date where both have one, or else by its number. None is no work day."""
+        """Find a day by its date where both have one, or else by number. None is no work day."""
         if not (date and self._settings.first_day):
             return day
         day = self.last_day_by(date)

@@ -75,7 +75,8 @@ def without_lost_days(site: Site, settings: Settings) -> tuple[Site, list[str]]:
 
     lost = [kept for kept in site.kept_days if is_lost(kept)]
     notices = [
-        f"{kept.name} was kept, but is no longer worked. It is released, and its towers get other days."
+        f"{kept.name} was kept, but is no longer worked. "
+        "It is released, and its towers get other days."
         for kept in lost
         if kept.tower_ids - done
     ]

@@ -47,7 +47,8 @@ def _about_long_drives(solved: Solved) -> list[str]:
             drive = "home" if is_home else f"to the next depot on day {shift.day + 1}"
             limit = "shift or daylight" if solved.site_problem.settings.daylight else "shift"
             notices.append(
-                f"The drive {drive} takes {duration(route.duration_s)}, more than is left of the {limit}."
+                f"The drive {drive} takes {duration(route.duration_s)}, "
+                f"more than is left of the {limit}."
             )
     return notices
 
