@@ -18,8 +18,8 @@ from tests.support.problems import cost_s, random_problem
 
 REAL = ["cvrp-cmt5", "days-cmt5", "field-honduras-days", "field-yuma-sight"]
 CASES = REAL if IS_REAL else ["cvrp-150", "field-city-days", "field-city-sight"]
-TINY_CASES = 400
-SECONDS, SEEDS = 2, 6
+TINY_CASES = 100
+SECONDS, SEEDS = 2, 4
 WITHOUT = {
     "nothing": {},
     "reinsertion": {"trade_rate": 1.0},

@@ -53,7 +53,7 @@ def test_the_height_limit_holds_and_the_plan_says_what_it_cost():
 def test_in_hills_a_third_aircraft_never_costs_time():
     towers_m = [(east_m, 150 + 60 * (east_m % 400 > 0)) for east_m in range(-1400, 1500, 200)]
     ridges = hills(lambda east_m, north_m: 45 * np.sin(east_m / 130) * np.cos(north_m / 170))
-    site = street(towers_m, [-1200, -400, 400, 1200], terrain=ridges)
+    site = street(towers_m, [(east_m, 0) for east_m in (-1200, -400, 400, 1200)], terrain=ridges)
     two, three = (plan_quickly(site, iterations=2000, uavs=uavs) for uavs in (2, 3))
     assert three.summary.mission_s <= two.summary.mission_s
     assert not faults(site, three)

@@ -162,7 +162,7 @@ def test_a_day_is_rained_out_with_one_press_and_a_move_holds_its_date(tab, saved
     tab.click_row("days", 1)
     tab.sees("Day 2, Tue 8 Jun:")
     tab.press("Rained out")
-    tab.unfold("What changed")
+    tab.unfold(f"What changed: {[*told.values()].count(TUESDAY)} towers")
     tab.sees("From Tue 8 Jun to Thu 10 Jun")
     tab.shoot("rained-out")
     now = dates(project)

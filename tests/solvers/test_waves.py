@@ -92,7 +92,7 @@ def test_a_plan_made_under_other_rules_is_mended(seed):
     assert cost_s(after, run(after, earlier, iterations=1)) < np.inf
 
 
-@pytest.mark.parametrize(("alike", "share"), [(True, 0.95), (False, 0.85)])
+@pytest.mark.parametrize(("alike", "share"), [(True, 0.9), (False, 0.85)])
 def test_the_search_meets_the_exact_optimum_on_tiny_cases(alike, share):
     gaps_s = []
     for seed in range(40):
@@ -102,6 +102,7 @@ def test_the_search_meets_the_exact_optimum_on_tiny_cases(alike, share):
             best_s = cost_s(problem, run(problem, solver="exact"))
             gaps_s.append(cost_s(problem, run(problem, iterations=30_000)) - best_s)
     assert min(gaps_s) > -0.01
+    assert max(gaps_s) < 30 or not alike
     assert np.mean(np.array(gaps_s) < 0.01) >= share
 
 

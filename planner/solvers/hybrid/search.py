@@ -73,9 +73,10 @@ def solve_hybrid(
             if may_end_early and idle >= tuning.patience:
                 break
 
-    routes = to_routes(breeders[0].workshop.tables, population[0].visits)
+    breeders[0].post(best := breeders[0].workshop.by_priority(population[0]))
+    routes = to_routes(breeders[0].workshop.tables, best.visits)
     unserved = sorted({*range(problem.tower_count)}.difference(towers_in(routes)))
-    if not problem.rules.carry and population[0].mission_s >= FORBIDDEN_S:
+    if not problem.rules.carry and best.mission_s >= FORBIDDEN_S:
         raise InputError(
             "No chain of sorties was found that does without carrying the UAV. "
             "Allow carrying, or raise the endurance."

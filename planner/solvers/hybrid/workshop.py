@@ -17,6 +17,8 @@ from planner.solvers.hybrid.visits import Individual, by_route, lone_visits, onl
 from planner.solvers.problem import Problem
 from planner.solvers.randomness import new_random
 
+_EXCHANGES = 30
+
 
 class Workshop:
     def __init__(self, problem: Problem, tuning: Tuning, seed: int, thread: int) -> None:
@@ -153,6 +155,22 @@ class Workshop:
             self.load(best.visits)
             self.load(self.dealt(best.visits))
             best = min(best, self.stored(), key=cost_of)
+        return best
+
+    def by_priority(self, best: Individual) -> Individual:
+        """Let towers that wait take the place of some with lower priority on an earlier day."""
+        for attempt in range(_EXCHANGES if self.tables.wishes["waiting_day_s"].any() else 0):
+            towers, days = best.visits["tower"], self.state.routes["day"][best.visits["route"]]
+            urgency = self.tables.wishes["waiting_day_s"][towers]
+            least_so_far = np.minimum.accumulate(np.concatenate([[np.inf], urgency]))
+            waiting = np.flatnonzero(urgency > least_so_far[np.searchsorted(days, days)])
+            if not len(waiting):
+                break
+            place = self.random.choice(waiting)
+            others = towers[(urgency < urgency[place]) & (days < days[place])]
+            nearest = others[np.argsort(self.tables.flight_s[towers[place], others])]
+            is_left = ~np.isin(towers, [towers[place], *nearest[: 1 + attempt % 3]])
+            best = min(best, self.completed(only(best.visits, is_left)), key=cost_of)
         return best
 
 
