@@ -205,6 +205,7 @@ def test_a_restart_keeps_the_dates_and_forgets_uploads(new_tab, saved, week, hom
     tab.upload(home / "old.csv")
     tab.sees("Add to the 12 here")
     tab.until("app.state.area")
+    tab.settle()  # a request that the stop cuts off would show as an error in the page
     with tab.disconnected() as noticed:
         server.stop()
         noticed()

@@ -87,7 +87,7 @@ class Tab:
         self.server, self.outside, self.errors = server, [], []
         self.page, self._run, self._sessions = context.new_page(), "ended", 0
         self.page.set_default_timeout(WAIT_MS)
-        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack or error.message))
         self.page.on("request", self._note_request)
         self.page.on("websocket", self._listen)
         self.map = self.page.frame_locator("[class*=st-key-map-] iframe")
